@@ -1,0 +1,1 @@
+"""Finite fields, sparse matrices and linear algebra over them."""

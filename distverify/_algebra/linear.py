@@ -1,0 +1,136 @@
+"""Row reduction, rank and null spaces over GF(q)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from distverify._algebra.field import Array, Field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._errors import UnsupportedError
+from distverify._kernels import load_kernel
+from distverify._kernels.control import Control
+from distverify._kernels.sparse import Echelon
+
+_kernel = load_kernel("elimination")
+
+# Sparse elimination is tried first on matrices whose dense form is larger than this.
+_SMALL_DENSE_BYTES = 1 << 21
+_MAX_DENSE_BYTES = 1 << 30
+_SPARSE_WORK_PER_ENTRY = 200
+
+
+def pack_bits(dense: Array, words: int | None = None) -> Array:
+    """Rows of bits as rows of 64-bit words, column 0 in the lowest bit."""
+    rows, columns = dense.shape
+    packed = np.zeros((rows, 8 * (-(-columns // 64) if words is None else words)), np.uint8)
+    packed[:, : -(-columns // 8)] = np.packbits(dense, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def unpack_bits(packed: Array, columns: int) -> Array:
+    return np.unpackbits(packed.view(np.uint8), axis=1, count=columns, bitorder="little")
+
+
+def pack_sparse(matrix: SparseMatrix, words: int | None = None) -> Array:
+    """As `pack_bits`, without the dense form of a large matrix."""
+    if matrix.rows * matrix.columns <= 1 << 16:
+        return pack_bits(matrix.to_dense(), words)
+    packed = np.zeros((matrix.rows, words or -(-matrix.columns // 64)), np.uint64)
+    bits = np.uint64(1) << (matrix.indices & 63).astype(np.uint64)
+    np.bitwise_or.at(packed, (matrix.entry_rows, matrix.indices >> 6), bits)
+    return packed
+
+
+def row_reduce(
+    dense: Array, field: Field, control: Control | None = None, pivot_columns: int | None = None
+) -> tuple[Array, Array]:
+    """The reduced echelon form, with all its rows, and its pivot columns.
+
+    Pivots are sought among the first `pivot_columns` columns only, if that is given.
+    """
+    control = control or Control()
+    columns = dense.shape[1] if pivot_columns is None else pivot_columns
+    if field.q == 2:
+        packed = pack_bits(dense)
+        pivots = _kernel.reduce_packed(packed, columns, control)
+        return unpack_bits(packed, dense.shape[1]), pivots
+    reduced = np.array(dense, np.uint8, order="C")
+    return reduced, _kernel.reduce_bytes(reduced, columns, field, control)
+
+
+def _complement(columns: Array, count: int) -> Array:
+    is_other = np.ones(count, bool)
+    is_other[columns] = False
+    return is_other.nonzero()[0]
+
+
+class _Reduction:
+    """An echelon form of a sparse matrix, by whichever elimination suits its size."""
+
+    def __init__(self, matrix: SparseMatrix, field: Field, control: Control) -> None:
+        self.field, self.columns, self.control = field, matrix.columns, control
+        self.sparse: Echelon | None = None
+        dense_bytes = matrix.rows * matrix.columns // (8 if field.q == 2 else 1)
+        if dense_bytes > _SMALL_DENSE_BYTES:
+            budget = _SPARSE_WORK_PER_ENTRY * len(matrix.indices)
+            echelon = Echelon(matrix, field, min(budget, _MAX_DENSE_BYTES // 4), control)
+            if echelon.complete:
+                self.sparse, self.pivots = echelon, echelon.pivots
+                return
+        if dense_bytes > _MAX_DENSE_BYTES:
+            raise UnsupportedError(
+                f"row reduction of a {matrix.rows} x {matrix.columns} matrix fills it in, and "
+                f"would need more than {_MAX_DENSE_BYTES >> 30} GB"
+            )
+        if field.q == 2:
+            self.dense = pack_sparse(matrix)
+            self.pivots = _kernel.reduce_packed(self.dense, matrix.columns, control)
+        else:
+            self.dense = matrix.to_dense()
+            self.pivots = _kernel.reduce_bytes(self.dense, matrix.columns, field, control)
+
+    def null_space(self) -> SparseMatrix:
+        free = _complement(self.pivots, self.columns)
+        step = max(1, _SMALL_DENSE_BYTES // max(self.columns, 1))
+        parts = []
+        for first in range(0, len(free), step):
+            self.control.check()
+            parts.append(SparseMatrix.from_dense(self._null_vectors(free[first : first + step])))
+        if len(parts) == 1:
+            return parts[0]
+        return SparseMatrix.stack([SparseMatrix.empty(self.columns), *parts])
+
+    def _null_vectors(self, free: Array) -> Array:
+        if self.sparse is not None:
+            return np.array([self.sparse.null_vector(column) for column in free])
+        rows = self.dense[: len(self.pivots)]
+        if self.field.q == 2:
+            solved = rows.view(np.uint8)[:, free >> 3] >> (free & 7).astype(np.uint8) & 1
+        else:
+            solved = self.field.negate[rows[:, free]]
+        vectors = np.zeros((len(free), self.columns), np.uint8)
+        vectors[:, self.pivots] = solved.T
+        vectors[np.arange(len(free)), free] = 1
+        return vectors
+
+
+def rank(matrix: SparseMatrix, field: Field, control: Control | None = None) -> int:
+    return len(_Reduction(matrix, field, control or Control()).pivots)
+
+
+def null_space(matrix: SparseMatrix, field: Field, control: Control | None = None) -> SparseMatrix:
+    """A basis, as rows, of the vectors that the matrix sends to zero."""
+    return _Reduction(matrix, field, control or Control()).null_space()
+
+
+def null_space_modulo(
+    matrix: SparseMatrix, known: SparseMatrix, field: Field, control: Control | None = None
+) -> SparseMatrix:
+    """Null vectors of `matrix` that complete the null vectors `known` to a spanning set.
+
+    Each class modulo `known` has exactly one member that is zero on the pivots of `known`.
+    """
+    control = control or Control()
+    kept = _complement(_Reduction(known, field, control).pivots, matrix.columns)
+    basis = null_space(matrix.take_columns(kept), field, control)
+    return SparseMatrix(basis.starts, kept[basis.indices], basis.values, matrix.columns)

@@ -1,0 +1,61 @@
+"""What all codes have in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from distverify._algebra.field import Field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._errors import InputError
+from distverify._kernels.control import Control
+
+
+class Code(ABC):
+    """The base of every code class, for type annotations and `isinstance`."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, field: Field, n: int) -> None:
+        # A circuit without noise is a valid question, whose answer says that nothing can fail.
+        if n == 0 and self.kind != "error model":
+            raise InputError("a code needs at least one position, but the matrix has no columns")
+        self._field = field
+        self._n = n
+        self._k: int | None = None
+
+    @property
+    def n(self) -> int:
+        """The number of symbols, qudits or error mechanisms."""
+        return self._n
+
+    @property
+    def k(self) -> int:
+        """The number of encoded symbols, qudits or observables; computed when first asked."""
+        return self._dimension(Control())
+
+    @property
+    def q(self) -> int:
+        """The order of the field."""
+        return self._field.q
+
+    @property
+    def polynomial(self) -> int | None:
+        """The field's polynomial as an integer in base p; None over a prime field."""
+        return self._field.polynomial if self._field.m > 1 else None
+
+    def _dimension(self, control: Control) -> int:
+        if self._k is None:
+            self._k = self._compute_dimension(control)
+        return self._k
+
+    @abstractmethod
+    def _compute_dimension(self, control: Control) -> int: ...
+
+    @abstractmethod
+    def _matrices(self) -> dict[str, SparseMatrix]:
+        """The matrices that define the code, by name; Paulis have interleaved columns."""
+
+    def __repr__(self) -> str:
+        dimension = "" if self._k is None else f", k={self._k}"
+        return f"<{type(self).__name__} n={self.n}{dimension}, q={self.q}>"

@@ -1,0 +1,115 @@
+"""The one place where a caller's matrix is validated and converted."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra.field import Array, Field, get_field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._errors import InputError
+
+MAX_SIDE = 20_000_000
+MAX_NONZEROS = 200_000_000
+
+
+def resolve_field(q: int | None, polynomial: int | None, *matrices: Any) -> Field:
+    """The field that was asked for, or that `galois` arrays carry; GF(2) by default."""
+    carried = {
+        get_field(kind.order, int(kind.irreducible_poly))
+        for kind in map(type, matrices)
+        if hasattr(kind, "irreducible_poly")
+    }
+    if not carried:
+        return get_field(2 if q is None else q, polynomial)
+    field = carried.pop()
+    if carried:
+        raise InputError("the galois arrays must be over the same field and polynomial")
+    if q not in (None, field.q) or (field.m > 1 and polynomial not in (None, field.polynomial)):
+        raise InputError(
+            f"q={q} and polynomial={polynomial} disagree with the galois array, which is over "
+            f"{field} with polynomial {field.polynomial}"
+        )
+    return field
+
+
+def check_shape(shape: tuple[int, ...], name: str) -> None:
+    if len(shape) != 2:
+        raise InputError(f"{name} must be a matrix with two dimensions, but its shape is {shape}")
+    if max(shape) > MAX_SIDE:
+        raise InputError(f"{name} may have at most {MAX_SIDE} rows and columns, not {shape}")
+
+
+def as_matrix(value: Any, field: Field, name: str, columns: int | None = None) -> SparseMatrix:
+    """Copy a list, NumPy, galois or SciPy matrix. An empty list gets `columns` columns."""
+    if isinstance(value, SparseMatrix):
+        return value
+    if hasattr(value, "tocoo"):
+        return _from_scipy(value, field, name)
+    dense = _as_array(value, name)
+    if dense.shape == (0,) and columns is not None:
+        return SparseMatrix.empty(columns)
+    check_shape(dense.shape, name)
+    if (bad := _first_bad_entry(dense, field, name)) is not None:
+        row, column = divmod(bad, dense.shape[1])
+        raise _entry_error(f"{name}[{row}, {column}]", dense[row, column], field)
+    return SparseMatrix.from_dense(dense)
+
+
+def as_vector(value: Any, field: Field, name: str, length: int) -> Array:
+    if hasattr(type(value), "irreducible_poly"):
+        resolve_field(field.q, field.polynomial, value)
+    vector = _as_array(value, name)
+    if vector.shape != (length,):
+        raise InputError(f"{name} must have {length} entries, but its shape is {vector.shape}")
+    if (bad := _first_bad_entry(vector, field, name)) is not None:
+        raise _entry_error(f"{name}[{bad}]", vector[bad], field)
+    return vector.astype(np.uint8)
+
+
+def _as_array(value: Any, name: str) -> Array:
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries; fill them in first")
+    try:
+        return np.asarray(value)
+    except ValueError:
+        lengths = [len(row) if hasattr(row, "__len__") else 1 for row in value]
+        row = next((i for i, length in enumerate(lengths) if length != lengths[0]), None)
+        if row is None:
+            raise InputError(f"{name} must be a table of numbers") from None
+        raise InputError(
+            f"row {row} of {name} has {lengths[row]} entries, but row 0 has {lengths[0]}"
+        ) from None
+
+
+def _from_scipy(value: Any, field: Field, name: str) -> SparseMatrix:
+    check_shape(value.shape, name)
+    if value.nnz > MAX_NONZEROS:
+        raise InputError(f"{name} may have at most {MAX_NONZEROS} non-zeros, not {value.nnz}")
+    entries = value.tocoo(copy=True)
+    entries.sum_duplicates()
+    if (bad := _first_bad_entry(entries.data, field, name)) is not None:
+        where = f"{name}[{entries.row[bad]}, {entries.col[bad]}]"
+        raise _entry_error(where, entries.data[bad], field)
+    values = entries.data.astype(np.uint8)
+    return SparseMatrix.from_entries(entries.row, entries.col, values, value.shape, field)
+
+
+def _first_bad_entry(values: Array, field: Field, name: str) -> int | None:
+    kind = values.dtype.kind
+    if kind not in "biuf":
+        raise InputError(f"{name} must hold whole numbers, not values of type {values.dtype}")
+    if kind == "b" or values.size == 0:
+        return None
+    if kind != "f" and int(values.max()) < field.q and (kind == "u" or values.min() >= 0):
+        return None
+    is_valid = (values >= 0) & (values <= np.float64(field.q - 1)) & (values == np.floor(values))
+    return None if is_valid.all() else int(is_valid.argmin())
+
+
+def _entry_error(where: str, value: Any, field: Field) -> InputError:
+    return InputError(
+        f"{where} is {value}, but entries over {field} must be whole numbers from 0 to "
+        f"{field.q - 1}; give the field as q, or reduce the entries first"
+    )

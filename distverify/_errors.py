@@ -1,0 +1,13 @@
+"""The exceptions that the package raises."""
+
+
+class InputError(ValueError):
+    """A matrix, file or argument cannot be used; the message names the cause."""
+
+
+class UnsupportedError(InputError):
+    """The input is valid, but the chosen method cannot take it; the message says why."""
+
+
+class Stopped(Exception):
+    """Internal: a time limit or a cancellation ended a step, whose partial work proves nothing."""

@@ -1,0 +1,31 @@
+"""The compiled hot loops, and the choice among their builds for each vector level."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+from distverify._kernels.control import best_vector_level
+
+_LEVELS = ("baseline", "avx2", "avx512")
+
+
+def supported_levels() -> tuple[str, ...]:
+    return _LEVELS[: best_vector_level() + 1]
+
+
+def _chosen_level() -> str:
+    supported = supported_levels()
+    wanted = os.environ.get("DISTVERIFY_SIMD", "").strip().lower() or supported[-1]
+    if wanted not in supported:
+        raise ImportError(
+            f"DISTVERIFY_SIMD must be one of {', '.join(supported)} on this CPU, not {wanted!r}"
+        )
+    return wanted
+
+
+VECTOR_LEVEL = _chosen_level()
+
+
+def load_kernel(name: str, level: str = VECTOR_LEVEL) -> Any:
+    """Import the build of a vectorised kernel for this CPU."""
+    return import_module(f"{__name__}.{name}_{level}")

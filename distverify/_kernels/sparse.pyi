@@ -1,0 +1,18 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from distverify._kernels.control import Control
+
+def transpose(
+    starts: NDArray[Any], indices: NDArray[Any], values: NDArray[Any], columns: int
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...
+def first_nonzero_product(
+    left: Any, right: Any, field: Any, control: Control
+) -> tuple[int, int] | None: ...
+
+class Echelon:
+    complete: bool
+    pivots: NDArray[Any]
+    def __init__(self, matrix: Any, field: Any, budget: int, control: Control) -> None: ...
+    def null_vector(self, free_column: int) -> NDArray[Any]: ...

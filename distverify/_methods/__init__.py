@@ -1,0 +1,1 @@
+"""The techniques: each estimates its cost, splits its work into units and runs a unit."""

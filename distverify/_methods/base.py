@@ -1,0 +1,85 @@
+"""What the planner and the scheduler ask of a technique."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from distverify._algebra.field import Array
+from distverify._kernels.control import Control
+from distverify._problem import Problem, Symmetry
+
+DEFAULT_MEMORY = 10**9
+
+
+class Settings(NamedTuple):
+    """Everything, besides the problem and the goal, on which a plan of work may depend."""
+
+    memory: int = DEFAULT_MEMORY  # bytes, for all threads together
+    without: frozenset[str] = frozenset()  # names of pruning rules to switch off
+    symmetries: tuple[Symmetry, ...] = ()  # verified generators
+
+
+class Goal(NamedTuple):
+    """What the units of a level must yield between them.
+
+    Without `listing`: some word that counts and has at most this weight, if one exists.
+    With it: every such word, in any order and possibly more than once; where there is no
+    syndrome, one scalar multiple of one image under the symmetries stands for all. With
+    `irreducible` as well, reducible words may be left out.
+    """
+
+    weight: int
+    listing: bool = False
+    irreducible: bool = False
+
+
+class Outcome(NamedTuple):
+    """A finished unit. `work` counts its steps, and is the same on every machine."""
+
+    work: int
+    words: Sequence[Array] = ()
+
+
+# Runs one unit. If the control stops it first, it raises through `control.check()`.
+Runner = Callable[[int, Control], Outcome]
+
+
+class Level(ABC):
+    """An exhaustive search for one goal, split into units that can run in any order.
+
+    The split depends only on the problem, the settings and the goal: never on the clock, the
+    thread count or the vector level. Units aim at 1 ms to 1 s each.
+    """
+
+    units: int
+    max_threads: int | None = None  # where more would break the memory limit
+
+    @abstractmethod
+    def runner(self) -> Runner:
+        """A runner with its own scratch memory, for use by one thread at a time."""
+
+    def plan(self) -> bytes:
+        """Bytes that differ if the units mean something else; stored work is tied to them."""
+        return b""
+
+
+class Technique(ABC):
+    """An exact method. Its constructor is cheap, and raises UnsupportedError to refuse."""
+
+    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
+        self.problem = problem
+        self.settings = settings
+
+    @abstractmethod
+    def cost(self, weight: int, control: Control) -> float:
+        """Estimated seconds, on one thread, for the level of this weight; inf if out of reach."""
+
+    @abstractmethod
+    def level(self, goal: Goal, control: Control) -> Level:
+        """Plan the search, or raise UnsupportedError with the reason."""
+
+    def reach(self, weight: int, control: Control) -> int:
+        """The largest weight whose level costs no more than that of this one."""
+        return weight

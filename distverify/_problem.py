@@ -1,0 +1,60 @@
+"""The one form that every technique is written against."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from distverify._algebra.field import Array, Field
+from distverify._algebra.sparse import SparseMatrix
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Find light words x over `field` with `checks @ x == syndrome`.
+
+    A word is a uint8 vector of `n * block` symbols. Position j owns columns `j * block` onwards,
+    and weight counts the positions that are not all zero.
+
+    With a syndrome (even a zero one) every solution counts. Without one, the right side is zero,
+    and x counts if `logicals @ x != 0`, or, where there are no logicals, if x != 0.
+    `trivial` lists some solutions that do not count, such as stabilizers; it may be incomplete.
+    """
+
+    field: Field
+    checks: SparseMatrix
+    logicals: SparseMatrix | None = None
+    trivial: SparseMatrix | None = None
+    block: int = 1
+    syndrome: Array | None = None
+
+    @property
+    def n(self) -> int:
+        return self.checks.columns // self.block
+
+    @property
+    def is_binary(self) -> bool:
+        return self.field.q == 2 and self.block == 1
+
+    def support(self, word: Array) -> Array:
+        return (word if self.block == 1 else word.reshape(-1, self.block).any(axis=1)).nonzero()[0]
+
+    def weight(self, word: Array) -> int:
+        return len(self.support(word))
+
+
+class Symmetry(NamedTuple):
+    """Sends symbol x[c] to column `image[c]`, times `scale[c]`.
+
+    It maps positions to positions, and words that count to words that count.
+    """
+
+    image: Array
+    scale: Array
+
+    def apply(self, words: Array, field: Field) -> Array:
+        moved = np.empty_like(words)
+        moved[..., self.image] = words if field.q == 2 else field.multiply[self.scale, words]
+        return moved

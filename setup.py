@@ -1,0 +1,96 @@
+"""Build the kernels; those that use vector instructions are built once for each level.
+
+DISTVERIFY_DEBUG=1      turns bounds checks back on
+DISTVERIFY_BUILD=a,b    builds only the modules whose names contain a or b
+"""
+
+import os
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+KERNELS = Path("distverify/_kernels")
+VARIANTS = Path("build/variants")
+HEADERS = sorted(path.as_posix() for path in Path("csrc").glob("*.h"))
+# A kernel whose source holds this line is built for every vector level.
+VECTOR_MARK = "# distverify: every vector level"
+
+AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
+AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
+LEVEL_FLAGS = {
+    "baseline": {"unix": [], "msvc": []},
+    "avx2": {"unix": AVX2, "msvc": ["/arch:AVX2"]},
+    "avx512": {"unix": AVX512, "msvc": ["/arch:AVX512"]},
+}
+
+
+def levels():
+    """NEON is part of every 64-bit ARM, so there the baseline build already uses it."""
+    target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+    is_x86 = ("x86_64" in target or "amd64" in target) and "arm64" not in target
+    return list(LEVEL_FLAGS) if is_x86 else ["baseline"]
+
+
+def variant_source(source, level):
+    """Write a one-line module that includes the kernel, since a module's name is its file's."""
+    variant = VARIANTS / f"{source.stem}_{level}.pyx"
+    text = f'include "{source.as_posix()}"\n'
+    VARIANTS.mkdir(parents=True, exist_ok=True)
+    if not variant.exists() or variant.read_text() != text:
+        variant.write_text(text)
+    return variant
+
+
+def extensions():
+    sources = []
+    for source in sorted(KERNELS.glob("*.pyx")):
+        if VECTOR_MARK in source.read_text(encoding="utf-8"):
+            sources += [variant_source(source, level) for level in levels()]
+        else:
+            sources.append(source)
+    wanted = os.environ.get("DISTVERIFY_BUILD", "").split(",")
+    return [
+        Extension(
+            f"distverify._kernels.{source.stem}",
+            [source.as_posix()],
+            include_dirs=["csrc"],
+            depends=HEADERS,
+        )
+        for source in sources
+        if any(part in source.stem for part in wanted)
+    ]
+
+
+class BuildKernels(build_ext):
+    def finalize_options(self):
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extension(self, extension):
+        family = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
+        level = extension.name.rpartition("_")[2]
+        common = ["/O2"] if family == "msvc" else ["-O3", "-g0"]
+        extension.extra_compile_args = common + LEVEL_FLAGS.get(level, {}).get(family, [])
+        super().build_extension(extension)
+
+
+debug = os.environ.get("DISTVERIFY_DEBUG") == "1"
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    ext_modules=cythonize(
+        extensions(),
+        build_dir="build/debug" if debug else "build/cython",
+        include_path=["."],
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": debug,
+            "initializedcheck": debug,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+)
