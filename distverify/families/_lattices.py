@@ -1,0 +1,94 @@
+"""Quantum codes on two-dimensional lattices."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from distverify._algebra.field import Array, Field, get_field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.quantum import CSSCode, SubsystemCode
+from distverify._errors import InputError
+from distverify.families._classical import differences, repetition
+from distverify.families._limits import check_size, whole_number
+from distverify.families._products import bivariate_bicycle, hypergraph_product
+
+
+def _sides(rows: int, columns: int | None, least: int) -> tuple[int, int]:
+    rows = whole_number(rows, "rows", least)
+    columns = rows if columns is None else whole_number(columns, "columns", least)
+    check_size(4 * rows * columns)
+    return rows, columns
+
+
+def toric(rows: int, columns: int | None = None, *, q: int = 2) -> CSSCode:
+    """The [[2 rows columns, 2, min(rows, columns)]] code; square unless `columns` is given.
+
+    >>> toric(3).n
+    18
+    """
+    return bivariate_bicycle(*_sides(rows, columns, 2), "1 - x", "1 - y", q=q)
+
+
+def surface(rows: int, columns: int | None = None, *, rotated: bool = True, q: int = 2) -> CSSCode:
+    """The planar code with k = 1, dX = `rows` and dZ = `columns`; square unless that is given.
+
+    >>> surface(3).n, surface(3, rotated=False).n
+    (9, 13)
+    """
+    rows, columns = _sides(rows, columns, 1)
+    if not rotated:
+        return hypergraph_product(repetition(columns, q=q), repetition(rows, q=q))
+    field = get_field(q)
+    grid = np.pad(np.arange(rows * columns).reshape(rows, columns), 1, constant_values=-1)
+    corners = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]], axis=2)
+    is_x = np.add.outer(np.arange(rows + 1), np.arange(columns + 1)) % 2 == 0
+    # X checks overhang the top and the bottom, and Z checks the two sides.
+    x_faces, z_faces = corners[:, 1:-1][is_x[:, 1:-1]], corners[1:-1][~is_x[1:-1]]
+    hx = _faces(x_faces, [1, 1, -1, -1], rows * columns, field)
+    hz = _faces(z_faces, [1, -1, 1, -1], rows * columns, field)
+    return CSSCode(hx, hz, q)
+
+
+def _faces(corners: Array, signs: list[int], n: int, field: Field) -> SparseMatrix:
+    """One check for each row of corners, of which those at -1 lie outside the lattice."""
+    face, corner = (corners >= 0).nonzero()
+    values = np.where(np.array(signs) > 0, 1, field.negate[1]).astype(np.uint8)[corner]
+    return SparseMatrix.from_entries(face, corners[face, corner], values, (len(corners), n), field)
+
+
+def colour(distance: int, *, q: int = 2) -> CSSCode:
+    """The triangular [[(3 d^2 + 1) / 4, 1, d]] colour code on the hexagonal lattice, for odd d.
+
+    >>> colour(5).n
+    19
+    """
+    field, distance = get_field(q), whole_number(distance, "distance", 3)
+    if distance % 2 == 0:
+        raise InputError(f"distance must be odd for a triangular colour code, not {distance}")
+    n = (3 * distance**2 + 1) // 4
+    check_size(3 * n)
+    # One of the three classes of a triangular lattice's points marks the centres of the faces.
+    side = 3 * (distance - 1) // 2
+    i, j = np.ogrid[-1 : side + 2, -1 : side + 2]
+    is_inside, is_centre = (i >= 0) & (j >= 0) & (i + j <= side), (i - j) % 3 == 1
+    qudits = np.full(is_inside.shape, -1)
+    qudits[is_inside & ~is_centre] = np.arange(n)
+    i, j = (is_inside & is_centre).nonzero()
+    corners = qudits[i[:, None] + [1, 0, -1, -1, 0, 1], j[:, None] + [0, 1, 1, 0, -1, -1]]
+    return CSSCode(_faces(corners, [1] * 6, n, field), _faces(corners, [1, -1] * 3, n, field), q)
+
+
+def bacon_shor(rows: int, columns: int | None = None, *, q: int = 2) -> SubsystemCode:
+    """The subsystem code with k = 1 and dressed distance min(rows, columns).
+
+    Its gauge generators are XX on vertical neighbours and ZZ on horizontal ones.
+
+    >>> bacon_shor(3).k
+    1
+    """
+    rows, columns = _sides(rows, columns, 1)
+    field, n = get_field(q), rows * columns
+    grid = np.arange(n).reshape(rows, columns)
+    x_type = differences(grid[:-1], grid[1:], 2 * n, field)
+    z_type = differences(n + grid[:, :-1], n + grid[:, 1:], 2 * n, field)
+    return SubsystemCode(SparseMatrix.stack([x_type, z_type]), q)
