@@ -1,0 +1,368 @@
+# distverify: every vector level
+"""A walk over the information sets of a problem over any field, with blocks of any size.
+
+A row is a solution, one symbol a byte: a *plane* for each column of a block, and then its label.
+Each row is 1 in its own information column, where all other rows are 0.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.string cimport memcmp, memcpy, memset
+
+from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.primitives cimport dv_mix, dv_random_below
+
+import numpy as np
+
+
+cdef extern from "system.h" nogil:
+    double dv_seconds()
+
+cdef enum:
+    CHUNK = 32  # planes and labels are padded to a multiple of this
+    MAX_WINDOW = 16
+    MAX_LIST = 4096
+    MAX_LIST_BYTES = 1 << 19
+    MAX_CHAIN = 16
+    # Work is counted in units of very roughly a nanosecond.
+    WORK_BETWEEN_POLLS = 20000
+
+
+cdef class SymbolWalk:
+    """Runs one episode at a time: `begin` plans it, and `advance` carries it on."""
+
+    cdef Arena arena
+    cdef object field
+    cdef const uint8_t* add
+    cdef const uint8_t* multiply
+    cdef const uint8_t* negate
+    cdef const uint8_t* invert
+    cdef int q, p, n, block, rows, capacity, listed, window_size, depth, unplaced
+    cdef Py_ssize_t plane, label_start, width
+    cdef bint has_labels
+    cdef uint64_t random
+    cdef uint8_t* matrix
+    cdef uint8_t* entries
+    cdef uint8_t* lightest
+    cdef uint8_t* scratch
+    cdef uint8_t* zeros
+    cdef int32_t* row_position
+    cdef int32_t* heads
+    cdef int32_t* links
+    cdef int32_t* order
+    cdef int64_t* row_age  # the time at which the row's position was last chosen
+    cdef Py_ssize_t window[MAX_WINDOW]
+    cdef int64_t clock, work, budget, patience
+    cdef readonly int weight
+
+    def __cinit__(self, const uint8_t[:, ::1] basis, labels, int block, field, uint64_t seed):
+        """`basis` has independent rows; `labels` is None, or has a row for each of them."""
+        cdef const uint8_t[:, ::1] add = field.add, multiply = field.multiply, label_view = labels
+        cdef const uint8_t[::1] negate = field.negate, invert = field.invert
+        cdef int row, position, part, label_count = 0 if labels is None else labels.shape[1]
+        self.field, self.q, self.p = field, field.q, field.p
+        self.add, self.multiply = &add[0, 0], &multiply[0, 0]
+        self.negate, self.invert = &negate[0], &invert[0]
+        self.rows, self.n, self.block = basis.shape[0], basis.shape[1] // block, block
+        self.has_labels = labels is not None
+        self.plane = (self.n + CHUNK - 1) // CHUNK * CHUNK
+        self.label_start = self.plane * block
+        self.width = self.label_start + (label_count + CHUNK - 1) // CHUNK * CHUNK
+        self.random = dv_mix(seed)
+        self.weight = self.n + 1
+        self.allocate()
+        for row in range(self.rows):
+            self.row_position[row] = -1
+            for position in range(self.n):
+                for part in range(block):
+                    self.row(row)[part * self.plane + position] = (
+                        basis[row, position * block + part]
+                    )
+            for part in range(label_count):
+                self.row(row)[self.label_start + part] = label_view[row, part]
+
+    cdef int allocate(self) except -1:
+        cdef int64_t singles = <int64_t>self.rows * self.q
+        self.capacity = max(16, min(MAX_LIST, MAX_LIST_BYTES // self.width, singles * singles))
+        self.arena = Arena()
+        self.matrix = <uint8_t*>self.arena.take(self.rows + self.capacity + 3, self.width)
+        self.entries = self.row(self.rows)
+        self.lightest = self.row(self.rows + self.capacity)
+        self.scratch = self.lightest + self.width
+        self.zeros = self.scratch + self.width
+        self.row_age = <int64_t*>self.arena.take(self.rows, 8)
+        self.row_position = <int32_t*>self.arena.take(self.rows + self.n + 3 * self.capacity, 4)
+        self.order = self.row_position + self.rows
+        self.links = self.order + self.n
+        self.heads = self.links + self.capacity
+        return 0
+
+    def begin(self, int64_t patience, int depth):
+        """Plan an episode, which ends after `patience` work without a lighter word.
+
+        Depth 0 descends from word to word; depths 1 and 2 match sums over that many positions.
+        """
+        cdef int position, index
+        for position in range(self.n):
+            index = dv_random_below(&self.random, position + 1)
+            self.order[position] = self.order[index]
+            self.order[index] = position
+        self.unplaced, self.depth = self.n, depth
+        self.patience = self.budget = patience
+        self.work = 0
+        self.weight = self.n + 1
+
+    def advance(self, double seconds, Control control not None):
+        """Work for about this long; return whether the episode has ended."""
+        cdef double deadline = dv_seconds() + seconds
+        cdef int64_t next_poll = self.work + WORK_BETWEEN_POLLS
+        cdef bint is_over = False
+        with nogil:
+            while True:
+                if self.unplaced:
+                    self.place_position()
+                elif self.work >= self.budget or self.weight > self.n:
+                    is_over = True
+                    break
+                elif self.depth == 0:
+                    self.descend()
+                else:
+                    self.match()
+                if self.work >= next_poll:
+                    if control.stopped() or dv_seconds() >= deadline:
+                        break
+                    next_poll = self.work + WORK_BETWEEN_POLLS
+        control.check()
+        return is_over
+
+    def word(self):
+        """The lightest word of the episode, or None."""
+        if self.weight > self.n:
+            return None
+        word = np.empty(self.n * self.block, np.uint8)
+        cdef uint8_t[::1] view = word
+        cdef int position, part
+        for position in range(self.n):
+            for part in range(self.block):
+                view[position * self.block + part] = self.lightest[part * self.plane + position]
+        return word
+
+    # Vectors
+
+    cdef inline uint8_t* row(self, Py_ssize_t index) noexcept nogil:
+        return self.matrix + index * self.width
+
+    cdef void combine(
+        self, uint8_t* target, const uint8_t* base, int factor, const uint8_t* vector
+    ) noexcept nogil:
+        """target = base + factor * vector; the target may be either of the others."""
+        cdef Py_ssize_t k, width = self.width
+        cdef const uint8_t* times = self.multiply + factor * self.q
+        cdef const uint8_t* add = self.add
+        cdef uint16_t total, p = self.p, reciprocal = 65536 // self.p, small_factor = factor
+        cdef uint8_t once, twice
+        cdef int q = self.q
+        if p == 2 and factor == 1:
+            for k in range(width):
+                target[k] = base[k] ^ vector[k]
+        elif q == 4:
+            once, twice = times[1], times[2]
+            for k in range(width):
+                target[k] = (
+                    base[k] ^ (once if vector[k] & 1 else 0) ^ (twice if vector[k] & 2 else 0)
+                )
+        elif p == q:
+            for k in range(width):
+                total = base[k] + small_factor * vector[k]
+                # The quotient is too small by at most one.
+                total -= <uint16_t>(<unsigned int>total * reciprocal >> 16) * p
+                target[k] = <uint8_t>min(total, <uint16_t>(total - p))
+        else:
+            self.work += width
+            for k in range(width):
+                target[k] = add[base[k] * q + times[vector[k]]]
+        self.work += 10 + width // 16
+
+    cdef int distance(self, const uint8_t* left, const uint8_t* right) noexcept nogil:
+        cdef Py_ssize_t k, chunk, start, plane = self.plane
+        cdef int part, total = 0
+        cdef uint8_t count
+        cdef uint8_t differs[CHUNK]
+        self.work += 5 + self.width // 16
+        for chunk in range(plane // CHUNK):
+            start = chunk * CHUNK
+            for k in range(CHUNK):
+                differs[k] = left[start + k] ^ right[start + k]
+            for part in range(1, self.block):
+                for k in range(CHUNK):
+                    differs[k] |= left[part * plane + start + k] ^ right[part * plane + start + k]
+            count = 0
+            for k in range(CHUNK):
+                count += differs[k] != 0
+            total += count
+            if total > self.weight:
+                break
+        return total
+
+    cdef void offer(self, const uint8_t* left, const uint8_t* right) noexcept nogil:
+        """Keep left - right if it counts and is no heavier than the lightest word so far."""
+        cdef Py_ssize_t start = self.label_start
+        cdef int weight = self.distance(left, right)
+        if weight == 0 or weight > self.weight:
+            return
+        if self.has_labels and memcmp(left + start, right + start, self.width - start) == 0:
+            return
+        self.combine(self.lightest, left, self.negate[1], right)
+        if weight < self.weight and self.patience:
+            self.budget = self.work + self.patience
+        self.weight = weight
+
+    # Information sets
+
+    cdef void pivot(self, int row, Py_ssize_t cell) noexcept nogil:
+        cdef uint8_t* chosen = self.row(row)
+        cdef uint8_t* other
+        cdef int index
+        if chosen[cell] != 1:
+            self.combine(chosen, self.zeros, self.invert[chosen[cell]], chosen)
+        for index in range(self.rows):
+            other = self.row(index)
+            if other[cell] and index != row:
+                self.combine(other, other, self.negate[other[cell]], chosen)
+
+    cdef void choose(self, int position, int64_t older_than) noexcept nogil:
+        """Put a position into the information set, in place of those chosen longest ago.
+
+        Its columns thus enter together and leave together, whenever the code allows it.
+        """
+        cdef int part, row, oldest
+        cdef Py_ssize_t cell
+        self.clock += 1
+        self.work += 10 + 3 * self.rows * self.block
+        for part in range(self.block):
+            cell, oldest = part * self.plane + position, -1
+            for row in range(self.rows):
+                if self.row(row)[cell] and self.row_age[row] < older_than and (
+                    oldest < 0 or self.row_age[row] < self.row_age[oldest]
+                ):
+                    oldest = row
+            if oldest >= 0:
+                self.pivot(oldest, cell)
+                self.row_position[oldest], self.row_age[oldest] = position, self.clock
+
+    cdef void place_position(self) noexcept nogil:
+        cdef int row
+        if self.unplaced == self.n:
+            memset(self.row_age, 0, self.rows * sizeof(int64_t))
+        self.unplaced -= 1
+        self.choose(self.order[self.unplaced], 1)
+        if self.unplaced == 0:
+            for row in range(self.rows):
+                self.offer(self.row(row), self.zeros)
+
+    # Searches
+
+    cdef void descend(self) noexcept nogil:
+        """Choose a position off the lightest word; then cancel a symbol of it with each row."""
+        cdef int row, part, count = 0, position = dv_random_below(&self.random, self.n)
+        cdef Py_ssize_t cell
+        cdef uint8_t* other
+        self.work += self.n
+        for part in range(self.block):
+            count += self.lightest[part * self.plane + position] != 0
+        if count == 0:
+            self.choose(position, self.clock + 1)
+        count = dv_random_below(&self.random, self.weight)
+        for position in range(self.n):
+            for part in range(self.block):
+                cell = part * self.plane + position
+                if self.lightest[cell]:
+                    count -= 1
+                    break
+            if count < 0:
+                break
+        for row in range(self.rows):
+            other = self.row(row)
+            if other[cell]:
+                self.offer(other, self.zeros)
+                self.combine(self.scratch, self.zeros, self.multiply[
+                    self.lightest[cell] * self.q + self.invert[other[cell]]
+                ], other)
+                self.offer(self.lightest, self.scratch)
+
+    cdef void choose_window(self, int entries) noexcept nogil:
+        """Take cells off the information set, until few of this many entries agree on them all."""
+        cdef int row, part, position
+        cdef int64_t patterns = 1
+        self.window_size = 0
+        for _ in range(4 * MAX_WINDOW):
+            position = dv_random_below(&self.random, self.n)
+            for row in range(self.rows):
+                if self.row_position[row] == position:
+                    break
+            else:
+                for part in range(self.block):
+                    if 4 * patterns >= <int64_t>entries * (self.q - 1):
+                        return
+                    self.window[self.window_size] = part * self.plane + position
+                    self.window_size += 1
+                    patterns *= self.q
+
+    cdef void list_entry(self, const uint8_t* base, int factor, const uint8_t* vector) noexcept nogil:
+        """List base + factor * vector, and try it with the entries that match it in the window.
+
+        Entries are scaled to begin with 1 there, so one entry stands for all its multiples.
+        """
+        cdef uint8_t* entry = self.entries + self.listed * self.width
+        cdef int index, other, leading = 0
+        cdef uint64_t key = 0
+        self.combine(entry, base, factor, vector)
+        for index in range(self.window_size):
+            leading = leading or entry[self.window[index]]
+        if leading > 1:
+            self.combine(entry, self.zeros, self.invert[leading], entry)
+        for index in range(self.window_size):
+            key = key * self.q + entry[self.window[index]]
+        index = dv_random_below(&key, 2 * self.capacity)
+        self.offer(entry, self.zeros)
+        other = self.links[self.listed] = self.heads[index]
+        self.heads[index] = self.listed
+        self.listed += 1
+        for _ in range(MAX_CHAIN):
+            if other < 0:
+                break
+            self.offer(entry, self.entries + other * self.width)
+            other = self.links[other]
+
+    cdef void match(self) noexcept nogil:
+        """Stern: match sums over `depth` information positions on a window of other positions."""
+        cdef int row, other, factor, singles, left, right
+        cdef int64_t wanted = self.rows
+        for _ in range(2 + min(self.rows // 8, 200000 // (self.rows * self.width))):
+            self.choose(dv_random_below(&self.random, self.n), self.clock + 1)
+        if self.block > 1:
+            wanted += self.rows // 2 * (self.q - 1)
+        if self.depth == 2:
+            wanted += wanted * wanted * (self.q - 1) // 4
+        wanted = min(wanted, self.capacity)
+        self.choose_window(wanted)
+        memset(self.heads, 255, 2 * self.capacity * sizeof(int32_t))
+        self.listed = 0
+        self.work += self.capacity // 8
+        left = dv_random_below(&self.random, self.rows)
+        for right in range(min(self.rows, wanted)):
+            self.list_entry(self.zeros, 1, self.row((left + right) % self.rows))
+        for row in range(self.rows if self.block > 1 else 0):
+            if self.listed == wanted:
+                break
+            for other in range(row):
+                if self.row_position[other] == self.row_position[row]:
+                    for factor in range(1, min(self.q, 1 + wanted - self.listed)):
+                        self.list_entry(self.row(row), factor, self.row(other))
+        singles = self.listed
+        while self.depth == 2 and self.listed < wanted:
+            left = dv_random_below(&self.random, singles)
+            right = dv_random_below(&self.random, singles)
+            self.list_entry(
+                self.entries + left * self.width, 1 + dv_random_below(&self.random, self.q - 1),
+                self.entries + right * self.width,
+            )
