@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 from distverify._algebra.field import Array, get_field
 from distverify._algebra.sparse import SparseMatrix
+from distverify._codes import stim_models
 from distverify._codes.base import Code
 from distverify._codes.matrices import as_matrix
 from distverify._errors import InputError
@@ -37,6 +40,54 @@ class ErrorModel(Code):
                 f"{self._h.columns} and observables has {self._observables.columns}"
             )
         super().__init__(field, self._h.columns)
+        self._k = self._observables.rows
+        self._circuit: Any = None
+
+    @classmethod
+    def from_stim(cls, circuit_or_model: Any) -> ErrorModel:
+        """The errors of a `stim.Circuit` or a `stim.DetectorErrorModel`.
+
+        Column j is error j of the flattened model, which for a circuit is
+        `circuit.detector_error_model(approximate_disjoint_errors=True)`. Parts joined by `^` are
+        one error, a repeated target cancels, and an error of probability 0 is an empty column.
+
+        >>> stim = __import__("pytest").importorskip("stim")
+        >>> ErrorModel.from_stim(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 L0")).h.tolist()
+        [[1], [0]]
+        """
+        model, circuit = circuit_or_model, None
+        if stim_models.is_circuit(model):
+            model, circuit = stim_models.model_of_circuit(model), model.copy()
+        elif not stim_models.is_model(model):
+            raise InputError(
+                "circuit_or_model must be a stim.Circuit or a stim.DetectorErrorModel, not "
+                f"{type(model).__name__}; load() reads files"
+            )
+        result = cls(*stim_models.model_matrices(model))
+        result._circuit = circuit
+        return result
+
+    def explain(self, support: Iterable[int]) -> list[stim_models.ErrorLocation]:
+        """For each error, a fault of the circuit that causes it.
+
+        Each record has `error`, `gate`, `qubits`, `tick` and `flipped`.
+
+        >>> stim = __import__("pytest").importorskip("stim")
+        >>> circuit = stim.Circuit("TICK\\nX_ERROR(0.1) 4\\nM 4\\nOBSERVABLE_INCLUDE(0) rec[-1]")
+        >>> print(*ErrorModel.from_stim(circuit).explain([0]))
+        error 0: X_ERROR 4 at tick 1 flips X4
+        """
+        if self._circuit is None:
+            raise InputError(
+                "only a model made from a Stim circuit can explain its errors; this one has no "
+                "gates, so give the circuit instead"
+            )
+        errors = []
+        for error in support:
+            if not isinstance(error, Integral) or not 0 <= int(error) < self.n:
+                raise InputError(f"support must hold errors from 0 to {self.n - 1}, not {error!r}")
+            errors.append((int(error), stim_models.symptoms(self._h, self._observables, error)))
+        return stim_models.locate(self._circuit, errors)
 
     @property
     def h(self) -> Array:

@@ -1,0 +1,182 @@
+"""Stim's circuits and error models as matrices, and errors as places in a circuit.
+
+Stim does all the parsing. We scan only the canonical text that it prints, as a call into Stim for
+each error would cost more than a whole proof.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.limits import MAX_EXPANDED, MAX_NESTING, MAX_QUBITS, check_limit, check_size
+from distverify._errors import InputError
+from distverify._kernels.scan import scan_errors
+
+_REPEAT = re.compile(rb"repeat(?:\[[^\]]*\])? (\d+) \{\n")
+
+
+@dataclass(frozen=True)
+class ErrorLocation:
+    """One fault of the circuit that causes an error of the model; others may do the same.
+
+    `tick` counts the TICKs before the gate. `flipped` is a Pauli product such as "X3*Z4", a
+    measurement such as "rec[17]" (counted from the start of the circuit), or both.
+    """
+
+    error: int
+    gate: str
+    qubits: tuple[int, ...]
+    tick: int
+    flipped: str
+
+    def __str__(self) -> str:
+        qubits = " ".join(map(str, self.qubits))
+        return f"error {self.error}: {self.gate} {qubits} at tick {self.tick} flips {self.flipped}"
+
+
+def is_circuit(value: Any) -> bool:
+    return hasattr(value, "detector_error_model") and hasattr(value, "num_qubits")
+
+
+def is_model(value: Any) -> bool:
+    return hasattr(value, "num_errors") and hasattr(value, "num_detectors")
+
+
+def _unrolled_length(circuit: Any, depth: int = 0) -> int:
+    check_limit(depth, MAX_NESTING, "levels of REPEAT")
+    return sum(
+        item.repeat_count * max(1, _unrolled_length(item.body_copy(), depth + 1))
+        if hasattr(item, "body_copy")
+        else 1 + str(item).count(" ")
+        for item in circuit
+    )
+
+
+def model_of_circuit(circuit: Any) -> Any:
+    """Disjoint errors become independent ones, which changes probabilities but no symptom."""
+    check_limit(circuit.num_qubits, MAX_QUBITS, "qubits in a circuit")
+    check_limit(circuit.num_observables, MAX_QUBITS, "observables in a circuit")
+    check_limit(_unrolled_length(circuit), MAX_EXPANDED, "targets with every REPEAT unrolled")
+    try:
+        return circuit.detector_error_model(approximate_disjoint_errors=True)
+    except (ValueError, IndexError) as error:
+        cause = str(error).strip().partition("\n")[0]
+        if "non-deterministic" in str(error):
+            cause += (
+                " Each detector and observable must have a fixed value without noise: remove "
+                "gauge detectors, or combine them into fixed ones"
+            )
+        raise InputError(f"Stim cannot make an error model of the circuit: {cause}") from None
+
+
+class _Flips(NamedTuple):
+    """How many detectors, or observables, each error flips, and which ones."""
+
+    weights: Array
+    targets: Array
+
+    def repeated(self, count: int, first: int, step: int) -> _Flips:
+        weights = np.tile(self.weights, count) if len(self.weights) else self.weights
+        if not (count and len(self.targets)):
+            return _Flips(weights, self.targets[:0])
+        last = first + (count - 1) * step + int(self.targets.max())
+        check_limit(last, MAX_EXPANDED - 1, "as the index of a detector or an observable")
+        shifts = first + np.arange(count, dtype=np.int32) * (step if count > 1 else 0)
+        return _Flips(weights, (shifts[:, None] + self.targets).ravel())
+
+    def as_columns(self, rows: int) -> SparseMatrix:
+        rows = max(rows, int(self.targets.max(initial=-1)) + 1)
+        check_size(rows, len(self.weights), len(self.weights) + len(self.targets))
+        starts = np.zeros(len(self.weights) + 1, np.int32)
+        np.cumsum(self.weights, out=starts[1:])
+        arrays = starts, self.targets, np.ones(len(self.targets), np.uint8)
+        matrix = SparseMatrix(*arrays, rows).transposed
+        # Every search wants the columns too. A second object avoids a reference cycle.
+        matrix.transposed = SparseMatrix(*arrays, rows)
+        return matrix
+
+
+def _read_block(text: bytes, offset: int, depth: int) -> tuple[int, int, list[_Flips]]:
+    """Flatten up to the closing brace: the offset after it, the block's shift and its flips."""
+    check_limit(depth, MAX_NESTING, "levels of repeat")
+    pieces: list[tuple[_Flips, _Flips]] = []
+    shift = errors = targets = 0
+
+    def append(flips: Sequence[tuple[Array, Array]], count: int, step: int) -> None:
+        nonlocal shift, errors, targets
+        detectors, observables = (_Flips(*part) for part in flips)
+        errors += count * len(detectors.weights)
+        targets += count * (len(detectors.targets) + len(observables.targets))
+        check_limit(errors, MAX_EXPANDED // 2, "errors with every repeat unrolled")
+        check_limit(targets, 5 * MAX_EXPANDED, "targets with every repeat unrolled")
+        pieces.append((detectors.repeated(count, shift, step), observables.repeated(count, 0, 0)))
+        shift += count * step
+
+    while True:
+        offset, step, flat = scan_errors(text, offset)
+        append(flat, 1, step)
+        if not (repeat := _REPEAT.match(text, offset)):
+            break
+        offset, step, body = _read_block(text, repeat.end(), depth + 1)
+        append(body, int(repeat[1]), step)
+    parts = zip(*pieces, strict=True)
+    joined = [_Flips(*map(np.concatenate, zip(*part, strict=True))) for part in parts]
+    return offset + len(b"}\n"), shift, joined
+
+
+def model_matrices(model: Any) -> tuple[SparseMatrix, SparseMatrix]:
+    """Detectors and observables as rows; column j is error j of the flattened model."""
+    _, _, (detectors, observables) = _read_block(str(model).encode(), 0, 0)
+    return detectors.as_columns(model.num_detectors), observables.as_columns(model.num_observables)
+
+
+def symptoms(h: SparseMatrix, observables: SparseMatrix, error: int) -> str:
+    """What an error flips, as Stim writes it."""
+    return " ".join(
+        f"{letter}{row}"
+        for letter, matrix in (("D", h), ("L", observables))
+        for row in matrix.transposed.support(error).tolist()
+    )
+
+
+def locate(circuit: Any, errors: Sequence[tuple[int, str]]) -> list[ErrorLocation]:
+    """Find a fault for each pair of an error and its symptoms."""
+    import stim
+
+    wanted = stim.DetectorErrorModel("\n".join(f"error(1) {flips}" for _, flips in errors))
+    faults = {
+        frozenset(str(term.dem_target) for term in found.dem_error_terms): fault
+        for found in circuit.explain_detector_error_model_errors(
+            dem_filter=wanted, reduce_to_one_representative_error=True
+        )
+        for fault in found.circuit_error_locations
+    }
+    locations = []
+    for error, flips in errors:
+        if (fault := faults.get(frozenset(flips.split()))) is None:
+            raise InputError(f"Stim finds no single fault behind error {error} ({flips})")
+        locations.append(_location(error, fault))
+    return locations
+
+
+def _location(error: int, fault: Any) -> ErrorLocation:
+    factors = [factor.gate_target for factor in fault.flipped_pauli_product]
+    flipped = ["*".join(f"{factor.pauli_type}{factor.value}" for factor in factors)]
+    if fault.flipped_measurement is not None:
+        flipped.append(f"rec[{fault.flipped_measurement.record_index}]")
+    instruction = fault.instruction_targets
+    qubits = (target.gate_target.qubit_value for target in instruction.targets_in_range)
+    return ErrorLocation(
+        error,
+        instruction.gate,
+        tuple(qubit for qubit in qubits if qubit is not None),
+        fault.tick_offset,
+        " and ".join(filter(None, flipped)),
+    )

@@ -1,0 +1,168 @@
+"""MacKay's alist: the rows of each column, then the columns of each row, counted from 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._algebra.field import Field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.limits import MAX_EXPANDED, check_size
+from distverify._errors import InputError
+from distverify._io.entries import as_elements, as_powers, check_range, from_cells, is_primitive
+from distverify._io.options import Options, declaration
+from distverify._io.reading import Reading
+from distverify._io.table import Table, format_rows
+
+
+class _Lists:
+    """The entries after the header, without padding: an index, and if not binary a value."""
+
+    def __init__(self, table: Table, is_binary: bool) -> None:
+        self.table, self.stride = table, 1 if is_binary else 2
+        if len(odd := (table.lengths % self.stride).nonzero()[0]):
+            raise InputError(f"line {table.lines[odd[0]]}: expected pairs of an index and a value")
+        self.offsets = self.stride * table.values[:: self.stride].nonzero()[0]
+        self.values = table.values[self.offsets + self.stride - 1]
+
+    def degrees_by_line(self) -> Array:
+        return np.diff(self.offsets.searchsorted(self.table.starts))
+
+    def place(self, entry: int) -> str:
+        return self.table.place(self.offsets[entry])
+
+    def half(
+        self, first: int, degrees: Array, size: int, values: Array, field: Field
+    ) -> SparseMatrix:
+        span = slice(first, first + int(degrees.sum()))
+        indices = self.table.values[self.offsets[span]]
+
+        def place(entry: int) -> str:
+            return self.place(first + entry)
+
+        check_range(indices, 1, size, place, "indices")
+        owners = np.arange(len(degrees), dtype=np.int32).repeat(degrees)
+        return from_cells(owners, indices - 1, values[span], (len(degrees), size), field, place)
+
+
+def _split(table: Table, n: int, m: int, is_binary: bool) -> tuple[_Lists, Array]:
+    """The lists and their degrees: those of the columns, and of the rows if they are listed."""
+    body = table[2:]
+    # Long degree lists may be wrapped over several lines.
+    edge = int(body.starts.searchsorted(n + m))
+    has_degrees = edge <= len(body) and body.starts[edge] == n + m and n in body.starts[: edge + 1]
+    problem = (
+        f"line {table.lines[0]}: an alist with {n} columns and {m} rows needs {n} and then {m} "
+        f"degrees, or without them {n} or {n + m} lists, but {len(body)} lines follow its sizes"
+    )
+    if has_degrees:
+        degrees = body.values[: n + m]
+        columns, rows = int(degrees[:n].sum(dtype=np.int64)), int(degrees[n:].sum(dtype=np.int64))
+        lists = _Lists(body[edge:], is_binary)
+        if degrees.min() >= 0 and columns == rows and len(lists.offsets) in (columns, 2 * columns):
+            return lists, degrees if len(lists.offsets) == 2 * columns else degrees[:n]
+        problem = (
+            f"line {body.lines[0]}: the alist's column degrees add up to {columns} and its row "
+            f"degrees to {rows}, but its lists have {len(lists.offsets)} entries in all"
+        )
+    if len(body) not in (n, n + m) or (has_degrees and body.lengths[0] == n > m):
+        raise InputError(problem)
+    lists = _Lists(body, is_binary)
+    return lists, lists.degrees_by_line()
+
+
+def _meaning(lists: _Lists, field: Field) -> str:
+    """Powers run from 0 to q - 2, and elements from 1 to q - 1."""
+    if field.m == 1 and lists.values.all():
+        return "elements"
+    if lists.values.all() and len(highest := (lists.values == field.q - 1).nonzero()[0]):
+        raise InputError(
+            f"{lists.place(highest[0])}: {field.q - 1} may be an element of {field} or a power "
+            "counted from 1: give --entries elements or --entries powers"
+        )
+    return "powers"
+
+
+def _check_halves(by_columns: SparseMatrix, by_rows: SparseMatrix, field: Field) -> None:
+    parts = ("starts", "indices", "values")
+    if all(np.array_equal(getattr(by_columns, part), getattr(by_rows, part)) for part in parts):
+        return
+    difference = SparseMatrix.from_entries(
+        np.r_[by_columns.entry_rows, by_rows.entry_rows],
+        np.r_[by_columns.indices, by_rows.indices],
+        np.r_[by_columns.values, field.negate[by_rows.values]],
+        by_rows.shape,
+        field,
+    )
+    raise InputError(
+        f"the alist's two halves disagree about row {difference.entry_rows[0] + 1}, column "
+        f"{difference.indices[0] + 1}"
+    )
+
+
+def read(table: Table, options: Options) -> Reading:
+    if len(table) < 2 or table.lengths[0] not in (2, 3) or table.lengths[1] != 2:
+        raise InputError("an alist begins with a line 'columns rows [q]' and two largest degrees")
+    n, m, *order = table.row(0)
+    check_size(m, n, len(table.values))
+    if not n:
+        raise InputError(f"line {table.lines[0]}: an alist needs at least one column")
+    field = (options.with_field(order[0]) if order else options).field
+    lists, degrees = _split(table, n, m, not order)
+    notes: tuple[str, ...] = ()
+    if order:
+        meaning = options.entries or _meaning(lists, field)
+        values, notes = (
+            as_elements(lists.values, field, lists.place, meaning),
+            (f"entries as {meaning}",),
+        )
+    else:
+        values = np.ones(len(lists.values), np.uint8)
+    for found, stated in zip((degrees[:n], degrees[n:]), table.row(1), strict=True):
+        if found.max(initial=0) > stated:
+            raise InputError(
+                f"line {table.lines[1]}: the largest degree is given as {stated}, but a list has "
+                f"{found.max()} entries"
+            )
+    matrix = lists.half(0, degrees[:n], m, values, field).transposed
+    if len(degrees) > n:
+        _check_halves(
+            matrix, lists.half(int(degrees[:n].sum()), degrees[n:], n, values, field), field
+        )
+    else:
+        _check_lone_half(table, lists, degrees, matrix)
+    return Reading((matrix,), field, notes=notes)
+
+
+def _check_lone_half(table: Table, lists: _Lists, degrees: Array, matrix: SparseMatrix) -> None:
+    """With no second half to compare, the lines and the header must vouch for the first."""
+    by_line = lists.degrees_by_line()
+    fits = np.array_equal(by_line[by_line > 0], degrees[degrees > 0])
+    if not fits or matrix.row_weights.max(initial=0) > table.row(1)[1]:
+        raise InputError(f"line {table.lines[1]}: the alist's lists do not have its stated degrees")
+
+
+def _format_lists(matrix: SparseMatrix, values: Array | None) -> Iterator[str]:
+    entries = np.column_stack([matrix.indices + 1] + ([] if values is None else [values]))
+    width = max(1, int(matrix.row_weights.max(initial=0)))
+    if matrix.rows * width > MAX_EXPANDED:
+        return format_rows(entries.ravel(), matrix.starts * entries.shape[1])
+    padded = np.zeros((matrix.rows, width, entries.shape[1]), np.int32)
+    padded[np.arange(width) < matrix.row_weights[:, None]] = entries
+    return format_rows(padded.reshape(matrix.rows, width * entries.shape[1]))
+
+
+def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]:
+    """Padded with zeros, as most readers expect, unless that would be enormous."""
+    halves = matrix.transposed, matrix
+    uses_powers = field.m > 1 and is_primitive(field)
+    yield declaration(kind, field, f"entries={'powers' if uses_powers else 'elements'}")
+    yield f"{matrix.columns} {matrix.rows}" + (f" {field.q}\n" if field.q > 2 else "\n")
+    yield " ".join(str(half.row_weights.max(initial=0)) for half in halves) + "\n"
+    for half in halves:
+        yield from format_rows(half.row_weights[None])
+    for half in halves:
+        values = as_powers(half.values, field) if uses_powers else half.values
+        yield from _format_lists(half, values if field.q > 2 else None)

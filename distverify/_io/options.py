@@ -1,0 +1,121 @@
+"""What a caller, or a file itself, can say about how to read it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from numbers import Integral
+
+from distverify._algebra.field import Field, factor_prime_power, get_field
+from distverify._errors import InputError
+from distverify._io.source import quote
+
+CHOICES = {
+    "kind": ("check", "generator", "css", "stabilizer", "subsystem", "error-model"),
+    "columns": ("blocks", "interleaved"),
+    "entries": ("elements", "powers"),
+    "format": (
+        "mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "stim", "dem",
+    ),
+}  # fmt: skip
+
+_TERM = re.compile(r"([+-]?)(?:([0-9]{1,9})\*?)?(?:(x)(?:\^([0-9]))?)?")
+_DECLARATION = re.compile(r"^[ \t]*[#%]+[ \t]*distverify:((?:[ \t]+\w+=\S+)+)", re.MULTILINE)
+
+
+def parse_polynomial(polynomial: int | str, q: int) -> int:
+    """From 67 or "x^6+x+1" to an integer in base p."""
+    if not isinstance(polynomial, str):
+        return polynomial
+    text = polynomial.lower().replace(" ", "").replace("**", "^")
+    if re.fullmatch("[0-9]{1,9}", text):
+        return int(text)
+    p, _ = factor_prime_power(q)
+    coefficients = [0] * 10
+    for word in filter(None, re.split("(?=[+-])", text)):
+        if not (term := _TERM.fullmatch(word)) or not (term[2] or term[3]):
+            raise InputError(f"polynomial must look like x^6+x+1 or 67, not {quote(polynomial)}")
+        coefficients[int(term[4] or 1) if term[3] else 0] += int(term[1] + (term[2] or "1"))
+    return sum(coefficient % p * p**degree for degree, coefficient in enumerate(coefficients))
+
+
+def format_polynomial(field: Field) -> str:
+    terms = []
+    for degree in range(field.m, -1, -1):
+        if coefficient := field.polynomial // field.p**degree % field.p:
+            power = "" if degree == 0 else "x" if degree == 1 else f"x^{degree}"
+            factor = "" if coefficient == 1 and degree else str(coefficient)
+            terms.append("*".join(filter(None, (factor, power))))
+    return "+".join(terms)
+
+
+@dataclass(frozen=True)
+class Options:
+    kind: str | None = None
+    q: int | None = None
+    polynomial: int | str | None = None
+    columns: str | None = None
+    entries: str | None = None
+    lift: int | None = None
+    transpose: bool = False
+    format: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {quote(value)}")
+        if self.q is not None:
+            factor_prime_power(self.q)
+        if self.lift is not None and not (isinstance(self.lift, Integral) and self.lift > 0):
+            raise InputError(f"lift must be a positive whole number, not {self.lift!r}")
+
+    @property
+    def field(self) -> Field:
+        q = self.q or 2
+        if self.polynomial is None:
+            return get_field(q)
+        if self.q is None:
+            raise InputError("a polynomial needs the order of its field: give --q too")
+        return get_field(q, parse_polynomial(self.polynomial, q))
+
+    def with_field(self, q: int, polynomial: int | str | None = None) -> Options:
+        """Add the field that a file states, which the caller may repeat but not contradict."""
+        if self.q not in (None, q):
+            raise InputError(f"the file is over GF({q}), but q={self.q} was given")
+        given = replace(self, q=q)
+        if polynomial is None:
+            return given
+        stated = replace(given, polynomial=polynomial)
+        if self.polynomial is not None and given.field != stated.field:
+            raise InputError(
+                f"the file's polynomial is {format_polynomial(stated.field)}, but "
+                f"{format_polynomial(given.field)} was given"
+            )
+        return stated
+
+    def with_declaration(self, head: str) -> Options:
+        """Add a comment such as "# distverify: kind=generator q=3"; the caller's word wins."""
+        if not (found := _DECLARATION.search(head)):
+            return self
+        stated = dict(pair.split("=", 1) for pair in found[1].split())
+        q, polynomial = stated.pop("q", None), stated.pop("polynomial", None)
+        if unknown := stated.keys() - {"kind", "columns", "entries"}:
+            raise InputError(
+                f"the distverify comment has the unknown setting {quote(min(unknown))}"
+            )
+        options = replace(self, **{key: getattr(self, key) or stated[key] for key in stated})
+        if q is None:
+            return replace(options, polynomial=self.polynomial or polynomial)
+        if not re.fullmatch("[0-9]{1,9}", q):
+            raise InputError(f"q in the distverify comment must be a number, not {quote(q)}")
+        return options.with_field(int(q), polynomial)
+
+
+def declaration(kind: str | None, field: Field, *more: str) -> str:
+    """The comment that `with_declaration` reads, or nothing where the defaults are right."""
+    settings = [f"kind={kind}"] if kind else []
+    if field.q > 2:
+        settings.append(f"q={field.q}")
+    if field.m > 1:
+        settings.append(f"polynomial={format_polynomial(field)}")
+    return f"# distverify: {' '.join([*settings, *more])}\n" if settings else ""

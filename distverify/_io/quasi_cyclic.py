@@ -1,0 +1,82 @@
+"""Base matrices of quasi-cyclic codes, with AFF3CT's header "columns rows lift" or without.
+
+-1 is a zero block. In the block of a shift s, row r has its one in column (r + s) mod lift.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from distverify._algebra.field import Array, Field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.limits import MAX_EXPANDED, check_limit, check_size
+from distverify._errors import InputError
+from distverify._io.entries import Place, check_range
+from distverify._io.options import Options, declaration
+from distverify._io.reading import Reading
+from distverify._io.table import Table, format_rows
+
+
+def has_header(table: Table) -> bool:
+    if len(table) < 2 or table.lengths[0] != 3:
+        return False
+    columns, rows, lift = table.row(0)
+    return min(rows, lift) > 0 and table.lengths[1] == columns and len(table) - rows in (1, 2)
+
+
+def expand(base: Array, lift: int, field: Field, place: Place) -> SparseMatrix:
+    """Shifts are taken modulo the lift, as the 5G tables need."""
+    check_range(base, -1, np.iinfo(np.int32).max, place, "shifts")
+    blocks = SparseMatrix.from_dense(base >= 0)
+    shape, entries = (base.shape[0] * lift, base.shape[1] * lift), len(blocks.indices) * lift
+    check_limit(entries, MAX_EXPANDED, "non-zero entries in a lifted matrix")
+    check_size(*shape, entries)
+    steps = np.arange(lift, dtype=np.int32)
+    rows = blocks.entry_rows[:, None] * lift + steps
+    columns = blocks.indices[:, None] * lift + (base[base >= 0][:, None] % lift + steps) % lift
+    ones = np.ones(entries, np.uint8)
+    return SparseMatrix.from_entries(rows.ravel(), columns.ravel(), ones, shape, field)
+
+
+def read(table: Table, options: Options) -> Reading:
+    if not has_header(table):
+        raise InputError(
+            "a base matrix needs --lift, or a first line 'columns rows lift' that fits its shape"
+        )
+    columns, rows, lift = table.row(0)
+    if options.lift not in (None, lift):
+        raise InputError(f"the file's lift is {lift}, but {options.lift} was given")
+    body = table[1:]
+    numbers = body.rectangle(columns, "the header's number of columns")
+    if not (numbers[rows:] == 1).all():
+        raise InputError(
+            f"line {table.lines[-1]}: this extra row is a puncturing pattern, which changes the "
+            "distance; remove it to check the code before puncturing"
+        )
+    matrix = expand(numbers[:rows], lift, options.field, body.place)
+    return Reading((matrix,), options.field, notes=(f"lifted by {lift}",))
+
+
+def _base(matrix: SparseMatrix, lift: int) -> Array | None:
+    rows, columns = matrix.entry_rows, matrix.indices
+    blocks, shifts = (rows // lift, columns // lift), (columns - rows) % lift
+    base = np.full((matrix.rows // lift, matrix.columns // lift), -1, np.int32)
+    base[blocks] = shifts
+    is_circulant = (base[blocks] == shifts).all() and (base >= 0).sum() * lift == len(shifts)
+    return base if is_circulant else None
+
+
+def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]:
+    """With the largest lift that fits the matrix as it stands; 1 always does."""
+    if not matrix.rows or (matrix.values != 1).any():
+        raise InputError("a base matrix needs at least one row, and entries that are 0 or 1")
+    common = int(np.gcd.reduce([*matrix.shape, len(matrix.indices)]))
+    candidates = np.arange(common, 0, -1)
+    for lift in candidates[common % candidates == 0].tolist():
+        check_limit(matrix.rows * matrix.columns // lift**2, MAX_EXPANDED, "cells in a base matrix")
+        if (base := _base(matrix, lift)) is not None:
+            yield declaration(kind, field) + f"{base.shape[1]} {base.shape[0]} {lift}\n\n"
+            yield from format_rows(base)
+            return

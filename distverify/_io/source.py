@@ -1,0 +1,133 @@
+"""The one place where a file's bytes are fetched, decompressed and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import re
+import sys
+from importlib import import_module
+from typing import IO, Any
+
+import numpy as np
+
+from distverify._codes.limits import MAX_NESTING, check_limit
+from distverify._errors import InputError
+
+MAX_FILE_BYTES = 1 << 30
+_FREE_EXPANSION_BYTES = 1 << 26
+_MAX_EXPANSION_RATIO = 100
+_CHUNK_BYTES = 1 << 20
+
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LOOKALIKES = {
+    "\r\n": "\n", "\r": "\n", "\f": " ", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u2212": "-",
+    "\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'",
+}  # fmt: skip
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal would obey, or could not encode."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def quote(text: object) -> str:
+    """A short, harmless excerpt of a file for a message."""
+    text = str(text)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def check_path(path: Any) -> str:
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"path must be a file name, not {type(path).__name__}")
+    return os.fsdecode(path)
+
+
+def expansion_limit(compressed_bytes: int) -> int:
+    return min(max(_FREE_EXPANSION_BYTES, _MAX_EXPANSION_RATIO * compressed_bytes), MAX_FILE_BYTES)
+
+
+def _read_within(stream: IO[bytes], limit: int, what: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > limit:
+            raise InputError(f"{what} more than the limit of {limit:,} bytes")
+    return b"".join(chunks)
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        if path == "-":
+            data = _read_within(sys.stdin.buffer, MAX_FILE_BYTES, "it has")
+        else:
+            with open(path, "rb") as stream:
+                check_limit(os.fstat(stream.fileno()).st_size, MAX_FILE_BYTES, "bytes in a file")
+                data = _read_within(stream, MAX_FILE_BYTES, "it has")
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror or error}") from None
+    for magic, module in _COMPRESSIONS.items():
+        if data.startswith(magic):
+            return _decompress(data, module)
+    return data
+
+
+def _decompress(data: bytes, module: str) -> bytes:
+    try:
+        with import_module(module).open(io.BytesIO(data)) as stream:
+            return _read_within(stream, expansion_limit(len(data)), "it expands to")
+    except InputError as error:
+        raise InputError(f"{error}; unpack it first if that is intended") from None
+    except Exception as error:  # Each module has several exception types of its own.
+        raise InputError(f"its {module} compression is damaged: {quote(error)}") from None
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if 4 * head[1::2].count(0) > len(head):
+        return "utf-16-le"
+    return "utf-16-be" if 4 * head[::2].count(0) > len(head) else "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """Text with plain newlines, ending in one.
+
+    All that matters in our formats is ASCII. So the bytes of a legacy code page become a
+    replacement character, which is harmless in a comment and an error anywhere else.
+    """
+    text = data.decode(_encoding(data), "replace")
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    text = text.rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(
+            f"line {line_at(text, text.index(chr(0)))}: found a NUL byte, so this is not text; "
+            "the binary formats are .npy and .npz"
+        )
+    return text if text.endswith("\n") else text + "\n"
+
+
+def line_at(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def check_nesting(text: str, opening: str, closing: str, ignored: str) -> None:
+    """Refuse deep brackets, outside what matches `ignored`, before a recursive parser sees them."""
+    if sum(map(text.count, opening)) > MAX_NESTING:
+        letters = np.frombuffer(re.sub(ignored, "", text).encode("ascii", "replace"), np.uint8)
+        steps = np.zeros(256, np.int8)
+        steps[list(opening.encode())], steps[list(closing.encode())] = 1, -1
+        moves = steps[letters]
+        check_limit(int(moves[moves != 0].cumsum().max(initial=0)), MAX_NESTING, "nested brackets")

@@ -1,0 +1,56 @@
+"""Stim's circuits and detector error models, through Stim's own parser."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.error_model import ErrorModel
+from distverify._codes.stim_models import symptoms
+from distverify._errors import InputError
+from distverify._io.source import check_nesting, printable
+
+_TAGS_AND_COMMENTS = r"\[[^\]\n]*\]?|#.*"
+
+
+def _failing_place(parse: Callable[[str], Any], text: str, message: str) -> str:
+    """Stim does not say where it stopped, so find the line that fails alike on its own."""
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            parse(line + "\n")
+        except (ValueError, IndexError) as error:
+            if str(error) == message and not re.search("[{}]", line):
+                return f"line {number}: "
+    return ""
+
+
+def read(text: str, is_circuit: bool) -> ErrorModel:
+    try:
+        import stim
+    except ImportError:
+        raise InputError(
+            "reading Stim's files needs Stim: pip install 'distverify[stim]'"
+        ) from None
+    check_nesting(text, "{", "}", _TAGS_AND_COMMENTS)
+    # Stim's messages quote single bytes, which must themselves be valid text.
+    text = text.encode("ascii", "replace").decode()
+    parse = stim.Circuit if is_circuit else stim.DetectorErrorModel
+    try:
+        parsed = parse(text)
+    except (ValueError, IndexError) as error:
+        place, cause = _failing_place(parse, text, str(error)), " ".join(str(error).split())
+        raise InputError(f"{place}Stim cannot read this: {printable(cause[:200])}") from None
+    return ErrorModel.from_stim(parsed)
+
+
+def write(h: SparseMatrix, observables: SparseMatrix) -> Iterator[str]:
+    yield "# The probabilities are placeholders: a distance does not depend on them.\n"
+    for error in range(h.columns):
+        flips = symptoms(h, observables, error)
+        yield f"error(0.001) {flips}\n" if flips else "error(0)\n"
+    if h.rows:
+        yield f"detector D{h.rows - 1}\n"
+    if observables.rows:
+        yield f"logical_observable L{observables.rows - 1}\n"

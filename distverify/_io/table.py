@@ -1,0 +1,75 @@
+"""Lines of whole numbers, which most text formats are made of."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._errors import InputError
+from distverify._io.source import line_at, quote
+from distverify._kernels.scan import scan_numbers
+
+_WORD = re.compile(r"[^ \t\n]*")
+_ROWS_AT_ONCE = 1 << 14
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of any length, without blank lines and comments; `lines` count from 1."""
+
+    values: Array
+    starts: Array
+    lines: Array
+
+    @classmethod
+    def parse(cls, text: str) -> Table:
+        values, starts, lines, bad = scan_numbers(text.encode("ascii", "replace"))
+        if bad >= 0 and (word := _WORD.match(text, bad)):
+            raise InputError(
+                f"line {line_at(text, bad)}: expected a whole number below the limit of 2 billion, "
+                f"not {quote(word[0])}"
+            )
+        return cls(values, starts, lines + 1)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, rows: slice) -> Table:
+        first, stop, _ = rows.indices(len(self))
+        starts = self.starts[first : max(first, stop) + 1]
+        return Table(self.values[starts[0] : starts[-1]], starts - starts[0], self.lines[rows])
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.starts)
+
+    def row(self, index: int) -> list[int]:
+        return self[index : index + 1].values.tolist()
+
+    def place(self, entry: int) -> str:
+        """Where `values[entry]` stands in the file."""
+        return f"line {self.lines[self.starts.searchsorted(entry, 'right') - 1]}"
+
+    def rectangle(self, width: int, reason: str) -> Array:
+        if len(wrong := (self.lengths != width).nonzero()[0]):
+            raise InputError(
+                f"line {self.lines[wrong[0]]}: expected {width} numbers ({reason}), but found "
+                f"{self.lengths[wrong[0]]}"
+            )
+        return self.values.reshape(len(self), width)
+
+
+def format_rows(values: Array, starts: Array | None = None) -> Iterator[str]:
+    """Lines of numbers from a matrix, or from flat values and where each row starts."""
+    if starts is None:
+        values, starts = values.ravel(), np.arange(len(values) + 1) * values.shape[1]
+    for first in range(0, len(starts) - 1, _ROWS_AT_ONCE):
+        edges = starts[first : first + _ROWS_AT_ONCE + 1]
+        words = list(map(str, values[edges[0] : edges[-1]].tolist()))
+        spans = pairwise((edges - edges[0]).tolist())
+        yield "".join(" ".join(words[start:stop]) + "\n" for start, stop in spans)
