@@ -107,7 +107,7 @@ def _bicycle(a: Polynomial, b: Polynomial, orders: tuple[int, ...], field: Field
     coarse = ((np.arange(height)[:, None] + x) % height * width + offsets) * 256 + values
     fine = (np.arange(width)[:, None] + y) % width * 256
     entries = coarse[:, :, None] + fine[:, None]
-    entries.sort()
+    entries.sort(kind="stable")
     starts = np.arange(size + 1) * weight
     hx, hz = (
         SparseMatrix(starts, part >> 8, part & 255, 2 * size)
