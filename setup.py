@@ -72,7 +72,8 @@ class BuildKernels(build_ext):
     def build_extension(self, extension):
         family = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
         level = extension.name.rpartition("_")[2]
-        common = ["/O2"] if family == "msvc" else ["-O3", "-g0"]
+        # Fused multiply-adds would make sampled plans of work differ between vector levels.
+        common = ["/O2"] if family == "msvc" else ["-O3", "-g0", "-ffp-contract=off"]
         extension.extra_compile_args = common + LEVEL_FLAGS.get(level, {}).get(family, [])
         super().build_extension(extension)
 

@@ -101,6 +101,15 @@ class SparseMatrix:
     def take_columns(self, columns: Array) -> SparseMatrix:
         return self.transposed.take_rows(columns).transposed
 
+    def first_equal_rows(self) -> Array:
+        """For each row, the first row that equals it."""
+        return kernel.first_equal_rows(self.starts, self.indices, self.values)
+
+    def distinct_rows(self) -> SparseMatrix:
+        """The non-zero rows, without repeats."""
+        is_kept = (self.first_equal_rows() == np.arange(self.rows)) & (self.row_weights > 0)
+        return self if is_kept.all() else self.take_rows(is_kept.nonzero()[0])
+
     def apply(self, vector: Array, field: Field) -> Array:
         """The product with a dense vector."""
         products = field.multiply[self.values, vector[self.indices]]

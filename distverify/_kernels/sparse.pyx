@@ -1,9 +1,11 @@
 """Operations on compressed rows, in time that follows the number of non-zeros."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
+from libc.string cimport memcmp
 
 from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.primitives cimport dv_mix
 
 import numpy as np
 
@@ -30,6 +32,36 @@ def transpose(const int32_t[::1] starts, const int32_t[::1] indices, const uint8
                 new_indices[slot] = <int32_t>row
                 new_values[slot] = values[entry]
     return arrays[0][:columns + 1], arrays[1], arrays[2]
+
+
+def first_equal_rows(const int32_t[::1] starts, const int32_t[::1] indices,
+                     const uint8_t[::1] values):
+    cdef Py_ssize_t rows = starts.shape[0] - 1, row, entry, length, slot, slots = 2
+    while slots < 2 * rows:
+        slots *= 2
+    result = np.empty(rows, np.int32)
+    cdef int32_t[::1] first = result, table = np.full(slots, -1, np.int32)
+    cdef uint64_t key
+    cdef int32_t other
+    with nogil:
+        for row in range(rows):
+            key, length = 0, starts[row + 1] - starts[row]
+            for entry in range(starts[row], starts[row + 1]):
+                key += dv_mix(<uint64_t>indices[entry] << 8 | values[entry])
+            slot = key & (slots - 1)
+            while table[slot] >= 0:
+                other = starts[table[slot]]
+                if starts[table[slot] + 1] - other == length and (
+                    length == 0
+                    or memcmp(&indices[other], &indices[starts[row]], 4 * length) == 0
+                    and memcmp(&values[other], &values[starts[row]], length) == 0
+                ):
+                    break
+                slot = (slot + 1) & (slots - 1)
+            if table[slot] < 0:
+                table[slot] = <int32_t>row
+            first[row] = table[slot]
+    return result
 
 
 def first_nonzero_product(left, right, field, Control control not None):

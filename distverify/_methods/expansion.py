@@ -1,0 +1,49 @@
+"""A qubit stabilizer problem as a binary one, with a column each for X, Z and Y.
+
+A lightest word uses at most one of a qubit's three columns, as any two add up to the third. So
+both problems have the same distance, and the symmetries of the binary one include local Cliffords.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._algebra.sparse import SparseMatrix
+from distverify._problem import Problem
+
+
+def expand_to_binary(problem: Problem) -> Problem:
+    """For q = 2 and block 2. Column 3j + t is X, Z or Y on qubit j, for t = 0, 1 or 2."""
+    n, field = problem.n, problem.field
+
+    def with_y_columns(rows: SparseMatrix) -> SparseMatrix:
+        first = 3 * (rows.indices >> 1)
+        columns = np.concatenate([first + (rows.indices & 1), first + 2])
+        ones = np.ones(len(columns), np.uint8)
+        return SparseMatrix.from_entries(
+            np.tile(rows.entry_rows, 2), columns, ones, (rows.rows, 3 * n), field
+        )
+
+    trivial = [SparseMatrix(np.arange(0, 3 * n + 1, 3), np.arange(3 * n), np.ones(3 * n), 3 * n)]
+    if (words := problem.trivial) is not None:
+        # Adding 1 for X and 2 for Z, in GF(2)^2, names the Pauli on each qubit.
+        cells = words.entry_rows.astype(np.int64) * n + (words.indices >> 1)
+        cells, owner = np.unique(cells, return_inverse=True)
+        paulis = np.bincount(owner, 1 + (words.indices & 1), len(cells)).astype(np.int64)
+        columns, ones = 3 * (cells % n) + paulis - 1, np.ones(len(cells), np.uint8)
+        trivial.append(
+            SparseMatrix.from_entries(cells // n, columns, ones, (words.rows, 3 * n), field)
+        )
+    logicals = problem.logicals or SparseMatrix(
+        np.arange(2 * n + 1), np.arange(2 * n), np.ones(2 * n), 2 * n
+    )
+    return Problem(
+        field, with_y_columns(problem.checks), with_y_columns(logicals), SparseMatrix.stack(trivial)
+    )
+
+
+def contract_word(word: Array) -> Array:
+    """The Pauli operator that a word of the binary problem stands for."""
+    triples = word.reshape(-1, 3)
+    return (triples[:, :2] ^ triples[:, 2:]).ravel()

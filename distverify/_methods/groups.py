@@ -1,0 +1,39 @@
+"""Orbits and elements of a group of symmetries, from its generators."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._kernels.automorphism import components
+from distverify._problem import Problem, Symmetry
+
+
+def position_maps(problem: Problem, symmetries: Sequence[Symmetry]) -> list[Array]:
+    """The permutation of positions that each symmetry makes."""
+    block = problem.block
+    return [(symmetry.image[::block] // block).astype(np.int32) for symmetry in symmetries]
+
+
+def orbit_labels(permutations: Sequence[Array], size: int) -> Array:
+    """For each point, the smallest point of its orbit."""
+    points = np.arange(size, dtype=np.int32)
+    if not permutations:
+        return points
+    images = np.concatenate(permutations).astype(np.int32)
+    return components(size, np.tile(points, len(permutations)), images)
+
+
+def group_elements(permutations: Sequence[Array], size: int, limit: int) -> Array:
+    """The group's elements as rows, the identity first; only `limit` of them if there are more."""
+    elements = [np.arange(size, dtype=np.int32)]
+    seen = {elements[0].tobytes()}
+    for element in elements:
+        for permutation in permutations:
+            product = element.take(permutation)
+            if len(elements) < limit and (key := product.tobytes()) not in seen:
+                seen.add(key)
+                elements.append(product)
+    return np.array(elements)

@@ -1,0 +1,144 @@
+"""Finds symmetries of a problem in its Tanner graph, and verifies each by linear algebra."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from distverify._algebra.field import Array, Field
+from distverify._algebra.linear import rank
+from distverify._algebra.sparse import SparseMatrix
+from distverify._errors import UnsupportedError
+from distverify._kernels.automorphism import GraphSearch
+from distverify._kernels.control import Control
+from distverify._problem import Problem, Symmetry
+
+_MAX_EDGES = 3_000_000
+_MAX_GENERATORS = 48
+_BASE_BUDGET = 3_000_000
+_BUDGET_PER_EDGE = 150
+_PLAIN, _FORWARD, _BACKWARD = range(3)
+_COLUMN, _CHECK, _TRIVIAL, _POSITION = range(4)
+
+
+def find_symmetries(problem: Problem, control: Control) -> tuple[Symmetry, ...]:
+    """Verified generators of a group of symmetries; the search is budgeted, so maybe not all."""
+    graph = _TannerGraph.of(problem, control)
+    if graph is None:
+        return ()
+    found = [graph.symmetry(image) for image in graph.search.generators(graph.colours)]
+    identity = np.arange(problem.checks.columns)
+    moving = [symmetry for symmetry in found if (symmetry.image != identity).any()]
+    # The last generators move the most.
+    return _verified(problem, problem, moving[-_MAX_GENERATORS:], control)
+
+
+def find_equivalence(source: Problem, target: Problem, control: Control) -> Symmetry | None:
+    """A verified map of one CSS sector onto the other, if the Tanner graph has one."""
+    if source.trivial is not target.checks or source.checks is not target.trivial:
+        return None
+    if source.checks.shape != target.checks.shape:
+        return None
+    graph = _TannerGraph.of(source, control)
+    if graph is None:
+        return None
+    swapped = np.array([_COLUMN, _TRIVIAL, _CHECK, _POSITION], np.uint8)[graph.colours]
+    image = graph.search.isomorphism(graph.colours, swapped)
+    if image is None:
+        return None
+    return next(iter(_verified(source, target, [graph.symmetry(image)], control)), None)
+
+
+def _verified(
+    source: Problem, target: Problem, candidates: Sequence[Symmetry], control: Control
+) -> tuple[Symmetry, ...]:
+    """The maps that send the solutions, and the trivial ones among them, onto the target's."""
+    field = source.field
+    pairs = [(source.checks, target.checks)]
+    if source.logicals is not None and target.logicals is not None:
+        pairs.append(
+            (
+                SparseMatrix.stack([source.checks, source.logicals]),
+                SparseMatrix.stack([target.checks, target.logicals]),
+            )
+        )
+    try:
+        for source_rows, target_rows in pairs if candidates else ():
+            wanted = rank(source_rows, field, control)
+            if source is not target and rank(target_rows, field, control) != wanted:
+                return ()
+            stacks = [[source_rows, _pulled_back(target_rows, map_, field)] for map_ in candidates]
+            candidates = [
+                candidate
+                for candidate, stack in zip(candidates, stacks, strict=True)
+                if rank(SparseMatrix.stack(stack), field, control) == wanted
+            ]
+    except UnsupportedError:
+        return ()
+    return tuple(candidates)
+
+
+def _pulled_back(rows: SparseMatrix, symmetry: Symmetry, field: Field) -> SparseMatrix:
+    """Rows that give on x what `rows` give on the image of x."""
+    moved = rows.take_columns(symmetry.image)
+    values = field.multiply[moved.values, symmetry.scale[moved.indices]]
+    return SparseMatrix(moved.starts, moved.indices, values, moved.columns)
+
+
+class _TannerGraph:
+    """A vertex for each non-zero multiple of each column, check and trivial word.
+
+    The multiples of a column form a directed cycle, so that an automorphism is a monomial map.
+    """
+
+    @classmethod
+    def of(cls, problem: Problem, control: Control) -> _TannerGraph | None:
+        entries = len(problem.checks.indices) + problem.checks.columns
+        if problem.trivial is not None:
+            entries += len(problem.trivial.indices)
+        return cls(problem, control) if entries * (problem.field.q - 1) <= _MAX_EDGES else None
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self.field, self.columns = problem.field, problem.checks.columns
+        units = self.field.q - 1
+        exponents = np.arange(units)
+        logarithm = np.zeros(self.field.q, np.int64)
+        logarithm[self.field.powers] = exponents
+        colours = [_COLUMN] * (self.columns * units)
+        edges: list[tuple[Array, Array, int, int]] = []
+        for rows, colour, sign in ((problem.checks, _CHECK, -1), (problem.trivial, _TRIVIAL, 1)):
+            if rows is None:
+                continue
+            rows = rows.distinct_rows()
+            row_ends = len(colours) + rows.entry_rows[:, None] * units + exponents
+            shifts = sign * logarithm[rows.values][:, None]
+            column_ends = rows.indices[:, None] * units + (exponents + shifts) % units
+            edges.append((row_ends.ravel(), column_ends.ravel(), _PLAIN, _PLAIN))
+            colours += [colour] * (rows.rows * units)
+        multiples = np.arange(self.columns * units)
+        if units > 1:
+            following = multiples - multiples % units + (multiples + 1) % units
+            edges.append((multiples, following, _FORWARD, _BACKWARD))
+        if problem.block > 1:
+            positions = len(colours) + multiples // (units * problem.block)
+            edges.append((multiples, positions, _PLAIN, _PLAIN))
+            colours += [_POSITION] * problem.n
+        self.colours = np.array(colours, np.uint8)
+        tails = np.concatenate([end for a, b, _, _ in edges for end in (a, b)])
+        heads = np.concatenate([end for a, b, _, _ in edges for end in (b, a)])
+        labels = np.concatenate([np.repeat([there, back], len(a)) for a, _, there, back in edges])
+        by_edge = SparseMatrix(np.arange(len(tails) + 1), tails, labels, len(colours))
+        adjacency = by_edge.transposed
+        self.search = GraphSearch(
+            adjacency.starts,
+            heads[adjacency.indices].astype(np.int32),
+            adjacency.values,
+            _BASE_BUDGET + _BUDGET_PER_EDGE * len(tails),
+            control,
+        )
+
+    def symmetry(self, vertex_image: Array) -> Symmetry:
+        units = self.field.q - 1
+        image, exponent = divmod(vertex_image[: self.columns * units : units], units)
+        return Symmetry(image, self.field.powers[exponent])
