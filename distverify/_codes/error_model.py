@@ -82,11 +82,13 @@ class ErrorModel(Code):
                 "only a model made from a Stim circuit can explain its errors; this one has no "
                 "gates, so give the circuit instead"
             )
-        errors = []
+        errors: list[tuple[int, str]] = []
         for error in support:
             if not isinstance(error, Integral) or not 0 <= int(error) < self.n:
                 raise InputError(f"support must hold errors from 0 to {self.n - 1}, not {error!r}")
-            errors.append((int(error), stim_models.symptoms(self._h, self._observables, error)))
+            errors.append(
+                (int(error), stim_models.symptoms(self._h, self._observables, int(error)))
+            )
         return stim_models.locate(self._circuit, errors)
 
     @property

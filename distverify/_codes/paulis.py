@@ -19,7 +19,7 @@ _INVALID = 4
 _CODES = np.full(256, _INVALID, np.uint8)
 _CODES[list(b"IXZYixzy_.")] = [0, 1, 2, 3, 0, 1, 2, 3, 0, 0]
 # A lower-case i is a phase only before upper-case letters, as Stim and Qiskit print it.
-_PHASE = re.compile(r"\s*(?:[+-]\s*)?(?:1\s*\*\s*)?(?:i\*?(?=[IXYZ]|_+[IXYZ]))?")
+_PHASE = re.compile(r"\s*(?:[+-]\s*)?(?:1\s*\*\s*)?(?:i\*?(?=[IXYZ_]))?")
 _FACTOR = re.compile(r"([IXYZixyz])_?([0-9]{1,9})(?![0-9])")
 _JOINERS = " \t*⊗"
 _WITHOUT_JOINERS = str.maketrans("", "", _JOINERS)
@@ -75,7 +75,7 @@ def parse_paulis(
     """
     qubits: list[int] = []
     codes, weights = bytearray(), []
-    length, reach = None, 0
+    length, reach, all_sparse = None, 0, True
     for row, string in enumerate(strings):
         try:
             text = _text(string)
@@ -85,6 +85,7 @@ def parse_paulis(
                 reach = max(reach, max(support) + 1)
             else:
                 positions, values, size = _dense(body)
+                all_sparse = False
                 support, letters, reach = positions.tolist(), values.tobytes(), max(reach, size)
                 length = (length or size) if isinstance(string, str) else length
                 if isinstance(string, str) and size != length:
@@ -96,6 +97,11 @@ def parse_paulis(
         qubits += support
         codes += letters
         weights.append(len(support))
+    if all_sparse and qubits and min(qubits) > 0:
+        raise InputError(
+            "sparse Pauli strings count qubits from 0, but none names qubit 0: renumber them, or "
+            "add a factor I0 if that qubit is really idle"
+        )
     check_size(len(weights), 2 * reach, 2 * len(qubits))
     rows, columns = np.arange(len(weights)).repeat(weights), np.array(qubits, np.int64)
     bits = np.frombuffer(codes, np.uint8)

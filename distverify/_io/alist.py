@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._algebra.field import Field
+from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import MAX_EXPANDED, check_size
 from distverify._errors import InputError

@@ -1,25 +1,190 @@
-"""Read a code from a file."""
+"""Read codes from files."""
 
 from __future__ import annotations
-from distverify._io import source, matrix_market, alist, json_codes, stim_files, reading
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from distverify._codes.base import Code
+from distverify._errors import InputError
+from distverify._io import (
+    alist,
+    code_tables,
+    detect,
+    json_codes,
+    matrix_market,
+    numpy_files,
+    pauli_text,
+    plain_text,
+    preamble,
+    quasi_cyclic,
+    source,
+    stim_files,
+)
 from distverify._io.options import Options
+from distverify._io.reading import Reading, build, pair
 from distverify._io.table import Table
 
+Path = str | os.PathLike[str]
+Content = Reading | Code | list[code_tables.Entry]
 
-def _one(path, options):
-    text = source.decode(source.read_bytes(str(path)))
-    if str(path).endswith((".stim", ".dem")):
-        return stim_files.read(text, str(path).endswith(".stim"))
-    if matrix_market.BANNER.match(text):
-        return matrix_market.read(text, options)
-    if text.startswith("{"):
-        return json_codes.read(text, options)
-    return alist.read(Table.parse(text), options)
+_HEAD_LETTERS = 1 << 18
 
 
-def load(path, path_z=None, **options):
-    options = Options(**options)
-    found = _one(path, options)
+@contextmanager
+def _blaming(*paths: str) -> Iterator[None]:
+    names = " and ".join("standard input" if p == "-" else source.printable(p) for p in paths)
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{names}: {source.printable(str(error))}") from None
+    except MemoryError:
+        raise InputError(f"{names}: there is not enough memory to read it") from None
+
+
+def _read_body(text: str, format: str, options: Options, header: str) -> Content:
+    if options.lift is not None and format not in ("qc", "text"):
+        raise InputError(f"--lift is for base matrices, but this file's format is {format}")
+    if format == "table":
+        return list(code_tables.split(text))
+    if format == "json":
+        first = next(preamble.content_lines(text), None)
+        return json_codes.read(preamble.blank_out(text, first.start() if first else 0), options)
+    if format == "paulis":
+        return pauli_text.read(text, options)
+    if format == "alist":
+        return alist.read(Table.parse(text), options)
+    if format == "qc" and (options.lift is None or detect.by_content(text, options) == "qc"):
+        return quasi_cyclic.read(Table.parse(text), options)
+    return plain_text.read(text, options, header)
+
+
+def _read_text(text: str, path: str, options: Options) -> tuple[Content, Options]:
+    head = text[:_HEAD_LETTERS]
+    options = options.with_declaration(head)
+    format = options.format or detect.self_announced(head)
+    # A circuit may well be empty, and then only its name tells.
+    if format is None and (suffix := re.search(r"\.(stim|dem)$", path)):
+        format = suffix[1]
+    if format in ("stim", "dem"):
+        if replace(options.with_field(2), format=None, kind=None) != Options(q=2) or (
+            options.kind not in (None, "error-model")
+        ):
+            raise InputError("a Stim file is an error model, and takes no option about matrices")
+        return stim_files.read(text, format == "stim"), options
+    titles = preamble.find_titles(text)
+    if format == "mtx":
+        banner = matrix_market.BANNER.search(head)
+        titles = [title for title in titles if banner and title.start() < banner.start()]
+    if titles:
+        text = preamble.blank_out(text, titles[-1].end())
+    content: Content
+    if format == "mtx":
+        if options.lift is not None:
+            raise InputError("--lift is for base matrices, but this file's format is mtx")
+        content = matrix_market.read(text, options)
+    else:
+        format = format or detect.by_content(text, options)
+        content = _read_body(text, format, options, titles[-1][0] if titles else "")
+    if isinstance(content, Reading):
+        notes = [f"title on line {source.line_at(head, title.start())}" for title in titles]
+        content = replace(content, notes=(*content.notes, *notes))
+    return content, options
+
+
+def _read(path: str, options: Options) -> tuple[Content, Options]:
+    """What a file holds, and the options with those that it declares."""
+    with _blaming(path):
+        data = source.read_bytes(path)
+        if options.format == "npy" or data.startswith(numpy_files.NPY_MAGIC):
+            return numpy_files.read_npy(data, options), options
+        if options.format == "npz" or data.startswith(numpy_files.NPZ_MAGIC):
+            return numpy_files.read_npz(data, options), options
+        text = source.decode(data)
+        del data
+        return _read_text(text, path, options)
+
+
+def _as_code(content: Content, options: Options) -> Code:
+    if isinstance(content, list):
+        if len(content) > 1:
+            raise InputError(f"it holds {len(content)} codes; 'distverify batch' takes them all")
+        content = content[0].read(options)
+    return build(content, options) if isinstance(content, Reading) else content
+
+
+def _load_pair(paths: list[str], options: Options) -> Code:
+    if paths == ["-", "-"]:
+        raise InputError("only one of the two files can be standard input")
+    (first, declared), (second, _) = (_read(path, options) for path in paths)
+    with _blaming(*paths):
+        return build(pair(first, second), declared)
+
+
+def load(
+    path: Path,
+    path_z: Path | None = None,
+    *,
+    kind: str | None = None,
+    q: int | None = None,
+    polynomial: int | str | None = None,
+    columns: str | None = None,
+    entries: str | None = None,
+    lift: int | None = None,
+    transpose: bool = False,
+    format: str | None = None,
+) -> Code:
+    """Read a code from a file, or a CSS code from its Hx and Hz files; "-" is standard input.
+
+    The format is told by content, and a bare matrix is a binary check matrix. The rest settle
+    what a file leaves open:
+
+    - `kind`: "check", "generator", "css", "stabilizer", "subsystem" or "error-model".
+    - `q`, `polynomial`: the field, and its polynomial as "x^6+x+1" or 67.
+    - `columns`: "blocks" for [X|Z], or "interleaved" for x0 z0 x1 z1 ...
+    - `entries`: "elements", or "powers" of the primitive element.
+    - `lift`: the circulant size of a quasi-cyclic base matrix.
+    - `transpose`: the file has a row for each position.
+    - `format`: "mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "stim"
+      or "dem".
+
+    >>> path = getfixture("tmp_path") / "repetition.txt"
+    >>> _ = path.write_text("110\\n011")
+    >>> load(path).k, load(path, kind="generator").k
+    (1, 2)
+    """
+    options = Options(kind, q, polynomial, columns, entries, lift, transpose, format)
+    name = source.check_path(path)
     if path_z is not None:
-        found = reading.pair(found, _one(path_z, options))
-    return reading.build(found, options) if isinstance(found, reading.Reading) else found
+        return _load_pair([name, source.check_path(path_z)], options)
+    content, options = _read(name, options)
+    with _blaming(name):
+        return _as_code(content, options)
+
+
+def load_all(path: Path, **options: Any) -> Iterator[tuple[str, Code | InputError]]:
+    """Each code of a file, or why it cannot be read. Takes the options of `load`.
+
+    The label is the path, followed in a code table by ":" and the line of the code's heading.
+    """
+    name, given = source.check_path(path), Options(**options)
+    try:
+        content, given = _read(name, given)
+    except InputError as error:
+        yield name, error
+        return
+    parts: list[tuple[str, Content]] = [(name, content)]
+    if isinstance(content, list):
+        parts = [(f"{name}:{entry.line}", [entry]) for entry in content]
+    for label, part in parts:
+        result: Code | InputError
+        try:
+            with _blaming(label):
+                result = _as_code(part, given)
+        except InputError as error:
+            result = error
+        yield label, result

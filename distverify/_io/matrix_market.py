@@ -79,7 +79,9 @@ def _with_field_line(line: str, options: Options) -> tuple[Options, str]:
     return options, options.entries or meaning
 
 
-def _elements(values: Array, field: Field, place: Place, meaning: str | None) -> Array:
+def _elements(
+    values: Array, field: Field, place: Place, meaning: str | None, has_signs: bool
+) -> Array:
     if meaning == "residues":
         return (values % field.p).astype(np.uint8)
     if meaning is None and field.m > 1 and (values != 1).any():
@@ -87,8 +89,7 @@ def _elements(values: Array, field: Field, place: Place, meaning: str | None) ->
             f"without a Field line, numbers over {field} may be elements or, as in QDistRnd, "
             "powers of the primitive element: give --entries elements or --entries powers"
         )
-    if meaning != "powers":
-        # -1 is in every field, and files meant for any prime field use it.
+    if has_signs and meaning != "powers":
         values = np.where(values == -1, field.p - 1, values)
     return as_elements(values, field, place, meaning)
 
@@ -143,7 +144,9 @@ def read(text: str, options: Options) -> Reading:
         return f"line {lines[entry]}"
 
     if parts:
-        values = _elements(numbers, field, place, meaning)
+        # MTXE files that suit any prime field have -1, and leave the field to the caller.
+        has_signs = parts == 2 or options.q is not None
+        values = _elements(numbers, field, place, meaning, has_signs)
     else:
         values = np.ones((len(rows), 1), np.uint8)
     if symmetry != "general":

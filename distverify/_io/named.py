@@ -14,6 +14,7 @@ from distverify._io.source import quote
 _LAYOUTS = {
     ("hx", "hz"): "css",
     ("h", "observables"): "error-model",
+    ("h", "l"): "error-model",
     ("h",): "check",
     ("g",): "generator",
     ("gauge",): "subsystem",
@@ -31,10 +32,15 @@ def simplify_keys(keys: Iterable[str]) -> dict[str, str]:
     return simple
 
 
+def kind_of(names: Iterable[str]) -> tuple[tuple[str, ...], str] | None:
+    """The keys that make a code, and its kind."""
+    present = set(names)
+    return next((layout for layout in _LAYOUTS.items() if present.issuperset(layout[0])), None)
+
+
 def read(names: Iterable[str], matrix: Callable[[str], SparseMatrix], field: Field) -> Reading:
     present = sorted(names)
-    for keys, kind in _LAYOUTS.items():
-        if all(key in present for key in keys):
-            return Reading(tuple(map(matrix, keys)), field, kind)
+    if layout := kind_of(present):
+        return Reading(tuple(map(matrix, layout[0])), field, layout[1])
     expected = ", ".join(" with ".join(keys) for keys in _LAYOUTS)
     raise InputError(f"expected one of the keys {expected}, but found {quote(', '.join(present))}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 from numbers import Integral
+from typing import Any
 
 from distverify._algebra.field import Field, factor_prime_power, get_field
 from distverify._errors import InputError
@@ -103,7 +104,8 @@ class Options:
             raise InputError(
                 f"the distverify comment has the unknown setting {quote(min(unknown))}"
             )
-        options = replace(self, **{key: getattr(self, key) or stated[key] for key in stated})
+        merged: dict[str, Any] = {key: getattr(self, key) or stated[key] for key in stated}
+        options = replace(self, **merged)
         if q is None:
             return replace(options, polynomial=self.polynomial or polynomial)
         if not re.fullmatch("[0-9]{1,9}", q):

@@ -34,10 +34,14 @@ class Reading:
     notes: tuple[str, ...] = ()
 
 
-def pair(first: Reading, second: Reading) -> Reading:
-    for reading in (first, second):
-        if len(reading.matrices) != 1 or reading.kind not in (None, "check"):
-            raise InputError("each of two files must hold one plain matrix, not a whole code")
+def _plain(content: object) -> Reading:
+    if isinstance(content, Reading) and len(content.matrices) == 1 and not content.columns:
+        return content
+    raise InputError("each of two files must hold one plain matrix, not a whole code")
+
+
+def pair(*contents: object) -> Reading:
+    first, second = map(_plain, contents)
     if first.field != second.field:
         raise InputError(
             f"the two files must have the same field and polynomial, not {first.field} and "

@@ -12,6 +12,8 @@ from distverify._codes.stim_models import symptoms
 from distverify._errors import InputError
 from distverify._io.source import check_nesting, printable
 
+# No instruction has a bare word as its first target.
+_TITLE = re.compile(r"[A-Za-z][\w-]*:? +[A-Za-z]{2,}(?![\w\[]).*")
 _TAGS_AND_COMMENTS = r"\[[^\]\n]*\]?|#.*"
 
 
@@ -36,6 +38,8 @@ def read(text: str, is_circuit: bool) -> ErrorModel:
     check_nesting(text, "{", "}", _TAGS_AND_COMMENTS)
     # Stim's messages quote single bytes, which must themselves be valid text.
     text = text.encode("ascii", "replace").decode()
+    if title := _TITLE.match(text):
+        text = text[title.end() :]
     parse = stim.Circuit if is_circuit else stim.DetectorErrorModel
     try:
         parsed = parse(text)

@@ -27,14 +27,16 @@ class Table:
     lines: Array
 
     @classmethod
-    def parse(cls, text: str) -> Table:
+    def parse(cls, text: str, origins: list[int] | None = None) -> Table:
+        """`origins` are the file's lines from which those of the text were made."""
         values, starts, lines, bad = scan_numbers(text.encode("ascii", "replace"))
         if bad >= 0 and (word := _WORD.match(text, bad)):
+            line = origins[line_at(text, bad) - 1] if origins else line_at(text, bad)
             raise InputError(
-                f"line {line_at(text, bad)}: expected a whole number below the limit of 2 billion, "
+                f"line {line}: expected a whole number (the limit is 2 billion), "
                 f"not {quote(word[0])}"
             )
-        return cls(values, starts, lines + 1)
+        return cls(values, starts, np.array(origins)[lines] if origins else lines + 1)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -67,7 +69,8 @@ class Table:
 def format_rows(values: Array, starts: Array | None = None) -> Iterator[str]:
     """Lines of numbers from a matrix, or from flat values and where each row starts."""
     if starts is None:
-        values, starts = values.ravel(), np.arange(len(values) + 1) * values.shape[1]
+        starts = np.arange(len(values) + 1) * values.shape[-1]
+        values = values.ravel()
     for first in range(0, len(starts) - 1, _ROWS_AT_ONCE):
         edges = starts[first : first + _ROWS_AT_ONCE + 1]
         words = list(map(str, values[edges[0] : edges[-1]].tolist()))

@@ -1,0 +1,47 @@
+"""The `convert` command."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import click
+
+from distverify._cli.inputs import describe, input_options, read_input
+from distverify._errors import InputError
+from distverify._io.save import FORMATS, save
+
+
+@click.command()
+@click.argument("first", metavar="INPUT")
+@click.argument("second", metavar="[INPUT_Z]", required=False)
+@click.option("-o", "--output", default="-", help="The file to write. Default: standard output.")
+@click.option("--output-z", help="The file for Hz or the observables, in formats of one matrix.")
+@click.option(
+    "--to",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    help="The format to write. Default: told by the output's ending.",
+)
+@input_options
+def convert(
+    first: str,
+    second: str | None,
+    output: str,
+    output_z: str | None,
+    to: str | None,
+    **options: Any,
+) -> None:
+    """Write a code in another format.
+
+    INPUT is a file or a built-in name; two files are Hx and Hz.
+    """
+    if output == "-" and (
+        to is None or (second not in (None, "-") and not os.path.exists(second or ""))
+    ):
+        raise InputError(
+            "name the file to write with -o, or give --to FORMAT for standard output; a second "
+            "file without -o is read as Hz"
+        )
+    code = read_input(first, second, **options)
+    save(code, output, to, path_z=output_z)
+    click.echo(describe(code), err=True)

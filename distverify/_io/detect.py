@@ -1,0 +1,69 @@
+"""Tell a text's format from its content."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from distverify._errors import InputError
+from distverify._io import code_tables, matrix_market, pauli_text, quasi_cyclic
+from distverify._io.options import Options
+from distverify._io.preamble import content_lines, strip_comment
+from distverify._io.table import Table
+
+_TAG = r"(?:\[[^\]\n]*\])?"
+_MODEL = re.compile(
+    rf"^[ \t]*(?:error{_TAG}\(|shift_detectors\b|logical_observable\b"
+    rf"|detector{_TAG}(?:\([^)\n]*\))?[ \t]+D\d)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_CIRCUIT = re.compile(
+    rf"^[ \t]*(?:TICK[ \t]*$|(?:QUBIT_COORDS|OBSERVABLE_INCLUDE|[XYZ]_ERROR|DEPOLARIZE\d){_TAG}\("
+    rf"|(?:M|MR|R)[XYZ]?{_TAG}(?:\([^)\n]*\))?[ \t]+!?\d|(?:H|C[XYZ]|CNOT)[ \t]+\d"
+    r"|MPP\b|DETECTOR\b.*rec\[)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_PAULI_START = re.compile(r"[+-]?\s*(?:1\s*\*\s*)?[IXYZ_]|\.+[XYZ]", re.IGNORECASE)
+_SIZES = re.compile(r"\s*[0-9]+(?:\.0*)?(?:\s+[0-9]+(?:\.0*)?){1,2}\s*")
+
+
+def self_announced(head: str) -> str | None:
+    """The formats with words of their own, which a title must not be mistaken for."""
+    if matrix_market.BANNER.search(head):
+        return "mtx"
+    return "dem" if _MODEL.search(head) else "stim" if _CIRCUIT.search(head) else None
+
+
+def _of_numbers(table: Table, options: Options) -> str:
+    """For numbers whose first line could be sizes."""
+    widths = table.lengths
+    is_rectangle = bool(np.all(widths == widths[0]))
+    if is_rectangle and (
+        options.lift or 0 <= table.values.min() <= table.values.max() < options.field.q
+    ):
+        return "text"
+    if quasi_cyclic.has_header(table):
+        return "qc"
+    if widths[1] == 2:
+        return "alist"
+    return "qc" if widths[0] == 3 != widths[1] and table.values.min() == -1 else "text"
+
+
+def by_content(text: str, options: Options) -> str:
+    """The format of a text without its title."""
+    lines = [strip_comment(line[0]) for line in islice(content_lines(text), 3)]
+    if not lines:
+        raise InputError("there is no code in it: it is empty, or has only comments")
+    if re.match(r'\s*\{\s*["}]', "\n".join(lines)):
+        return "json"
+    if any(_PAULI_START.match(cell) for line in lines[:2] for cell in pauli_text.cells(line)[:1]):
+        return "paulis"
+    if len(lines) == 1:
+        return "text"
+    if code_tables.HEADING.fullmatch(lines[0]) and "," not in lines[1]:
+        return "table"
+    if _SIZES.fullmatch(lines[0]) and not re.search("[|,;]", lines[1]):
+        return _of_numbers(Table.parse(text), options)
+    return "text"

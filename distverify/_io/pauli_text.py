@@ -1,0 +1,73 @@
+"""Files of Pauli strings: one on each line, or a pasted list."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from distverify._algebra.field import Field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
+from distverify._errors import InputError
+from distverify._io.entries import pauli_cells
+from distverify._io.options import Options, declaration
+from distverify._io.preamble import strip_comment
+from distverify._io.reading import PAULI_KINDS, Reading
+
+_MAX_DENSE_QUBITS = 2000
+_WRAPPING = re.compile(r"(?:stim\.)?PauliString|(?:np\.)?array|dtype=\S*|[][(){}<>\"']")
+_LABEL = re.compile(r"\s*(?:\w+\s*[:=]|[0-9]+[.,;\s])")
+_NUMBERED_HEADER = re.compile(r"[\s,;]*0(?:[\s,;]+[0-9]+)*\s*")
+_FACTOR = re.compile(r"[+-]?[IXYZ_.][0-9]*", re.IGNORECASE)
+
+
+def cells(line: str) -> list[str]:
+    """What stands between commas, without brackets, quotes and a leading label."""
+    line = _WRAPPING.sub("", strip_comment(line))
+    if _NUMBERED_HEADER.fullmatch(line):
+        return []
+    line = line[label.end() :] if (label := _LABEL.match(line)) else line
+    return [cell.strip() for cell in re.split("[,;]", line) if cell.strip()]
+
+
+def read(text: str, options: Options) -> Reading:
+    field = options.with_field(2).field
+    lines: list[int] = []
+    strings: list[str] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        found = cells(line)
+        if not found and strings and strip_comment(line).strip(" \t,;").isdigit():
+            raise InputError(f"line {number}: expected a Pauli string, not a number")
+        if not re.search("[\"']", line) and len(found) > 1 and all(map(_FACTOR.fullmatch, found)):
+            found = [" ".join(found)]
+        lines += [number] * len(found)
+        strings += found
+    if not strings:
+        raise InputError("there is no Pauli string in it")
+    if len(strings) == 1 and re.search(r"[IXYZ_]{2}\s+[+-]?[IXYZ_]", strings[0], re.IGNORECASE):
+        raise InputError(
+            f"line {lines[0]}: this may be one Pauli string or several; remove the spaces, or "
+            "separate the strings by commas or newlines"
+        )
+    matrix = parse_paulis(strings, lambda row: f"line {lines[row]}")
+    return Reading((matrix,), field, "stabilizer", "blocks")
+
+
+def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]:
+    """Dense strings, or sparse ones for long codes, whose first row then names both end qubits."""
+    if kind not in PAULI_KINDS or field.q != 2:
+        raise InputError("only quantum codes on qubits can be written as Pauli strings")
+    n = matrix.columns // 2
+    rows, qubits, pairs = pauli_cells(matrix)
+    letters = np.array(list(LETTERS))[pairs[:, 0] + 2 * pairs[:, 1]]
+    yield declaration(None if kind == "stabilizer" else kind, field)
+    edges = rows.searchsorted(np.arange(max(matrix.rows, 1) + 1)).tolist()
+    for row, (start, stop) in enumerate(pairwise(edges)):
+        factors = dict(zip(qubits[start:stop].tolist(), letters[start:stop].tolist(), strict=True))
+        if row == 0:
+            factors = dict(sorted({0: "I", n - 1: "I", **factors}.items()))
+        length = n if n <= _MAX_DENSE_QUBITS else None
+        yield format_pauli(list(factors), list(factors.values()), length) + "\n"

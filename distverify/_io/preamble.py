@@ -1,0 +1,70 @@
+"""Title lines above the data. Nothing that could be a damaged first row counts as one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+_MAX_TITLE_LINES = 4
+_CONTENT = re.compile(r"^[ \t,;]*[^#%\s,;].*", re.MULTILINE)
+_PARAMETERS = re.compile(r"[\[(]+ ?\d+(?:, ?[\w?]+){1,2} ?[\])]+(?= +[^\W\d]|\s*$)")
+_OPENS_DATA = re.compile(
+    r"[\[({][\s\[({]*(?:[\"'-]|\d+[ ,.\]]|[Tt]rue|[Ff]alse|$)|^\s*[{\[]\s*[{\[]"
+)
+_NUMBER = re.compile(r"[+-]?[\d.]+|true|false|nan|inf|none|null|na|.*[01]{4}.*", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d]")
+_PAULI = re.compile(r"[+-]?i?(?:[IXYZ_]{2,}|[ixyz_]{3,}|(?:[IXYZixyz]_?\d+\*?)+)")
+_LABEL = re.compile(r"\s*\w+\s*[:=]\s*")
+
+
+def content_lines(text: str) -> Iterator[re.Match[str]]:
+    """The lines that are neither blank nor comments."""
+    return _CONTENT.finditer(text)
+
+
+def strip_comment(line: str) -> str:
+    return line.partition("#")[0].partition("%")[0]
+
+
+def _words(line: str) -> list[str]:
+    return re.findall(r"[^\s,;|\"':=]+", line)
+
+
+def _is_prose(word: str) -> bool:
+    letters = [letter for letter in word.upper() if letter.isalpha()]
+    others = sum(letter not in "IXYZ" for letter in letters)
+    return others >= 2 and 2 * others > len(letters)
+
+
+def _is_title(line: str, above_numbers: bool) -> bool:
+    if _LABEL.fullmatch(line):
+        return True
+    if "=" not in line.partition("[")[0][-3:]:
+        line = _PARAMETERS.sub(" ", line) if _WORD.search(line) else line
+    words = _words(line)
+    numbers = [word for word in words if _NUMBER.fullmatch(word)]
+    names = [word for word in words if _WORD.search(word) and not _NUMBER.fullmatch(word)]
+    is_bits = any(re.search("[01]{3}", word) and not re.search("[2-9]", word) for word in numbers)
+    if _OPENS_DATA.search(line) or is_bits:
+        return False
+    if not any(map(_is_prose, names)):
+        # Column names, such as x0,x1,z0,z1.
+        return above_numbers and len(names) > 1 and not numbers
+    return len(numbers) <= len(names) and (above_numbers or not any(map(_PAULI.fullmatch, words)))
+
+
+def find_titles(text: str) -> list[re.Match[str]]:
+    lines = list(islice(content_lines(text), _MAX_TITLE_LINES + 1))
+    above_numbers = bool(lines) and not re.search("[IXYZixyz]", strip_comment(lines[-1][0]))
+    titles = []
+    for line in lines[:-1]:
+        if not _is_title(strip_comment(line[0][:1000]), above_numbers):
+            break
+        titles.append(line)
+    return titles
+
+
+def blank_out(text: str, stop: int) -> str:
+    """Drop all before `stop`, but keep the line numbers."""
+    return "\n" * text.count("\n", 0, stop) + text[stop:]

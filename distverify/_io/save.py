@@ -1,0 +1,118 @@
+"""Write codes to files."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+
+from distverify._algebra.field import Field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes import symplectic
+from distverify._codes.base import Code
+from distverify._codes.ecosystem import as_code
+from distverify._errors import InputError
+from distverify._io import (
+    alist,
+    json_codes,
+    matrix_market,
+    numpy_files,
+    pauli_text,
+    plain_text,
+    quasi_cyclic,
+    stim_files,
+)
+from distverify._io.reading import PAULI_KINDS, to_blocks
+from distverify._io.source import check_path, printable, quote
+
+Pieces = Iterable[str] | Iterable[bytes]
+
+_MATRIX_WRITERS: dict[str, Callable[[SparseMatrix, Field, str | None], Pieces]] = {
+    "mtx": matrix_market.write,
+    "alist": alist.write,
+    "qc": quasi_cyclic.write,
+    "npy": numpy_files.write_npy,
+    "text": plain_text.write,
+    "paulis": pauli_text.write,
+}
+FORMATS = (*_MATRIX_WRITERS, "npz", "json", "dem")
+_SUFFIXES = {"txt": "text", "mmx": "mtx", "pauli": "paulis", **{name: name for name in FORMATS}}
+
+
+def _choose_format(path: str, format: str | None) -> str:
+    chosen = format or _SUFFIXES.get(os.path.splitext(path)[1][1:].lower())
+    if chosen is None or chosen not in FORMATS:
+        cause = f"not {quote(format)}" if format else f"and the name {quote(path)} does not tell"
+        raise InputError(f"the format to write must be one of {', '.join(FORMATS)}, {cause}")
+    return chosen
+
+
+def _contents(code: Code, format: str, files: int) -> list[Pieces]:
+    field, named = code._field, code._matrices()
+    if code.kind in PAULI_KINDS:
+        named = {name: to_blocks(matrix) for name, matrix in named.items()}
+    first, *others = named.values()
+    if format == "npz":
+        return [numpy_files.write_npz(named, field)]
+    if format == "json":
+        if code.kind != "css" or code.q != 2:
+            raise InputError("leaderboard JSON holds only CSS codes on qubits; npz holds any code")
+        return [json_codes.write(first, others[0], code.k)]
+    if format == "dem":
+        if code.kind != "error model":
+            raise InputError(f"only an error model can be written as dem, not a {code.kind} code")
+        return [stim_files.write(first, others[0])]
+    write = _MATRIX_WRITERS[format]
+    if format == "paulis" and code.kind == "css":
+        return [write(to_blocks(symplectic.join(first, others[0])), field, "stabilizer")]
+    if others and files == 1 and format != "paulis":
+        raise InputError(
+            f"{format} holds one matrix, but this code has {' and '.join(named)}: give a second "
+            "output file, or write npz"
+        )
+    kind = None if code.kind in ("classical", "css") else code.kind.replace(" ", "-")
+    return [write(matrix, field, kind) for matrix in named.values()]
+
+
+def _write(path: str, pieces: list[bytes]) -> None:
+    if path == "-":
+        sys.stdout.buffer.writelines(pieces)
+        return
+    try:
+        with open(path, "wb") as stream:
+            stream.writelines(pieces)
+    except OSError as error:
+        raise InputError(f"{printable(path)}: cannot write it: {error.strerror}") from None
+
+
+def save(
+    code: Code,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    path_z: str | os.PathLike[str] | None = None,
+) -> None:
+    """Write a code in the format that is given, or else that the name's ending tells.
+
+    The formats are "mtx", "alist", "qc", "npy", "text", "paulis", "npz", "json" and "dem". The
+    first five hold one matrix, so Hz, or an error model's observables, go to `path_z`.
+
+    >>> from distverify import StabilizerCode
+    >>> path = getfixture("tmp_path") / "bell.paulis"
+    >>> save(StabilizerCode([[1, 1, 0, 0], [0, 0, 1, 1]]), path)
+    >>> path.read_text().split()
+    ['XX', 'ZZ']
+    """
+    paths = [check_path(path)] + ([] if path_z is None else [check_path(path_z)])
+    format = _choose_format(paths[0], format)
+    if len(set(map(os.path.abspath, paths))) < len(paths):
+        raise InputError("the two output files must differ")
+    # All is made before a file is opened, so that a refusal leaves existing files as they were.
+    contents = [
+        [piece.encode() if isinstance(piece, str) else piece for piece in pieces]
+        for pieces in _contents(as_code(code), format, len(paths))
+    ]
+    if len(contents) != len(paths):
+        raise InputError(f"as {format} this code takes one file, so give no second one")
+    for name, encoded in zip(paths, contents, strict=True):
+        _write(name, encoded)
