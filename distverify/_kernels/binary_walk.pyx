@@ -2,8 +2,8 @@
 """A walk over the information sets of a binary problem.
 
 The tableau has a row for each information column: the one solution that holds this column and
-no other information column. Its bits are *slots*, each owned by a pivot column. A last word holds
-its *label*, a linear hash of its logical class; a non-zero label proves that the word counts.
+no other information column. Word 0 of a row is its *label*, a linear hash of its logical class: a
+non-zero label proves that it counts. The bits of the other words are *slots*, one for each pivot.
 
 Word w of row i is `cells[w * stride + i]`, so that one vector operation serves several rows.
 """
@@ -12,7 +12,7 @@ from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
-from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.control cimport Arena
 from distverify._kernels.primitives cimport (
     DV_LANE_WORDS,
     dv_add,
@@ -24,26 +24,22 @@ from distverify._kernels.primitives cimport (
     dv_load,
     dv_lowest_bit,
     dv_meets,
-    dv_mix,
     dv_popcount,
     dv_random,
     dv_random_below,
     dv_store,
     dv_xor,
 )
+from distverify._kernels.walk cimport Walk
 
 import numpy as np
 
 
-cdef extern from "system.h" nogil:
-    double dv_seconds()
-
 cdef enum:
     NOWHERE = 0x7fffffff
+    SWAPS_PER_MOVE = 3
     MAX_KEY_BITS = 16
-    MAX_LIST = 1 << 15
-    # Work is counted in units of very roughly a nanosecond.
-    WORK_BETWEEN_POLLS = 20000
+    MAX_HALF = 256  # rows on each side of a match
 
 
 cdef struct Table:
@@ -76,55 +72,68 @@ cdef inline int _random_neighbour(Graph graph, int node, uint64_t* random) noexc
     return graph.indices[graph.starts[node] + dv_random_below(random, degree)]
 
 
-cdef class BinaryWalk:
-    """Runs one episode at a time: `begin` plans it, and `advance` carries it on."""
+cdef class BinaryWalk(Walk):
+    """Depth 0 anneals, depth 1 sums two rows, and depth 2 matches sums of two rows.
+
+    The first information set is random, or else its pivots spread out from the columns `centre`.
+    Columns are left out once there are `capacity` rows and one of them counts.
+    """
 
     cdef Arena arena
     cdef object checks
     cdef Graph columns_of, checks_of
     cdef int columns, check_count, words, capacity
-    cdef uint64_t random
     cdef uint64_t* labels
     cdef Table tableau
-    cdef Table units  # each check's unit syndrome, as a sum of slots
-    cdef uint64_t* vacant  # the slots that no column owns yet
+    cdef Table units  # the unit syndrome of each check met so far, as a sum of slots
+    cdef uint64_t* vacant  # the slots of checks met so far that no column owns
     cdef uint64_t* vector
     cdef uint64_t* current
     cdef uint64_t* masks
-    cdef int32_t* order
+    cdef int32_t* order  # the columns placed, then those queued, then the rest
+    cdef int32_t* place_of  # the inverse of `order`
+    cdef int32_t* check_unit  # one more than the check's row in `units`; 0 until it is met
     cdef int32_t* row_column
     cdef int32_t* slot_column
     cdef int32_t* column_row  # NOWHERE unless the column has a row
     cdef int32_t* hits
-    cdef int32_t* support  # of the lightest word of the episode
+    cdef int32_t* support  # of the lightest word of the walk
     cdef int32_t* held  # the support of the current word
     cdef int32_t* keys
     cdef int32_t* heads
     cdef int32_t* entries
     cdef int32_t current_row
-    cdef int placed, current_weight, next_row, depth, swaps
-    cdef double temperature, locality
-    cdef int64_t work, budget, patience
-    cdef readonly int weight
+    cdef int placed, queued, centre_size, current_weight, next_row, depth
+    cdef bint spreads
+    cdef double temperature
 
-    def __cinit__(self, checks, logicals, int capacity, uint64_t seed):
-        """At most `capacity` rows are kept: those of the first columns of the order."""
+    def __init__(
+        self, checks, logicals, uint64_t seed, int64_t patience, int depth, double temperature,
+        int capacity, centre=None,
+    ):
         self.checks = checks
         self.columns_of, self.checks_of = _graph_of(checks), _graph_of(checks.transposed)
         self.columns, self.check_count = checks.columns, checks.rows
-        self.words = self.check_count // 64 + 1
         self.capacity = max(1, min(capacity, self.columns))
-        self.random = dv_mix(seed)
-        self.weight = self.columns + 1
-        self.placed = self.columns
+        self.prepare(self.columns, seed, patience)
+        self.depth, self.temperature = depth, temperature
+        self.current_row, self.words = -1, 2
         self.allocate()
         self.hash_labels(logicals)
+        cdef int column
+        for column in range(self.columns):
+            self.order[column] = self.place_of[column] = column
+            self.column_row[column] = NOWHERE
+        if centre is not None:
+            self.spreads = True
+            for column in centre.tolist():
+                self.enqueue(column)
+            self.centre_size = self.queued
 
     cdef int allocate(self) except -1:
-        cdef Py_ssize_t height = self.words + 1, columns = self.columns
+        cdef Py_ssize_t height = self.check_count // 64 + 2, columns = self.columns
         self.tableau.stride = _stride_for(self.capacity)
         self.units.stride = _stride_for(self.check_count)
-        self.units.rows = self.check_count
         cdef Py_ssize_t longest = max(self.tableau.stride, self.units.stride)
         self.arena = Arena()
         self.tableau.cells = <uint64_t*>self.arena.take(
@@ -136,14 +145,19 @@ cdef class BinaryWalk:
         self.vector = self.vacant + height
         self.current = self.vector + height
         self.labels = self.current + height
-        self.order = <int32_t*>self.arena.take(4 * columns + 3 * longest + 64 * self.words, 4)
+        self.order = <int32_t*>self.arena.take(5 * columns + 4 * longest + 64 * height, 4)
         self.column_row = self.order + columns
-        self.support = self.column_row + columns
+        self.place_of = self.column_row + columns
+        self.support = self.place_of + columns
         self.held = self.support + columns
         self.row_column = self.held + columns
         self.hits = self.row_column + longest
         self.keys = self.hits + longest
-        self.slot_column = self.keys + longest
+        self.check_unit = self.keys + longest
+        self.slot_column = self.check_unit + longest
+        if self.depth == 2:
+            self.entries = <int32_t*>self.arena.take(3 * MAX_HALF * MAX_HALF // 2, 4)
+            self.heads = <int32_t*>self.arena.take(1 << MAX_KEY_BITS, 4)
         return 0
 
     cdef int hash_labels(self, logicals) except -1:
@@ -160,65 +174,20 @@ cdef class BinaryWalk:
                 self.labels[graph.indices[entry]] ^= label
         return 0
 
-    def begin(
-        self, const int32_t[::1] first, int64_t patience, int depth, double temperature=0,
-        double locality=0, int swaps=2,
-    ):
-        """Plan an episode, which ends after `patience` work without a lighter word.
-
-        Pivots are sought among the distinct columns `first`, if given, and then at random.
-        Depth 0 anneals; depth 1 sums two rows, and depth 2 matches sums of two rows.
-        """
-        cdef int index, column, count = 0 if first is None else first.shape[0]
-        cdef int fixed = count
-        if depth == 2 and self.heads == NULL:
-            self.entries = <int32_t*>self.arena.take(3 * MAX_LIST, 4)
-            self.heads = <int32_t*>self.arena.take(1 << MAX_KEY_BITS, 4)
-        memset(self.column_row, 0, self.columns * sizeof(int32_t))
-        for index in range(count):
-            self.order[index] = first[index]
-            self.column_row[first[index]] = 1
-        for column in range(self.columns):
-            if not self.column_row[column]:
-                index = fixed + dv_random_below(&self.random, count - fixed + 1)
-                self.order[count] = self.order[index]
-                self.order[index] = column
-                count += 1
-            self.column_row[column] = NOWHERE
-        self.depth, self.temperature, self.locality = depth, temperature, locality
-        self.swaps = swaps
-        self.patience = self.budget = patience
-        self.work = self.placed = self.next_row = 0
-        self.current_row = -1
-        self.weight = self.columns + 1
-
-    def advance(self, double seconds, Control control not None):
-        """Work for about this long; return whether the episode has ended."""
-        cdef double deadline = dv_seconds() + seconds
-        cdef int64_t next_poll = self.work + WORK_BETWEEN_POLLS
-        cdef bint is_over = False
-        with nogil:
-            while True:
-                if self.placed < self.columns:
-                    self.place_column()
-                elif self.work >= self.budget or self.current_row < 0 or self.tableau.rows < 2:
-                    is_over = True
-                    break
-                elif self.depth == 0:
-                    self.anneal()
-                elif self.depth == 1:
-                    self.sum_rows()
-                else:
-                    self.match_pairs()
-                if self.work >= next_poll:
-                    if control.stopped() or dv_seconds() >= deadline:
-                        break
-                    next_poll = self.work + WORK_BETWEEN_POLLS
-        control.check()
-        return is_over
+    cdef void step(self) noexcept nogil:
+        if self.is_placing:
+            self.place_column()
+        elif self.tableau.rows < 2:
+            self.budget = 0
+        elif self.depth == 0:
+            self.anneal()
+        elif self.depth == 1:
+            self.sum_rows()
+        else:
+            self.match_pairs()
 
     def word(self):
-        """The lightest word of the episode, or None."""
+        """The lightest word of the walk, or None."""
         if self.weight > self.columns:
             return None
         word = np.zeros(self.columns, np.uint8)
@@ -232,19 +201,19 @@ cdef class BinaryWalk:
 
     cdef inline void load(self, int row, uint64_t* vector) noexcept nogil:
         cdef int w
-        for w in range(self.words + 1):
+        for w in range(self.words):
             vector[w] = self.tableau.cells[w * self.tableau.stride + row]
 
     cdef inline int count_slots(self, const uint64_t* vector) noexcept nogil:
         cdef int w, count = 0
-        for w in range(self.words):
+        for w in range(1, self.words):
             count += dv_popcount(vector[w])
         return count
 
     cdef int list_pivots(self, const uint64_t* vector, int32_t* columns) noexcept nogil:
         cdef int w, count = 0
         cdef uint64_t bits
-        for w in range(self.words):
+        for w in range(1, self.words):
             bits = vector[w]
             while bits:
                 columns[count] = self.slot_column[64 * w + dv_lowest_bit(bits)]
@@ -258,8 +227,7 @@ cdef class BinaryWalk:
         for index in range(count):
             self.support[index] = columns[index]
         self.weight = count + self.list_pivots(self.vector, self.support + count)
-        if self.patience:
-            self.budget = self.work + self.patience
+        self.budget = self.work + self.patience
 
     cdef void offer(self, const int32_t* rows, int count) noexcept nogil:
         """Keep the sum of these distinct rows (four at most), if it counts and is lighter."""
@@ -267,10 +235,10 @@ cdef class BinaryWalk:
         cdef int index, w
         cdef uint64_t label = 0
         for index in range(count):
-            label ^= self.tableau.cells[self.words * self.tableau.stride + rows[index]]
+            label ^= self.tableau.cells[rows[index]]
         if label == 0:
             return
-        for w in range(self.words):
+        for w in range(1, self.words):
             self.vector[w] = 0
             for index in range(count):
                 self.vector[w] ^= self.tableau.cells[w * self.tableau.stride + rows[index]]
@@ -290,8 +258,8 @@ cdef class BinaryWalk:
         cdef dv_lane total, bound = dv_broadcast(max(limit, 0))
         self.work += 10 + (rows - first) * words // 3
         while start < rows:
-            total = dv_count_bits(dv_xor(dv_load(cells + start), dv_broadcast(target[0])))
-            for w in range(1, words):
+            total = dv_count_bits(dv_xor(dv_load(cells + stride + start), dv_broadcast(target[1])))
+            for w in range(2, words):
                 total = dv_add(total, dv_count_bits(
                     dv_xor(dv_load(cells + w * stride + start), dv_broadcast(target[w]))
                 ))
@@ -302,7 +270,7 @@ cdef class BinaryWalk:
                     self.hits[count] = row
                     count += (
                         (<int>distances[lane] < limit) & (row >= first) & (row < rows)
-                        & (cells[words * stride + row] != target[words])
+                        & (cells[row] != target[0])
                     )
             start += DV_LANE_WORDS
         return count
@@ -326,7 +294,7 @@ cdef class BinaryWalk:
             row += DV_LANE_WORDS
         self.vector[slot >> 6] ^= <uint64_t>1 << shift
         self.work += 30 + rows // 4 + self.words
-        for w in range(self.words + 1):
+        for w in range(self.words):
             if self.vector[w]:
                 cells = table.cells + w * table.stride
                 addend = dv_broadcast(self.vector[w])
@@ -340,58 +308,96 @@ cdef class BinaryWalk:
 
     cdef void store(self, int row) noexcept nogil:
         cdef int w
-        for w in range(self.words + 1):
+        for w in range(self.words):
             self.tableau.cells[w * self.tableau.stride + row] = self.vector[w]
 
-    cdef void clear(self) noexcept nogil:
-        cdef int check
-        cdef Py_ssize_t height = (self.words + 1) * sizeof(uint64_t)
-        memset(self.units.cells, 0, self.units.stride * height)
-        memset(self.vacant, 255, height)
-        for check in range(self.check_count):
-            self.units.cells[(check >> 6) * self.units.stride + check] = (
-                <uint64_t>1 << (check & 63)
-            )
-        self.tableau.rows = 0
+    cdef inline void move(self, int column, int place) noexcept nogil:
+        cdef int other = self.order[place], origin = self.place_of[column]
+        self.order[place], self.place_of[column] = column, place
+        self.order[origin], self.place_of[other] = other, origin
+
+    cdef inline void enqueue(self, int column) noexcept nogil:
+        if self.place_of[column] >= self.queued:
+            self.move(column, self.queued)
+            self.queued += 1
+
+    cdef int next_column(self) noexcept nogil:
+        """The centre comes first; then any of the older half of the queue; then any column."""
+        cdef int first = self.placed, stop = self.columns
+        if first == self.queued:
+            self.queued += 1
+        elif first < self.centre_size:
+            stop = self.centre_size
+        else:
+            stop = first + (self.queued - first + 1) // 2
+        self.move(self.order[first + dv_random_below(&self.random, stop - first)], first)
+        self.placed += 1
+        return self.order[first]
+
+    cdef void meet(self, int check) noexcept nogil:
+        """Give the check the next slot, so that rows are no wider than the columns need."""
+        cdef int entry, unit = self.units.rows, w = 1 + (unit >> 6)
+        self.units.rows = self.check_unit[check] = unit + 1
+        self.units.cells[w * self.units.stride + unit] = <uint64_t>1 << (unit & 63)
+        self.vacant[w] |= <uint64_t>1 << (unit & 63)
+        self.words = w + 1
+        if self.spreads:
+            for entry in range(self.columns_of.starts[check], self.columns_of.starts[check + 1]):
+                self.enqueue(self.columns_of.indices[entry])
+
+    cdef void express(self, int column) noexcept nogil:
+        """Write the column into `vector`, as a sum of slots."""
+        cdef int w, entry, check, count = 0
+        cdef uint64_t total
+        cdef const uint64_t* cells
+        for entry in range(self.checks_of.starts[column], self.checks_of.starts[column + 1]):
+            check = self.checks_of.indices[entry]
+            if self.check_unit[check] == 0:
+                self.meet(check)
+            self.hits[count] = self.check_unit[check] - 1
+            count += 1
+        for w in range(self.words):
+            total = 0
+            cells = self.units.cells + w * self.units.stride
+            for entry in range(count):
+                total ^= cells[self.hits[entry]]
+            self.vector[w] = total
+        self.vector[0] ^= self.labels[column]
+        self.work += 30 + (count + 2) * self.words
+
+    cdef void add_row(self, int32_t column) noexcept nogil:
+        cdef int row = self.tableau.rows
+        cdef bint is_lighter = self.vector[0] and 1 + self.count_slots(self.vector) < self.weight
+        if row < self.capacity:
+            self.tableau.rows += 1
+        elif is_lighter:
+            row -= 1
+            self.column_row[self.row_column[row]] = NOWHERE
+        else:
+            return
+        if is_lighter:
+            self.keep(&column, 1)
+            self.current_row = row
+        self.store(row)
+        self.row_column[row], self.column_row[column] = column, row
 
     cdef void place_column(self) noexcept nogil:
         """Make the next column a pivot if it is independent, and a row if not."""
-        cdef int32_t column = self.order[self.placed]
-        cdef int w, entry, slot, row
-        cdef int start = self.checks_of.starts[column], stop = self.checks_of.starts[column + 1]
-        cdef uint64_t total
-        cdef const uint64_t* cells
-        if self.placed == 0:
-            self.clear()
-        self.placed += 1
-        self.work += 20 + (stop - start + 2) * self.words
-        if self.patience:
-            self.budget = self.work + self.patience
-        for w in range(self.words + 1):
-            total = 0
-            cells = self.units.cells + w * self.units.stride
-            for entry in range(start, stop):
-                total ^= cells[self.checks_of.indices[entry]]
-            self.vector[w] = total
-        self.vector[self.words] ^= self.labels[column]
-        for w in range(self.words):
+        cdef int w, slot, column = self.next_column()
+        self.express(column)
+        for w in range(1, self.words):
             if self.vector[w] & self.vacant[w]:
                 slot = 64 * w + dv_lowest_bit(self.vector[w] & self.vacant[w])
                 self.vacant[w] ^= <uint64_t>1 << (slot & 63)
                 self.slot_column[slot] = column
                 self.eliminate(&self.units, slot)
-                return
-        row = min(self.tableau.rows, self.capacity - 1)
-        if self.vector[self.words] and 1 + self.count_slots(self.vector) < self.weight:
-            self.keep(&column, 1)
-            self.current_row, self.current_weight = row, 0
-            if row < self.tableau.rows:
-                self.column_row[self.row_column[row]] = NOWHERE
-        elif row < self.tableau.rows:
-            return
-        self.store(row)
-        self.tableau.rows = row + 1
-        self.row_column[row], self.column_row[column] = column, row
+                break
+        else:
+            self.add_row(column)
+        self.budget = self.work + self.patience
+        self.is_placing = self.placed < self.columns and (
+            self.tableau.rows < self.capacity or self.current_row < 0
+        )
 
     cdef void exchange(self, int row, const uint64_t* among, uint64_t invert) noexcept nogil:
         """Swap the row's column with a random one of its pivots within `among ^ invert`."""
@@ -399,12 +405,12 @@ cdef class BinaryWalk:
         cdef uint64_t bits = 0
         self.load(row, self.vector)
         self.work += 30 + 3 * self.words
-        for w in range(self.words):
+        for w in range(1, self.words):
             rank += dv_popcount(self.vector[w] & (among[w] ^ invert))
         if rank == 0:
             return
         rank = dv_random_below(&self.random, rank)
-        for w in range(self.words):
+        for w in range(1, self.words):
             bits = self.vector[w] & (among[w] ^ invert)
             if rank < dv_popcount(bits):
                 break
@@ -423,6 +429,7 @@ cdef class BinaryWalk:
         return dv_random_below(&self.random, self.tableau.rows)
 
     cdef inline double uniform(self) noexcept nogil:
+        """In (0, 1]."""
         return ((dv_random(&self.random) >> 11) + 1) / 9007199254740992.0
 
     cdef void shuffle(self, int swaps) noexcept nogil:
@@ -456,8 +463,8 @@ cdef class BinaryWalk:
         cdef int row, count, slack
         if self.current_weight == 0:
             self.hold_current()
-        for _ in range(self.swaps):
-            row = self.nearby_row() if self.uniform() <= self.locality else self.random_row()
+        for _ in range(SWAPS_PER_MOVE):
+            row = self.nearby_row() if dv_random_below(&self.random, 10) else self.random_row()
             if row != self.current_row:
                 self.exchange(row, self.current, ~<uint64_t>0)
         if dv_random_below(&self.random, 8) == 0:
@@ -492,14 +499,14 @@ cdef class BinaryWalk:
         cdef const uint64_t* cells
         memset(keys, 0, rows * sizeof(int32_t))
         for bit in range(bits):
-            slot = dv_random_below(&self.random, max(self.check_count, 1))
+            slot = 64 + dv_random_below(&self.random, self.units.rows)
             cells = self.tableau.cells + (slot >> 6) * self.tableau.stride
             for row in range(rows):
                 keys[row] |= <int32_t>(cells[row] >> (slot & 63) & 1) << bit
 
     cdef void match_pairs(self) noexcept nogil:
         """Stern: sum two rows of each half, wherever the four cancel in a window of slots."""
-        cdef int half = min(self.tableau.rows // 2, 256), bits = 1, count = 0
+        cdef int half = min(self.tableau.rows // 2, MAX_HALF), bits = 1, count = 0
         cdef int a, b, w, entry, weight
         cdef int start = dv_random_below(&self.random, self.tableau.rows - 2 * half + 1)
         cdef int32_t rows[4]
@@ -531,8 +538,8 @@ cdef class BinaryWalk:
                     entry = entries[entry + 2]
                     compared += 1
                     weight = 4
-                    cells = self.tableau.cells
-                    for w in range(self.words):
+                    cells = self.tableau.cells + self.tableau.stride
+                    for w in range(1, self.words):
                         weight += dv_popcount(cells[a] ^ cells[b] ^ cells[rows[2]] ^ cells[rows[3]])
                         if weight >= self.weight:
                             break

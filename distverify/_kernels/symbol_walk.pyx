@@ -8,14 +8,12 @@ Each row is 1 in its own information column, where all other rows are 0.
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
-from distverify._kernels.control cimport Arena, Control
-from distverify._kernels.primitives cimport dv_mix, dv_random_below
+from distverify._kernels.control cimport Arena
+from distverify._kernels.primitives cimport dv_random_below
+from distverify._kernels.walk cimport Walk
 
 import numpy as np
 
-
-cdef extern from "system.h" nogil:
-    double dv_seconds()
 
 cdef enum:
     CHUNK = 32  # planes and labels are padded to a multiple of this
@@ -23,23 +21,25 @@ cdef enum:
     MAX_LIST = 4096
     MAX_LIST_BYTES = 1 << 19
     MAX_CHAIN = 16
-    # Work is counted in units of very roughly a nanosecond.
-    WORK_BETWEEN_POLLS = 20000
 
 
-cdef class SymbolWalk:
-    """Runs one episode at a time: `begin` plans it, and `advance` carries it on."""
+cdef class SymbolWalk(Walk):
+    """Depth 0 descends from word to word; depths 1 and 2 match sums over that many positions.
+
+    `basis` has independent rows. Its first `n * block` columns are the word, and any others are
+    its label, which must then be non-zero for the word to count.
+    """
 
     cdef Arena arena
     cdef object field
+    cdef const uint8_t[:, ::1] basis
     cdef const uint8_t* add
     cdef const uint8_t* multiply
     cdef const uint8_t* negate
     cdef const uint8_t* invert
-    cdef int q, p, n, block, rows, capacity, listed, window_size, depth, unplaced
+    cdef int q, p, n, block, rows, capacity, listed, window_size, depth, loaded, placed
     cdef Py_ssize_t plane, label_start, width
     cdef bint has_labels
-    cdef uint64_t random
     cdef uint8_t* matrix
     cdef uint8_t* entries
     cdef uint8_t* lightest
@@ -51,34 +51,26 @@ cdef class SymbolWalk:
     cdef int32_t* order
     cdef int64_t* row_age  # the time at which the row's position was last chosen
     cdef Py_ssize_t window[MAX_WINDOW]
-    cdef int64_t clock, work, budget, patience
-    cdef readonly int weight
+    cdef int64_t clock
 
-    def __cinit__(self, const uint8_t[:, ::1] basis, labels, int block, field, uint64_t seed):
-        """`basis` has independent rows; `labels` is None, or has a row for each of them."""
-        cdef const uint8_t[:, ::1] add = field.add, multiply = field.multiply, label_view = labels
+    def __init__(
+        self, const uint8_t[:, ::1] basis, int n, int block, field, uint64_t seed,
+        int64_t patience, int depth,
+    ):
+        cdef const uint8_t[:, ::1] add = field.add, multiply = field.multiply
         cdef const uint8_t[::1] negate = field.negate, invert = field.invert
-        cdef int row, position, part, label_count = 0 if labels is None else labels.shape[1]
+        cdef int label_count = basis.shape[1] - n * block
+        self.prepare(n, seed, patience)
+        self.basis, self.depth = basis, depth
         self.field, self.q, self.p = field, field.q, field.p
         self.add, self.multiply = &add[0, 0], &multiply[0, 0]
         self.negate, self.invert = &negate[0], &invert[0]
-        self.rows, self.n, self.block = basis.shape[0], basis.shape[1] // block, block
-        self.has_labels = labels is not None
+        self.rows, self.n, self.block = basis.shape[0], n, block
+        self.has_labels = label_count > 0
         self.plane = (self.n + CHUNK - 1) // CHUNK * CHUNK
         self.label_start = self.plane * block
         self.width = self.label_start + (label_count + CHUNK - 1) // CHUNK * CHUNK
-        self.random = dv_mix(seed)
-        self.weight = self.n + 1
         self.allocate()
-        for row in range(self.rows):
-            self.row_position[row] = -1
-            for position in range(self.n):
-                for part in range(block):
-                    self.row(row)[part * self.plane + position] = (
-                        basis[row, position * block + part]
-                    )
-            for part in range(label_count):
-                self.row(row)[self.label_start + part] = label_view[row, part]
 
     cdef int allocate(self) except -1:
         cdef int64_t singles = <int64_t>self.rows * self.q
@@ -96,46 +88,18 @@ cdef class SymbolWalk:
         self.heads = self.links + self.capacity
         return 0
 
-    def begin(self, int64_t patience, int depth):
-        """Plan an episode, which ends after `patience` work without a lighter word.
-
-        Depth 0 descends from word to word; depths 1 and 2 match sums over that many positions.
-        """
-        cdef int position, index
-        for position in range(self.n):
-            index = dv_random_below(&self.random, position + 1)
-            self.order[position] = self.order[index]
-            self.order[index] = position
-        self.unplaced, self.depth = self.n, depth
-        self.patience = self.budget = patience
-        self.work = 0
-        self.weight = self.n + 1
-
-    def advance(self, double seconds, Control control not None):
-        """Work for about this long; return whether the episode has ended."""
-        cdef double deadline = dv_seconds() + seconds
-        cdef int64_t next_poll = self.work + WORK_BETWEEN_POLLS
-        cdef bint is_over = False
-        with nogil:
-            while True:
-                if self.unplaced:
-                    self.place_position()
-                elif self.work >= self.budget or self.weight > self.n:
-                    is_over = True
-                    break
-                elif self.depth == 0:
-                    self.descend()
-                else:
-                    self.match()
-                if self.work >= next_poll:
-                    if control.stopped() or dv_seconds() >= deadline:
-                        break
-                    next_poll = self.work + WORK_BETWEEN_POLLS
-        control.check()
-        return is_over
+    cdef void step(self) noexcept nogil:
+        if self.loaded < self.rows:
+            self.load_row()
+        elif self.is_placing:
+            self.place_position()
+        elif self.depth == 0:
+            self.descend()
+        else:
+            self.match()
 
     def word(self):
-        """The lightest word of the episode, or None."""
+        """The lightest word of the walk, or None."""
         if self.weight > self.n:
             return None
         word = np.empty(self.n * self.block, np.uint8)
@@ -212,7 +176,7 @@ cdef class SymbolWalk:
         if self.has_labels and memcmp(left + start, right + start, self.width - start) == 0:
             return
         self.combine(self.lightest, left, self.negate[1], right)
-        if weight < self.weight and self.patience:
+        if weight < self.weight:
             self.budget = self.work + self.patience
         self.weight = weight
 
@@ -249,13 +213,28 @@ cdef class SymbolWalk:
                 self.pivot(oldest, cell)
                 self.row_position[oldest], self.row_age[oldest] = position, self.clock
 
+    cdef void load_row(self) noexcept nogil:
+        cdef uint8_t* row = self.row(self.loaded)
+        cdef const uint8_t* source = &self.basis[self.loaded, 0]
+        cdef int position, part, columns = self.n * self.block
+        for position in range(self.n):
+            for part in range(self.block):
+                row[part * self.plane + position] = source[position * self.block + part]
+        memcpy(row + self.label_start, source + columns, self.basis.shape[1] - columns)
+        self.loaded += 1
+        self.work += self.width
+
     cdef void place_position(self) noexcept nogil:
-        cdef int row
-        if self.unplaced == self.n:
-            memset(self.row_age, 0, self.rows * sizeof(int64_t))
-        self.unplaced -= 1
-        self.choose(self.order[self.unplaced], 1)
-        if self.unplaced == 0:
+        cdef int row, position
+        if self.placed == 0:
+            for position in range(self.n):
+                self.order[position] = position
+        cdef int index = self.placed + dv_random_below(&self.random, self.n - self.placed)
+        position, self.order[index] = self.order[index], self.order[self.placed]
+        self.placed += 1
+        self.choose(position, 1)
+        if self.placed == self.n:
+            self.is_placing = False
             for row in range(self.rows):
                 self.offer(self.row(row), self.zeros)
 
@@ -264,7 +243,7 @@ cdef class SymbolWalk:
     cdef void descend(self) noexcept nogil:
         """Choose a position off the lightest word; then cancel a symbol of it with each row."""
         cdef int row, part, count = 0, position = dv_random_below(&self.random, self.n)
-        cdef Py_ssize_t cell
+        cdef Py_ssize_t cell = 0
         cdef uint8_t* other
         self.work += self.n
         for part in range(self.block):
@@ -307,7 +286,9 @@ cdef class SymbolWalk:
                     self.window_size += 1
                     patterns *= self.q
 
-    cdef void list_entry(self, const uint8_t* base, int factor, const uint8_t* vector) noexcept nogil:
+    cdef void list_entry(
+        self, const uint8_t* base, int factor, const uint8_t* vector
+    ) noexcept nogil:
         """List base + factor * vector, and try it with the entries that match it in the window.
 
         Entries are scaled to begin with 1 there, so one entry stands for all its multiples.
