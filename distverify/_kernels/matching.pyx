@@ -1,0 +1,337 @@
+# distverify: every vector level
+"""Matches the syndromes of two halves of a window by hash: the inner loop of MB and PB."""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.packed cimport (
+    Finds, Layout, Moves, packed_add, packed_negate, packed_scale, packed_weight,
+)
+from distverify._kernels.primitives cimport dv_lowest_bit, dv_random, dv_random_below
+
+cdef enum:
+    POLL_INTERVAL = 1 << 16
+    MARK_BITS = 4  # the bit map has 2^4 bits to a bucket
+    BATCH = 1024
+    GO_ON = 0
+    FOUND = 1
+    STOPPED = 2
+
+
+cdef struct Step:
+    uint64_t key  # a linear hash of the syndrome
+    uint64_t sketch  # the first word of the outside section
+    int32_t move
+    int32_t following  # the first step of the next position
+
+
+cdef struct Half:
+    Step* steps
+    int32_t count
+    int32_t radius
+    bint is_normalised  # whether its first move is taken up to scalars
+    int32_t* chosen
+
+
+cdef struct Entry:
+    uint64_t key
+    uint64_t sketch
+    uint32_t link  # the entry before it in its bucket; entries count from 1
+    int32_t weight
+
+
+def table_bytes(capacity, radius):
+    """A ceiling on the memory of a Matcher's table."""
+    return (capacity + 2) * (sizeof(Entry) + 4 * radius + 2 * (4 + (1 << MARK_BITS) // 8))
+
+
+def scratch_bytes(moves, columns):
+    """A ceiling on the rest of its memory: steps, keys, the buffer of words and array headers."""
+    return moves * (sizeof(Step) + 8) + 80 * columns + 5000
+
+
+cdef inline uint64_t _scatter(uint64_t key) noexcept nogil:
+    return (key ^ key >> 29) * 0x9e3779b97f4a7c15ULL
+
+
+cdef inline uint64_t _part_of(uint64_t key, uint64_t parts) noexcept nogil:
+    return ((key ^ key >> 31) * 0xbf58476d1ce4e5b9ULL >> 32) * parts >> 32
+
+
+cdef class Matcher:
+    """A table of `capacity` vectors of at most `radius` moves. For one thread."""
+
+    cdef Arena arena
+    cdef Moves moves
+    cdef Finds finds
+    cdef Control control
+    cdef Layout layout
+    cdef Half stored, probing
+    cdef Step* steps
+    cdef uint64_t* keys  # of each move, and then of the offset
+    cdef Entry* entries
+    cdef int32_t* entry_moves
+    cdef uint32_t* buckets
+    cdef uint8_t* marks
+    cdef int32_t* chosen
+    cdef uint32_t capacity, size
+    cdef int bucket_bits, radius
+    cdef uint64_t part, parts
+    cdef int64_t work, next_poll
+
+    def __init__(self, Moves moves not None, int radius, uint32_t capacity):
+        self.arena = Arena()
+        self.moves, self.layout = moves, moves.layout
+        self.radius, self.capacity = radius, max(capacity, 1)
+        self.stored.radius, self.probing.radius = radius // 2, radius - radius // 2
+        # One half may be scaled at will; the choice keeps the larger list short.
+        self.stored.is_normalised = not moves.has_syndrome and radius % 2 == 0
+        self.probing.is_normalised = not moves.has_syndrome and radius % 2 == 1
+        self.bucket_bits = (<object>self.capacity).bit_length()
+        self.entries = <Entry*>self.arena.take(<size_t>self.capacity + 1, sizeof(Entry))
+        self.entry_moves = <int32_t*>self.arena.take(
+            <size_t>self.capacity + 1, 4 * self.stored.radius
+        )
+        self.buckets = <uint32_t*>self.arena.take((<size_t>1) << self.bucket_bits, 4)
+        self.marks = <uint8_t*>self.arena.take((<size_t>1) << (self.bucket_bits + MARK_BITS - 3), 1)
+        self.steps = <Step*>self.arena.take(moves.count, sizeof(Step))
+        self.chosen = <int32_t*>self.arena.take(2 * radius, 4)
+        self.probing.chosen, self.stored.chosen = self.chosen, self.chosen + radius
+        self.keys = <uint64_t*>self.arena.take(moves.count + 1, 8)
+        self._hash_syndromes()
+
+    cdef int _hash_syndromes(self) except -1:
+        """Keep the first word of a syndrome, and add a random image of each later digit."""
+        cdef const Layout* layout = &self.layout
+        cdef Py_ssize_t words = self.moves.outside_start, move, k
+        cdef int place, digit, bits = layout.digit_bits, digits = layout.symbols * layout.m
+        cdef uint64_t rest, state = 0
+        cdef const uint64_t* vector
+        cdef Arena scratch = Arena()
+        cdef uint64_t* images = <uint64_t*>scratch.take(words * digits, 8)
+        with nogil:
+            for k in range(digits, words * digits):
+                if layout.p == 2:
+                    images[k] = dv_random(&state)
+                    continue
+                for place in range(digits):
+                    images[k] |= <uint64_t>dv_random_below(&state, layout.p) << (place * bits)
+            for move in range(self.moves.count + 1):
+                vector = self.moves.vectors + move * self.moves.words
+                if move == self.moves.count:
+                    vector = self.moves.offset
+                self.keys[move] = vector[0] if words else 0
+                for k in range(1, words):
+                    rest = vector[k]
+                    while rest:
+                        place = dv_lowest_bit(rest) // bits
+                        digit = <int>(rest >> (place * bits) & ((1 << bits) - 1))
+                        rest ^= <uint64_t>digit << (place * bits)
+                        self.keys[move] = packed_add(
+                            layout, self.keys[move],
+                            packed_scale(layout, images[k * digits + place], digit),
+                        )
+        return 0
+
+    cdef void _list_steps(self, Half* half, Step* steps, Py_ssize_t cut) noexcept nogil:
+        """Half of a circle whose length is rounded up to even, from `cut`."""
+        cdef Py_ssize_t length = (self.moves.positions + 1) // 2, index, position
+        cdef int32_t move, following
+        cdef Step* step
+        half.steps, half.count = steps, 0
+        for index in range(length):
+            position = (cut + index) % (2 * length)
+            if position == self.moves.positions:
+                continue
+            following = half.count + self.moves.starts[position + 1] - self.moves.starts[position]
+            for move in range(self.moves.starts[position], self.moves.starts[position + 1]):
+                step = steps + half.count
+                step.key, step.move, step.following = self.keys[move], move, following
+                step.sketch = self.moves.vectors[move * self.moves.words + self.moves.outside_start]
+                if half == &self.stored:
+                    step.key = packed_negate(&self.layout, step.key)
+                    step.sketch = packed_negate(&self.layout, step.sketch)
+                half.count += 1
+
+    cdef inline bint _is_skipped(self, const Half* half, int weight, int32_t move) noexcept nogil:
+        return (
+            weight == 0 and half.is_normalised
+            and move >= self.moves.leading_ends[self.moves.position_of[move]]
+        )
+
+    cdef inline bint _must_stop(self) noexcept nogil:
+        if self.work < self.next_poll:
+            return False
+        self.next_poll = self.work + POLL_INTERVAL
+        return self.control.stopped()
+
+    cdef int _store(self, uint64_t key, uint64_t sketch, int weight) except -1 nogil:
+        cdef int status, index
+        if self.size == self.capacity:
+            # Equal syndromes can overfill any share of the hash values.
+            status = self._match_table()
+            if status:
+                return status
+        self.size += 1
+        self.entries[self.size].key, self.entries[self.size].sketch = key, sketch
+        self.entries[self.size].weight = weight
+        for index in range(weight):
+            self.entry_moves[<size_t>self.size * self.stored.radius + index] = (
+                self.stored.chosen[index]
+            )
+        return GO_ON
+
+    cdef int _fill(self, int32_t first, uint64_t key, uint64_t sketch, int weight) except -1 nogil:
+        """Store every extension of a vector of this weight."""
+        cdef const Step* step
+        cdef int32_t index
+        cdef uint64_t next_key, next_sketch
+        cdef int status = GO_ON
+        self.work += self.stored.count - first
+        if self._must_stop():
+            return STOPPED
+        for index in range(first, self.stored.count):
+            step = self.stored.steps + index
+            if self._is_skipped(&self.stored, weight, step.move):
+                continue
+            self.stored.chosen[weight] = step.move
+            next_key = packed_add(&self.layout, key, step.key)
+            next_sketch = packed_add(&self.layout, sketch, step.sketch)
+            if _part_of(next_key, self.parts) == self.part:
+                status = self._store(next_key, next_sketch, weight + 1)
+            if not status and weight + 1 < self.stored.radius:
+                status = self._fill(step.following, next_key, next_sketch, weight + 1)
+            if status:
+                break
+        return status
+
+    cdef inline int _look_up(self, uint64_t key, uint64_t sketch, int weight) except -1 nogil:
+        cdef uint32_t index = self.buckets[_scatter(key) >> (64 - self.bucket_bits)]
+        cdef const Entry* entry
+        while index:
+            entry = self.entries + index
+            self.work += 1
+            if (entry.key == key) & (
+                weight + entry.weight + packed_weight(&self.layout, entry.sketch ^ sketch)
+                <= self.finds.limit
+            ):
+                memcpy(
+                    self.chosen + weight, self.entry_moves + <size_t>index * self.stored.radius,
+                    4 * entry.weight,
+                )
+                if self.finds.confirm(self.chosen, weight + entry.weight):
+                    return FOUND
+            index = entry.link
+        return STOPPED if self._must_stop() else GO_ON
+
+    cdef inline int _probe_next(
+        self, int32_t first, uint64_t key, uint64_t sketch, int weight
+    ) except -1 nogil:
+        """Look up each extension by one move. The bit map sifts them first, without a branch."""
+        cdef Layout layout = self.layout
+        cdef const Step* steps = self.probing.steps
+        cdef const uint8_t* marks = self.marks
+        cdef const Step* step
+        cdef int32_t marked[BATCH]
+        cdef int32_t index, count, last
+        cdef int status, shift = 64 - self.bucket_bits - MARK_BITS
+        cdef uint64_t next_key, mark, part = self.part, parts = self.parts
+        self.work += self.probing.count - first
+        while first < self.probing.count:
+            count, last = 0, min(first + BATCH, self.probing.count)
+            for index in range(first, last):
+                next_key = packed_add(&layout, key, steps[index].key)
+                marked[count] = index
+                if parts == 1 or _part_of(next_key, parts) == part:
+                    mark = _scatter(next_key) >> shift
+                    count += marks[mark >> 3] >> (mark & 7) & 1
+            for index in range(count):
+                step = steps + marked[index]
+                if self._is_skipped(&self.probing, weight, step.move):
+                    continue
+                self.chosen[weight] = step.move
+                status = self._look_up(
+                    packed_add(&layout, key, step.key), packed_add(&layout, sketch, step.sketch),
+                    weight + 1,
+                )
+                if status:
+                    return status
+            first = last
+        return GO_ON
+
+    cdef int _probe(self, int32_t first, uint64_t key, uint64_t sketch, int weight) except -1 nogil:
+        """Look up every extension of a vector of this weight."""
+        cdef const Step* step
+        cdef int32_t index
+        cdef uint64_t next_key, next_sketch
+        cdef int status = self._probe_next(first, key, sketch, weight)
+        if status or weight + 1 == self.probing.radius:
+            return status
+        for index in range(first, self.probing.count):
+            step = self.probing.steps + index
+            if self._is_skipped(&self.probing, weight, step.move):
+                continue
+            if self._must_stop():
+                return STOPPED
+            self.chosen[weight] = step.move
+            next_key = packed_add(&self.layout, key, step.key)
+            next_sketch = packed_add(&self.layout, sketch, step.sketch)
+            if weight + 2 == self.probing.radius:
+                status = self._probe_next(step.following, next_key, next_sketch, weight + 1)
+            else:
+                status = self._probe(step.following, next_key, next_sketch, weight + 1)
+            if status:
+                break
+        return status
+
+    cdef int _match_table(self) except -1 nogil:
+        """Index the stored vectors, match the other half against them, and empty the table."""
+        cdef uint64_t mark, key = self.keys[self.moves.count]
+        cdef uint64_t sketch = self.moves.offset[self.moves.outside_start]
+        cdef uint32_t index
+        cdef int status
+        memset(self.buckets, 0, (<size_t>4) << self.bucket_bits)
+        memset(self.marks, 0, (<size_t>1) << (self.bucket_bits + MARK_BITS - 3))
+        for index in range(1, self.size + 1):
+            mark = _scatter(self.entries[index].key) >> (64 - self.bucket_bits - MARK_BITS)
+            self.marks[mark >> 3] |= 1 << (mark & 7)
+            self.entries[index].link = self.buckets[mark >> MARK_BITS]
+            self.buckets[mark >> MARK_BITS] = index
+            if index % POLL_INTERVAL == 0 and self.control.stopped():
+                return STOPPED
+        self.size = 0
+        status = self._look_up(key, sketch, 0)
+        if status or self.probing.radius == 0:
+            return status
+        return self._probe(0, key, sketch, 0)
+
+    cdef int _run(self, Py_ssize_t cut) except -1 nogil:
+        cdef int status = GO_ON
+        self._list_steps(&self.stored, self.steps, cut)
+        self._list_steps(
+            &self.probing, self.steps + self.stored.count, cut + (self.moves.positions + 1) // 2
+        )
+        self.size = 0
+        if _part_of(0, self.parts) == self.part:
+            self._store(0, 0, 0)
+        if self.stored.radius:
+            status = self._fill(0, 0, 0, 0)
+        return status or self._match_table()
+
+    def run(
+        self, cuts, uint32_t part, uint32_t parts, int limit, bint listing, Control control not None
+    ):
+        """Match the halves at each cut, on one share of the hash values; return (work, words)."""
+        cdef int status = GO_ON
+        cdef Py_ssize_t cut
+        self.finds, self.control = Finds(self.moves, limit, listing), control
+        self.part, self.parts, self.work, self.next_poll = part, parts, 0, 0
+        for cut in cuts:
+            with nogil:
+                status = self._run(cut)
+            if status == STOPPED:
+                control.check()
+            if status:
+                break
+        return self.work, self.finds.collect()
