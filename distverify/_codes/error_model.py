@@ -101,6 +101,9 @@ class ErrorModel(Code):
         """A dense copy of the observable matrix."""
         return self._observables.to_dense()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._h, self._observables), {"_circuit": self._circuit}
+
     def _compute_dimension(self, control: Control) -> int:
         return self._observables.rows
 

@@ -42,11 +42,11 @@ class ErrorLocation:
 
 
 def is_circuit(value: Any) -> bool:
-    return hasattr(value, "detector_error_model") and hasattr(value, "num_qubits")
+    return hasattr(type(value), "detector_error_model") and hasattr(type(value), "num_qubits")
 
 
 def is_model(value: Any) -> bool:
-    return hasattr(value, "num_errors") and hasattr(value, "num_detectors")
+    return hasattr(type(value), "num_errors") and hasattr(type(value), "num_detectors")
 
 
 def _unrolled_length(circuit: Any, depth: int = 0) -> int:
@@ -82,15 +82,6 @@ class _Flips(NamedTuple):
     weights: Array
     targets: Array
 
-    def repeated(self, count: int, first: int, step: int) -> _Flips:
-        weights = np.tile(self.weights, count) if len(self.weights) else self.weights
-        if not (count and len(self.targets)):
-            return _Flips(weights, self.targets[:0])
-        last = first + (count - 1) * step + int(self.targets.max())
-        check_limit(last, MAX_EXPANDED - 1, "as the index of a detector or an observable")
-        shifts = first + np.arange(count, dtype=np.int32) * (step if count > 1 else 0)
-        return _Flips(weights, (shifts[:, None] + self.targets).ravel())
-
     def as_columns(self, rows: int) -> SparseMatrix:
         rows = max(rows, int(self.targets.max(initial=-1)) + 1)
         check_size(rows, len(self.weights), len(self.weights) + len(self.targets))
@@ -103,32 +94,55 @@ class _Flips(NamedTuple):
         return matrix
 
 
+class _Run(NamedTuple):
+    """Copies of some errors; copy i has its targets moved by `first + i * step`."""
+
+    flips: _Flips
+    copies: int
+    first: int
+    step: int
+
+
+def _unroll(runs: list[_Run]) -> _Flips:
+    errors = sum(run.copies * len(run.flips.weights) for run in runs)
+    targets = sum(run.copies * len(run.flips.targets) for run in runs)
+    check_limit(targets, 5 * MAX_EXPANDED, "targets with every repeat unrolled")
+    whole = rest = _Flips(np.empty(errors, np.int32), np.empty(targets, np.int32))
+    for flips, copies, first, step in runs:
+        errors, targets = copies * len(flips.weights), copies * len(flips.targets)
+        if errors:
+            rest.weights[:errors].reshape(copies, -1)[:] = flips.weights
+        if targets:
+            last = first + (copies - 1) * step + int(flips.targets.max())
+            check_limit(last, MAX_EXPANDED - 1, "as the index of a detector or an observable")
+            shifts = first + np.arange(copies, dtype=np.int32) * (step if copies > 1 else 0)
+            np.add(shifts[:, None], flips.targets, out=rest.targets[:targets].reshape(copies, -1))
+        rest = _Flips(rest.weights[errors:], rest.targets[targets:])
+    return whole
+
+
 def _read_block(text: bytes, offset: int, depth: int) -> tuple[int, int, list[_Flips]]:
     """Flatten up to the closing brace: the offset after it, the block's shift and its flips."""
     check_limit(depth, MAX_NESTING, "levels of repeat")
-    pieces: list[tuple[_Flips, _Flips]] = []
-    shift = errors = targets = 0
+    detectors: list[_Run] = []
+    observables: list[_Run] = []
+    shift = errors = 0
 
-    def append(flips: Sequence[tuple[Array, Array]], count: int, step: int) -> None:
-        nonlocal shift, errors, targets
-        detectors, observables = (_Flips(*part) for part in flips)
-        errors += count * len(detectors.weights)
-        targets += count * (len(detectors.targets) + len(observables.targets))
+    def append(flips: Sequence[tuple[Array, Array]], copies: int, step: int) -> None:
+        nonlocal shift, errors
+        detectors.append(_Run(_Flips(*flips[0]), copies, shift, step))
+        observables.append(_Run(_Flips(*flips[1]), copies, 0, 0))
+        shift += copies * step
+        errors += max(copies, 1) * len(flips[0][0])
         check_limit(errors, MAX_EXPANDED // 2, "errors with every repeat unrolled")
-        check_limit(targets, 5 * MAX_EXPANDED, "targets with every repeat unrolled")
-        pieces.append((detectors.repeated(count, shift, step), observables.repeated(count, 0, 0)))
-        shift += count * step
 
     while True:
         offset, step, flat = scan_errors(text, offset)
         append(flat, 1, step)
         if not (repeat := _REPEAT.match(text, offset)):
-            break
+            return offset + len(b"}\n"), shift, [_unroll(detectors), _unroll(observables)]
         offset, step, body = _read_block(text, repeat.end(), depth + 1)
         append(body, int(repeat[1]), step)
-    parts = zip(*pieces, strict=True)
-    joined = [_Flips(*map(np.concatenate, zip(*part, strict=True))) for part in parts]
-    return offset + len(b"}\n"), shift, joined
 
 
 def model_matrices(model: Any) -> tuple[SparseMatrix, SparseMatrix]:

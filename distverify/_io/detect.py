@@ -46,7 +46,8 @@ def _of_numbers(table: Table, options: Options) -> str:
         return "text"
     if quasi_cyclic.has_header(table):
         return "qc"
-    if widths[1] == 2:
+    n, _, *order = table.row(0)
+    if widths[1] == 2 and n > 0 and min(order, default=2) >= 2:
         return "alist"
     return "qc" if widths[0] == 3 != widths[1] and table.values.min() == -1 else "text"
 

@@ -77,7 +77,7 @@ def _is_unbroken(rows: list[str], field: Field) -> bool:
         return False
     groups = rows[0].split()
     if len(groups) == 1:
-        return True
+        return field.q <= 10 or any(re.match(r"\s*0[0-9]", row) for row in rows)
     sizes = list(map(len, groups))
     return field.q <= 10 and all(list(map(len, row.split())) == sizes for row in rows)
 

@@ -7,6 +7,7 @@ import io
 import os
 import re
 import sys
+from collections.abc import Iterator
 from importlib import import_module
 from typing import IO, Any
 
@@ -55,24 +56,23 @@ def expansion_limit(compressed_bytes: int) -> int:
     return min(max(_FREE_EXPANSION_BYTES, _MAX_EXPANSION_RATIO * compressed_bytes), MAX_FILE_BYTES)
 
 
-def _read_within(stream: IO[bytes], limit: int, what: str) -> bytes:
-    chunks, size = [], 0
+def _chunks(stream: IO[bytes], limit: int, what: str) -> Iterator[bytes]:
+    size = 0
     while chunk := stream.read(_CHUNK_BYTES):
-        chunks.append(chunk)
         size += len(chunk)
         if size > limit:
             raise InputError(f"{what} more than the limit of {limit:,} bytes")
-    return b"".join(chunks)
+        yield chunk
 
 
 def read_bytes(path: str) -> bytes:
     try:
         if path == "-":
-            data = _read_within(sys.stdin.buffer, MAX_FILE_BYTES, "it has")
+            data = b"".join(_chunks(sys.stdin.buffer, MAX_FILE_BYTES, "it has"))
         else:
             with open(path, "rb") as stream:
                 check_limit(os.fstat(stream.fileno()).st_size, MAX_FILE_BYTES, "bytes in a file")
-                data = _read_within(stream, MAX_FILE_BYTES, "it has")
+                data = b"".join(_chunks(stream, MAX_FILE_BYTES, "it has"))
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
     for magic, module in _COMPRESSIONS.items():
@@ -84,7 +84,10 @@ def read_bytes(path: str) -> bytes:
 def _decompress(data: bytes, module: str) -> bytes:
     try:
         with import_module(module).open(io.BytesIO(data)) as stream:
-            return _read_within(stream, expansion_limit(len(data)), "it expands to")
+            # Measure first and keep nothing, so that a refusal costs no memory.
+            size = sum(map(len, _chunks(stream, expansion_limit(len(data)), "it expands to")))
+            stream.seek(0)
+            return stream.read(size)
     except InputError as error:
         raise InputError(f"{error}; unpack it first if that is intended") from None
     except Exception as error:  # Each module has several exception types of its own.

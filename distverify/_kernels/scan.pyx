@@ -1,6 +1,7 @@
 """Scanners of text: tables of whole numbers, and the error models that Stim prints."""
 
 from libc.stdint cimport int32_t, int64_t
+from libc.stdlib cimport qsort
 from libc.string cimport memchr
 
 import numpy as np
@@ -131,19 +132,28 @@ cdef const char* skip_name(const char* at, const char* end, bint* is_possible) n
     return at
 
 
-cdef inline int32_t toggle(int32_t* targets, int32_t count, int32_t target) noexcept nogil:
-    """Insert into a sorted set, or remove if present. Returns the new count."""
-    cdef int32_t place = count, other
-    while place and targets[place - 1] > target:
-        place -= 1
-    if place and targets[place - 1] == target:
-        for other in range(place, count):
-            targets[other - 1] = targets[other]
-        return count - 1
-    for other in range(count, place, -1):
-        targets[other] = targets[other - 1]
-    targets[place] = target
-    return count + 1
+cdef int compare(const void* left, const void* right) noexcept nogil:
+    return (<const int32_t*>left)[0] - (<const int32_t*>right)[0]
+
+
+cdef inline int32_t sort_and_cancel(int32_t* targets, int32_t count) noexcept nogil:
+    """Keep, in order, the targets that occur an odd number of times. Returns how many."""
+    cdef int32_t kept = 0, index, place, target
+    if count > 16:
+        qsort(targets, count, sizeof(int32_t), compare)
+    for index in range(1, count):
+        place, target = index, targets[index]
+        while place and targets[place - 1] > target:
+            targets[place] = targets[place - 1]
+            place -= 1
+        targets[place] = target
+    for index in range(count):
+        if kept and targets[kept - 1] == targets[index]:
+            kept -= 1
+        else:
+            targets[kept] = targets[index]
+            kept += 1
+    return kept
 
 
 def scan_errors(bytes text not None, Py_ssize_t offset):
@@ -191,12 +201,14 @@ def scan_errors(bytes text not None, Py_ssize_t offset):
                         part = at[1] == c"L"
                         at = read_digits(at + 2, &number)
                         number = min(number + (0 if part else shift), <int64_t>SATURATED)
-                        weights[part, error] = toggle(
-                            &targets[part, used[part]], weights[part, error], <int32_t>number
-                        )
+                        targets[part, used[part] + weights[part, error]] = <int32_t>number
+                        weights[part, error] += 1
                     else:
                         at += 1
                 for part in range(2):
+                    weights[part, error] = sort_and_cancel(
+                        &targets[part, used[part]], weights[part, error]
+                    )
                     used[part] += weights[part, error]
                 error += 1
             at = line_end + (line_end < end)
