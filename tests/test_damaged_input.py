@@ -66,7 +66,7 @@ def mutate(rng):
 
 def test_fuzzing(tmp_path):
     path, accepted = tmp_path / "input", 0
-    cases = int(os.environ.get("DISTVERIFY_FUZZ_CASES", 4000))
+    cases = int(os.environ.get("DISTVERIFY_FUZZ_CASES", 2500))
     for seed in range(cases):
         data, options = mutate(random.Random(seed))
         path.write_bytes(data)

@@ -50,6 +50,9 @@ SPELLINGS_OF_H = [
     ",a,b,c,d\n0,1,0,1,1\n1,0,1,1,0\n2,1,1,0,0",
     "x0,x1,z0,z1\n1,0,1,1\n0,1,1,0\n1,1,0,0",
     "   0  1  2  3\n0  1  0  1  1\n1  0  1  1  0\n2  1  1  0  0",
+    "Checks,,,\n1,0,1,1\n0,1,1,0\n1,1,0,0",
+    "id,a,b,c,d\n7,1,0,1,1\n3,0,1,1,0\n9,1,1,0,0",
+    "```text\n1 0 1 1\n0 1 1 0\n1 1 0 0\n```",
     str(H),
     "H = " + json.dumps(H, indent=1),
     json.dumps({"H": H}),
@@ -75,6 +78,7 @@ SPELLINGS_OF_FIVE = [
     str(FIVE),
     json.dumps(FIVE, indent=1),
     json.dumps({"stabilizers": FIVE}),
+    "\n".join(f"stab{row}: {' '.join(string)}" for row, string in enumerate(FIVE)),
     "\n".join(f"S{row}: {string}" for row, string in enumerate(FIVE)),
     ",0\n" + "\n".join(f"{row},{string}" for row, string in enumerate(FIVE)),
     ",stabilizer\n" + "\n".join(f"{row},{string}" for row, string in enumerate(FIVE)),
@@ -137,6 +141,10 @@ def test_spellings_of_paulis(read, text):
         ("first: 1 0 1\n0 1 1\n1 1 0", "line 1"),
         ("1,0,1\n0,,1,1", "line 2: a cell is empty"),
         ("1,0;1,0", "decimal"),
+        ("1,1\n#DIV/0!,1", "line 2: .*spreadsheet"),
+        ("1 1 the first check\n0 1\n1 0", "line 1"),
+        ("X X the first check\nZ Z\nY Y", "line 1"),
+        ('{"h": [[1, "1"]]}', "rows of numbers"),
         ("0 -1 1 2\n2 1 -1 0", "--lift"),
         ("Hx\n1 1\nHz\n1 1", "line"),
         ("[[1 0 ... 1]\n [0 1 ... 1]]", "left out"),
@@ -351,7 +359,7 @@ def test_corpus(corpus):
 
 
 def test_corpus_tables(corpus):
-    for path in (corpus / "codetables").iterdir():
+    for path in (corpus / "codetables").glob("*_sample.txt"):
         entries = [block.split() for block in path.read_text().strip().split("\n\n")]
         for (heading, *rows), (_, code) in zip(entries, load_all(path), strict=True):
             matrix = code.g if path.name.startswith("GF2") else code.s

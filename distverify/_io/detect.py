@@ -25,7 +25,7 @@ _CIRCUIT = re.compile(
     r"|MPP\b|DETECTOR\b.*rec\[)",
     re.IGNORECASE | re.MULTILINE,
 )
-_PAULI_START = re.compile(r"[+-]?\s*(?:1\s*\*\s*)?[IXYZ_]|\.+[XYZ]", re.IGNORECASE)
+_PAULI_START = re.compile(r"[+-]?\s*(?:1\s*\*\s*)?(?!inf)[IXYZ_]|\.+[XYZ]", re.IGNORECASE)
 _SIZES = re.compile(r"\s*[0-9]+(?:\.0*)?(?:\s+[0-9]+(?:\.0*)?){1,2}\s*")
 
 

@@ -71,6 +71,15 @@ def _from_supports(supports: Any, n: int, name: str, field: Field) -> SparseMatr
     return from_cells(rows, columns, ones, shape, field, lambda entry: f"{name}[{rows[entry]}]")
 
 
+def _from_rows(rows: Any, name: str, field: Field) -> SparseMatrix:
+    # NumPy would widen every cell to the longest string among them.
+    if not isinstance(rows, list) or not all(
+        isinstance(row, list) and set(map(type, row)) <= {int, float, bool} for row in rows
+    ):
+        raise InputError(f"{name} must be a list of rows of numbers, not {quote(rows)}")
+    return as_matrix(rows, field, name)
+
+
 def _read_leaderboard(members: dict[str, Any], options: Options) -> Reading:
     if str(members.get("codetype", "CSS")).upper() != "CSS":
         raise InputError(f"code_type must be CSS, not {quote(members['codetype'])}")
@@ -92,7 +101,7 @@ def read(text: str, options: Options) -> Reading:
 
     def matrix(key: str) -> SparseMatrix:
         if not is_pauli_list(members[key]):
-            return as_matrix(members[key], options.field, key)
+            return _from_rows(members[key], key, options.field)
         pauli_keys.append(key)
         return parse_paulis(members[key], lambda row: f"{key}[{row}]")
 

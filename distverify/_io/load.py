@@ -104,7 +104,7 @@ def _read(path: str, options: Options) -> tuple[Content, Options]:
             return numpy_files.read_npy(data, options), options
         if options.format == "npz" or data.startswith(numpy_files.NPZ_MAGIC):
             return numpy_files.read_npz(data, options), options
-        text = source.decode(data)
+        text = source.clean_pasting(source.decode(data))
         del data
         return _read_text(text, path, options)
 

@@ -108,10 +108,18 @@ def _is_labels(values: Array, what: str, line: int, is_csv: bool, options: Optio
     return False
 
 
+def _names_index(header: str, dense: Array) -> bool:
+    """A header has a name for each column, and an index has no label twice."""
+    if not (index := _INDEX_NAME.match(header)):
+        return False
+    names = [name for name in re.split("[,;\t]", header[index.end() :]) if name.strip()]
+    return len(names) == dense.shape[1] - 1 and len(np.unique(dense[:, 0])) == len(dense)
+
+
 def _without_labels(
-    table: Table, has_index: bool, is_csv: bool, options: Options
+    table: Table, header: str, is_csv: bool, options: Options
 ) -> tuple[Table, Array, list[str]]:
-    notes, line = [], table.lines[0]
+    notes, line, has_index = [], table.lines[0], False
     first, widths = table[:1].values, table.lengths
     if (
         len(table) > 1
@@ -124,11 +132,15 @@ def _without_labels(
         if (labels_rows and _counts_up(first)) or _is_labels(first, "row", line, is_csv, options):
             table, has_index, notes = (
                 table[1:],
-                has_index or labels_rows,
+                labels_rows,
                 [f"header on line {line}"],
             )
     dense = table.rectangle(table.lengths[0], f"as on line {table.lines[0]}")
-    if has_index or _is_labels(dense[:, 0], "column", line, is_csv, options):
+    if (
+        has_index
+        or _names_index(header, dense)
+        or _is_labels(dense[:, 0], "column", line, is_csv, options)
+    ):
         return table, dense[:, 1:], [*notes, "first column as row labels"]
     return table, dense, notes
 
@@ -162,8 +174,7 @@ def read(text: str, options: Options, header: str = "") -> Reading:
     if is_pasted:
         dense = table.rectangle(table.lengths[0], "as in the first row")
     else:
-        has_index = _INDEX_NAME.match(header) is not None
-        table, dense, dropped = _without_labels(table, has_index, separator != " ", options)
+        table, dense, dropped = _without_labels(table, header, separator != " ", options)
         notes += dropped
 
     def place(entry: int) -> str:

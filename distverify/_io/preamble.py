@@ -15,6 +15,11 @@ _OPENS_DATA = re.compile(
 _NUMBER = re.compile(r"[+-]?[\d.]+|true|false|nan|inf|none|null|na|.*[01]{4}.*", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]")
 _PAULI = re.compile(r"[+-]?i?(?:[IXYZ_]{2,}|[ixyz_]{3,}|(?:[IXYZixyz]_?\d+\*?)+)")
+# Entries at the start of a line, or after a label to its end.
+_ROW = re.compile(
+    r"^\s*(?:[0-9]+[\s,;]+[0-9]+|[IXYZ_][\s,;]+[IXYZ_])\b|[:=][\s+-]*(?:[IXYZ_01][\s,;]*){2,}$",
+    re.IGNORECASE,
+)
 _LABEL = re.compile(r"\s*\w+\s*[:=]\s*")
 
 
@@ -46,7 +51,7 @@ def _is_title(line: str, above_numbers: bool) -> bool:
     numbers = [word for word in words if _NUMBER.fullmatch(word)]
     names = [word for word in words if _WORD.search(word) and not _NUMBER.fullmatch(word)]
     is_bits = any(re.search("[01]{3}", word) and not re.search("[2-9]", word) for word in numbers)
-    if _OPENS_DATA.search(line) or is_bits:
+    if _OPENS_DATA.search(line) or _ROW.search(line) or is_bits:
         return False
     if not any(map(_is_prose, names)):
         # Column names, such as x0,x1,z0,z1.

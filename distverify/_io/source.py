@@ -33,6 +33,7 @@ _LOOKALIKES = {
     "\r\n": "\n", "\r": "\n", "\f": " ", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u2212": "-",
     "\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'",
 }  # fmt: skip
+_ERROR_CELL = re.compile(r"#(?:N/A|[A-Z/0]{3,8}[!?]|#{2,20}(?=[,;\t]))(?=[,;\t\n\"]| +[0-9#])")
 
 
 def printable(text: str) -> str:
@@ -120,6 +121,16 @@ def decode(data: bytes) -> str:
             "the binary formats are .npy and .npz"
         )
     return text if text.endswith("\n") else text + "\n"
+
+
+def clean_pasting(text: str) -> str:
+    """Drop Markdown fences, and refuse a spreadsheet's error cells, which look like comments."""
+    if "#" in text and (cell := _ERROR_CELL.search(text)):
+        raise InputError(
+            f"line {line_at(text, cell.start())}: the cell {quote(cell[0])} is a spreadsheet's "
+            "error, not an entry"
+        )
+    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
 
 
 def line_at(text: str, offset: int) -> int:
