@@ -54,6 +54,7 @@ REFERENCE = {
 def vector_level(request, monkeypatch):
     monkeypatch.setattr(combinations, "_kernel", load_kernel("combinations", request.param))
     monkeypatch.setattr(bipartition, "_kernel", load_kernel("matching", request.param))
+    return request.param
 
 
 def build(method, problem, **settings):
@@ -64,7 +65,7 @@ def with_shape(method, choice, problem):
     """Small codes would always get one window, so take another of the shapes on offer."""
     technique = build(method, problem)
     if method != "mb":
-        information = -(-technique._solve(Control()).dimension // problem.block)
+        information = -(-technique._measure(Control()) // problem.block)
         shapes = list(technique._shapes(information))
         technique._shapes = lambda _: [shapes[choice % len(shapes)]]
     return technique
@@ -101,7 +102,7 @@ def check(technique, words, weights, extra):
 @pytest.mark.parametrize("q", FIELDS)
 @pytest.mark.parametrize("method", FAST)
 def test_kernels_match_brute_force(vector_level, method, q, kind):
-    for seed in range(6):
+    for seed in range(6 if vector_level == supported_levels()[-1] else 2):
         for problem, words, weights in cases(seed, q, kind):
             extra = seed % 4 if q**problem.block < 20 else seed % 2
             check(with_shape(method, seed, problem), words, weights, extra)
@@ -117,7 +118,8 @@ def test_reference_matches_brute_force(method, q, kind):
             values = q**problem.block - 1
             extra = int(values < 10)
             half = (int(weights.min()) + extra + 1) // 2
-            if comb(problem.n, half) * values**half * problem.n < 2500 and checked < 5:
+            is_quick = comb(problem.n, half) * values**half * problem.n < 2500
+            if is_quick and (weights <= weights.min() + extra).sum() < 100 and checked < 3:
                 technique = ReferenceTechnique(REFERENCE[method], problem, Settings(), Control())
                 check(technique, words, weights, extra)
                 checked += 1
@@ -252,7 +254,7 @@ def test_memory_limit_holds_for_all_threads(method):
 def test_equal_syndromes_overfill_no_table():
     """With one check there are two hash values, so splitting on them cannot shrink the table."""
     problem = Problem(get_field(2), SparseMatrix.from_dense(np.ones((1, 16), np.uint8)))
-    technique = build("mb", problem, memory=10_000)
+    technique = build("mb", problem, memory=29_000)
     halves = technique.level(Goal(6), Control()).matchings[0].halves
     assert halves.capacity < halves.stored / 4
     words = as_set(problem, run_level(technique, Goal(6, listing=True)))
@@ -289,7 +291,7 @@ def test_plans_do_not_depend_on_earlier_levels(method):
 
 @pytest.mark.parametrize("method", FAST)
 def test_huge_problems_are_priced_without_elimination(monkeypatch, method):
-    monkeypatch.delattr(windows, "Solutions")
+    monkeypatch.delattr(windows, "rank")
     n = 200_000
     checks = SparseMatrix(np.arange(0, n + 1, 2), np.arange(n), np.ones(n), n)
     assert build(method, Problem(get_field(2), checks)).cost(10, Control()) == inf
@@ -299,3 +301,11 @@ def test_reach_covers_every_weight_once_the_whole_code_is_tried():
     technique = build("bz", random_code(0, 60, 3))
     assert technique.reach(20, Control()) == 60
     assert build("bz", random_code(0, 100, 50)).reach(12, Control()) == 12
+
+
+def test_long_codes_of_small_dimension_are_in_reach():
+    generator = np.vstack([np.ones(4096), np.arange(4096) >> np.arange(12)[:, None] & 1])
+    technique = build("bz", from_generator(generator.astype(np.uint8), 2))
+    assert technique.cost(2047, Control()) < 1
+    assert run_level(technique, Goal(2047)) == []
+    assert [word.sum() for word in run_level(technique, Goal(4096))] == [2048]

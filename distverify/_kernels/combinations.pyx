@@ -56,7 +56,8 @@ cdef inline Py_ssize_t _skip_heavy(
             word = dv_broadcast(prefix[k])
             sketch = tails.sketches + k * tails.stride + index
             first = dv_add(first, _differences(sketch, word, low, high, is_binary))
-            second = dv_add(second, _differences(sketch + DV_LANE_WORDS, word, low, high, is_binary))
+            sketch += DV_LANE_WORDS
+            second = dv_add(second, _differences(sketch, word, low, high, is_binary))
         if dv_any_less(dv_or(first, second), zero):
             break
         index += STEP

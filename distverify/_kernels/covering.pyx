@@ -207,7 +207,9 @@ cdef class Coverer:
         for index in range(self.n):
             self.order[index] = <int32_t>index
 
-    def run(self, uint64_t state, int64_t trials, int limit, bint listing, Control control not None):
+    def run(
+        self, uint64_t state, int64_t trials, int limit, bint listing, Control control not None
+    ):
         """Return (work, words): all that were met if `listing`, or else the lightest."""
         cdef int stopped = 0
         self.finds = Finds(self.images, limit, listing)

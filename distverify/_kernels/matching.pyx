@@ -13,7 +13,7 @@ from distverify._kernels.primitives cimport dv_lowest_bit, dv_random, dv_random_
 cdef enum:
     POLL_INTERVAL = 1 << 16
     MARK_BITS = 4  # the bit map has 2^4 bits to a bucket
-    BATCH = 1024
+    BATCH = 128
     GO_ON = 0
     FOUND = 1
     STOPPED = 2
@@ -41,14 +41,24 @@ cdef struct Entry:
     int32_t weight
 
 
+cdef struct Probe:
+    uint64_t key
+    uint64_t sketch
+    int32_t move  # its last; the others are in a row of `prefixes`
+    int32_t prefix
+    int32_t weight
+    uint32_t entry
+
+
 def table_bytes(capacity, radius):
     """A ceiling on the memory of a Matcher's table."""
     return (capacity + 2) * (sizeof(Entry) + 4 * radius + 2 * (4 + (1 << MARK_BITS) // 8))
 
 
-def scratch_bytes(moves, columns):
-    """A ceiling on the rest of its memory: steps, keys, the buffer of words and array headers."""
-    return moves * (sizeof(Step) + 8) + 80 * columns + 5000
+def scratch_bytes(moves, columns, radius):
+    """A ceiling on the rest of its memory: steps, keys, the queue, found words and headers."""
+    queue = BATCH * (2 * (sizeof(Probe) + sizeof(Entry) + 4) + 4 * radius)
+    return moves * (sizeof(Step) + 8) + queue + 80 * columns + 6000
 
 
 cdef inline uint64_t _scatter(uint64_t key) noexcept nogil:
@@ -74,7 +84,12 @@ cdef class Matcher:
     cdef int32_t* entry_moves
     cdef uint32_t* buckets
     cdef uint8_t* marks
-    cdef int32_t* chosen
+    cdef int32_t* chosen  # the probing moves, the stored ones, and room to join them
+    cdef int32_t* prefixes
+    cdef Probe queue[2 * BATCH]
+    cdef Entry fetched[2 * BATCH]
+    cdef int32_t active[2 * BATCH]
+    cdef int32_t queued, prefix_count
     cdef uint32_t capacity, size
     cdef int bucket_bits, radius
     cdef uint64_t part, parts
@@ -96,7 +111,9 @@ cdef class Matcher:
         self.buckets = <uint32_t*>self.arena.take((<size_t>1) << self.bucket_bits, 4)
         self.marks = <uint8_t*>self.arena.take((<size_t>1) << (self.bucket_bits + MARK_BITS - 3), 1)
         self.steps = <Step*>self.arena.take(moves.count, sizeof(Step))
-        self.chosen = <int32_t*>self.arena.take(2 * radius, 4)
+        self.chosen = <int32_t*>self.arena.take((3 + BATCH) * radius, 4)
+        self.prefixes = self.chosen + 3 * radius
+        self.entries[0].weight = 1 << 30
         self.probing.chosen, self.stored.chosen = self.chosen, self.chosen + radius
         self.keys = <uint64_t*>self.arena.take(moves.count + 1, 8)
         self._hash_syndromes()
@@ -206,58 +223,94 @@ cdef class Matcher:
                 break
         return status
 
-    cdef inline int _look_up(self, uint64_t key, uint64_t sketch, int weight) except -1 nogil:
-        cdef uint32_t index = self.buckets[_scatter(key) >> (64 - self.bucket_bits)]
+    cdef int _confirm(self, const Probe* probe, int stored_weight) except -1 nogil:
+        cdef int32_t* chosen = self.chosen + 2 * self.radius
+        memcpy(chosen, self.prefixes + probe.prefix * self.radius, 4 * probe.weight)
+        if probe.weight:
+            chosen[probe.weight - 1] = probe.move
+        memcpy(
+            chosen + probe.weight, self.entry_moves + <size_t>probe.entry * self.stored.radius,
+            4 * stored_weight,
+        )
+        return self.finds.confirm(chosen, probe.weight + stored_weight)
+
+    cdef int _look_up(self) except -1 nogil:
+        """Walk the buckets of all queued probes in step, so that their cache misses overlap."""
+        cdef Layout layout = self.layout
+        cdef Probe* queue = self.queue
+        cdef const Entry* entries = self.entries
         cdef const Entry* entry
-        while index:
-            entry = self.entries + index
-            self.work += 1
-            if (entry.key == key) & (
-                weight + entry.weight + packed_weight(&self.layout, entry.sketch ^ sketch)
-                <= self.finds.limit
-            ):
-                memcpy(
-                    self.chosen + weight, self.entry_moves + <size_t>index * self.stored.radius,
-                    4 * entry.weight,
-                )
-                if self.finds.confirm(self.chosen, weight + entry.weight):
-                    return FOUND
-            index = entry.link
-        return STOPPED if self._must_stop() else GO_ON
+        cdef Probe* probe
+        cdef int32_t* active = self.active
+        cdef int32_t index, kept, count = self.queued
+        cdef int weight, limit = self.finds.limit, shift = 64 - self.bucket_bits
+        self.queued = self.prefix_count = 0
+        for index in range(count):
+            # Entry 0 is a blank that is too heavy to match, and ends every chain.
+            queue[index].entry = self.buckets[_scatter(queue[index].key) >> shift]
+            active[index] = index
+        while count:
+            self.work += count
+            if self._must_stop():
+                return STOPPED
+            for index in range(count):
+                self.fetched[index] = entries[queue[active[index]].entry]
+            kept = 0
+            for index in range(count):
+                probe, entry = queue + active[index], self.fetched + index
+                weight = packed_weight(&layout, entry.sketch ^ probe.sketch)
+                weight += probe.weight + entry.weight
+                if (entry.key ^ probe.key) | (weight > limit) == 0:
+                    if self._confirm(probe, entry.weight):
+                        return FOUND
+                probe.entry = entry.link
+                active[kept] = active[index]
+                kept += entry.link != 0
+            count = kept
+        return GO_ON
 
     cdef inline int _probe_next(
         self, int32_t first, uint64_t key, uint64_t sketch, int weight
     ) except -1 nogil:
-        """Look up each extension by one move. The bit map sifts them first, without a branch."""
+        """Queue each extension by one move that the bit map does not rule out."""
         cdef Layout layout = self.layout
         cdef const Step* steps = self.probing.steps
         cdef const uint8_t* marks = self.marks
+        cdef int32_t* marked = self.active
         cdef const Step* step
-        cdef int32_t marked[BATCH]
         cdef int32_t index, count, last
         cdef int status, shift = 64 - self.bucket_bits - MARK_BITS
         cdef uint64_t next_key, mark, part = self.part, parts = self.parts
         self.work += self.probing.count - first
         while first < self.probing.count:
             count, last = 0, min(first + BATCH, self.probing.count)
-            for index in range(first, last):
-                next_key = packed_add(&layout, key, steps[index].key)
-                marked[count] = index
-                if parts == 1 or _part_of(next_key, parts) == part:
-                    mark = _scatter(next_key) >> shift
+            if parts == 1:
+                for index in range(first, last):
+                    mark = _scatter(packed_add(&layout, key, steps[index].key)) >> shift
+                    marked[count] = index
                     count += marks[mark >> 3] >> (mark & 7) & 1
+            else:
+                for index in range(first, last):
+                    next_key = packed_add(&layout, key, steps[index].key)
+                    marked[count] = index
+                    count += _part_of(next_key, parts) == part
+            first = last
+            if count == 0:
+                continue
+            for index in range(weight):
+                self.prefixes[self.prefix_count * self.radius + index] = self.chosen[index]
             for index in range(count):
                 step = steps + marked[index]
-                if self._is_skipped(&self.probing, weight, step.move):
-                    continue
-                self.chosen[weight] = step.move
-                status = self._look_up(
+                self.queue[self.queued] = Probe(
                     packed_add(&layout, key, step.key), packed_add(&layout, sketch, step.sketch),
-                    weight + 1,
+                    step.move, self.prefix_count, weight + 1, 0,
                 )
+                self.queued += not self._is_skipped(&self.probing, weight, step.move)
+            self.prefix_count += 1
+            if self.queued >= BATCH or self.prefix_count == BATCH:
+                status = self._look_up()
                 if status:
                     return status
-            first = last
         return GO_ON
 
     cdef int _probe(self, int32_t first, uint64_t key, uint64_t sketch, int weight) except -1 nogil:
@@ -290,7 +343,7 @@ cdef class Matcher:
         cdef uint64_t mark, key = self.keys[self.moves.count]
         cdef uint64_t sketch = self.moves.offset[self.moves.outside_start]
         cdef uint32_t index
-        cdef int status
+        cdef int status = GO_ON
         memset(self.buckets, 0, (<size_t>4) << self.bucket_bits)
         memset(self.marks, 0, (<size_t>1) << (self.bucket_bits + MARK_BITS - 3))
         for index in range(1, self.size + 1):
@@ -301,10 +354,11 @@ cdef class Matcher:
             if index % POLL_INTERVAL == 0 and self.control.stopped():
                 return STOPPED
         self.size = 0
-        status = self._look_up(key, sketch, 0)
-        if status or self.probing.radius == 0:
-            return status
-        return self._probe(0, key, sketch, 0)
+        self.queue[0] = Probe(key, sketch, 0, 0, 0, 0)
+        self.queued = self.prefix_count = 1
+        if self.probing.radius:
+            status = self._probe(0, key, sketch, 0)
+        return status or self._look_up()
 
     cdef int _run(self, Py_ssize_t cut) except -1 nogil:
         cdef int status = GO_ON

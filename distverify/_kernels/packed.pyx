@@ -110,7 +110,9 @@ cdef class Images:
                     column += counts[section]
 
 
-cdef void _add_image(Images images, Py_ssize_t variable, int symbol, uint64_t* vector) noexcept nogil:
+cdef void _add_image(
+    Images images, Py_ssize_t variable, int symbol, uint64_t* vector
+) noexcept nogil:
     cdef const Layout* layout = &images.layout
     cdef const uint64_t* image = images.basis + variable * layout.m * images.words
     cdef Py_ssize_t k
@@ -168,7 +170,9 @@ cdef class Finds:
     def __init__(self, Images images not None, int limit, bint listing):
         self.arena = Arena()
         self.images, self.limit, self.listing = images, limit, listing
-        self.total = <uint64_t*>self.arena.take(8 * images.words + BUFFERED_WORDS * images.columns, 1)
+        self.total = <uint64_t*>self.arena.take(
+            8 * images.words + BUFFERED_WORDS * images.columns, 1
+        )
         self.buffer = <uint8_t*>(self.total + images.words)
         self.words = {}
 

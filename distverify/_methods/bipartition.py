@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
 from math import gcd, inf
+from typing import Any
 
 from distverify._algebra.field import Array
 from distverify._errors import UnsupportedError
@@ -26,9 +27,9 @@ _MAX_CAPACITY = 1 << 30
 _TABLE_SHARE = 4
 _MAX_WINDOWS = 8
 
-_SECONDS_PER_STORE = 1.5e-8
-_SECONDS_PER_PROBE = 4e-9
-_SECONDS_PER_MATCH = 8e-9
+_SECONDS_PER_STORE = 2.2e-8
+_SECONDS_PER_PROBE = 5e-9
+_SECONDS_PER_MATCH = 1e-8
 _SECONDS_PER_SKIP = 3e-9
 _CACHED_ENTRIES = 100_000
 
@@ -68,7 +69,8 @@ class _Matching:
 
     def __init__(self, search: Search, memory: int) -> None:
         encoding, self.radius = search
-        fixed = _kernel.scratch_bytes(encoding.move_count, encoding.problem.checks.columns)
+        columns = encoding.problem.checks.columns
+        fixed = _kernel.scratch_bytes(encoding.move_count, columns, self.radius)
         smallest = fixed + _kernel.table_bytes(1, self.radius // 2)
         require_memory(smallest, memory, "besides the moves, the smallest table of syndromes")
         table_memory = (memory - fixed) // _TABLE_SHARE
@@ -109,6 +111,7 @@ class _MatchingRunner:
     def __init__(self, level: MatchingLevel) -> None:
         self.level = level
         self.prepared: _Matching | None = None
+        self.kernel: Any = None
 
     def __call__(self, unit: int, control: Control) -> Outcome:
         level = self.level

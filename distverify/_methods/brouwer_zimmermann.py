@@ -11,6 +11,9 @@ from distverify._methods.combinations import CombinationTechnique
 from distverify._methods.encoding import Window
 from distverify._methods.windows import Shape
 
+# Far beyond this the estimates saturate, and equal ones no longer mean equal work.
+_HOPELESS_SECONDS = 1e12
+
 
 class BrouwerZimmermann(CombinationTechnique):
     """Re-encodes the light vectors of information sets that overlap as little as they can.
@@ -33,6 +36,6 @@ class BrouwerZimmermann(CombinationTechnique):
     def reach(self, weight: int, control: Control) -> int:
         seconds = self.cost(weight, control)
         heavier = range(weight + 1, self.problem.n + 1)
-        if not heavier or not self.cost(weight + 1, control) <= seconds < np.inf:
+        if not heavier or not self.cost(weight + 1, control) <= seconds < _HOPELESS_SECONDS:
             return weight
         return weight + bisect_right(heavier, seconds, key=lambda w: self.cost(w, control))

@@ -98,9 +98,9 @@ class Solutions:
                 labels = field.matmul(self.rows, problem.logicals.to_dense().T)
                 self.rows = np.hstack([self.rows, labels])
         else:
-            extended = np.column_stack([checks.to_dense(), field.negate[problem.syndrome]])
-            self.rows = null_space(SparseMatrix.from_dense(extended), field, control).to_dense()
-        self.dimension = len(self.rows) - (problem.syndrome is not None)
+            last_column = SparseMatrix.from_dense(field.negate[problem.syndrome][None])
+            extended = SparseMatrix.stack([checks.transposed, last_column]).transposed
+            self.rows = null_space(extended, field, control).to_dense()
         self.is_empty = problem.syndrome is not None and not self.rows[:, -1].any()
 
 

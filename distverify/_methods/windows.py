@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distverify._algebra.field import Array
+from distverify._algebra.linear import rank
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Level, Settings, Technique
 from distverify._methods.encoding import (
@@ -28,13 +29,17 @@ from distverify._methods.encoding import (
 )
 from distverify._problem import Problem
 
-# Above this, even the elimination behind an estimate would take too long.
-_MAX_ESTIMATED_COLUMNS = 1500
+_SMALL_DIMENSION = 128
+_MAX_DIMENSION = 1 << 14
+# Estimates in this range are worth checking against real windows.
+_LOOK_SECONDS = 0.5, 1e6
 _MAX_ATTEMPTS = 24
 _MAX_PLANNING_SECONDS = 0.25
 _PLANNING_SHARE = 0.1
 # Larger counts are all equally out of reach, and would overflow a float.
 MAX_COUNT = 10**100
+
+Plan = list[tuple[Window, int]]  # windows and their radii
 
 
 class Shape(NamedTuple):
@@ -52,6 +57,10 @@ class Search(NamedTuple):
 def fingerprint(searches: Sequence[Search], *details: object) -> bytes:
     plan = [(search.encoding.variables.tolist(), search.radius) for search in searches]
     return blake2b(repr((plan, details)).encode(), digest_size=16).digest()
+
+
+def _elimination_seconds(rows: int, columns: int, q: int) -> float:
+    return (3e-12 if q == 2 else 1e-10) * rows * columns * min(rows, columns)
 
 
 def choose_radii(windows: Sequence[Window], n: int, weight: int) -> list[int]:
@@ -72,8 +81,8 @@ class WindowTechnique(Technique):
         self._windows: dict[tuple[int, ...], Window] = {}
         self._rankings: dict[int, list[tuple[float, Shape]]] = {}
         self._seconds: dict[tuple[int, int, int], float] = {}
-        columns, q = problem.checks.columns, problem.field.q
-        self._setup_seconds = 1.2e-4 + 3e-9 * columns**2 + (2e-12 if q == 2 else 1e-10) * columns**3
+        self._dimension: int | None = None
+        self._setup_seconds = 0.0  # of one window; known with the dimension
 
     @abstractmethod
     def _shapes(self, information: int) -> Iterable[Shape]:
@@ -102,13 +111,23 @@ class WindowTechnique(Technique):
         n = self.problem.n
         return np.array(Random(attempt).sample(range(n), n), np.intp) if attempt else np.arange(n)
 
-    def _dense_bytes(self) -> int:
-        rows, columns = self.problem.checks.shape
-        return (columns + 1) * (max(rows, columns) + label_rows(self.problem).rows)
+    def _measure(self, control: Control) -> int:
+        """The dimension of the space of solutions."""
+        if self._dimension is None:
+            checks, field = self.problem.checks, self.problem.field
+            self._dimension = checks.columns - rank(checks, field, control)
+            cells = self._dimension * checks.columns
+            self._setup_seconds = 1.5e-4 + 1e-8 * cells + 3e-8 * checks.columns
+            self._setup_seconds += _elimination_seconds(self._dimension, checks.columns, field.q)
+        return self._dimension
+
+    def _generator_bytes(self, dimension: int) -> int:
+        return (dimension + 1) * (self.problem.checks.columns + label_rows(self.problem).rows)
 
     def _solve(self, control: Control) -> Solutions:
         if self._solutions is None:
-            require_memory(self._dense_bytes(), self.settings.memory, "the generator matrix")
+            needed = self._generator_bytes(self._measure(control))
+            require_memory(needed, self.settings.memory, "the generator matrix")
             self._solutions = Solutions(self.problem, control)
         return self._solutions
 
@@ -143,36 +162,44 @@ class WindowTechnique(Technique):
 
     def cost(self, weight: int, control: Control) -> float:
         problem = self.problem
-        if max(problem.checks.shape) > _MAX_ESTIMATED_COLUMNS:
+        (rows, columns), q = problem.checks.shape, problem.field.q
+        # A long code of small dimension is worth more, as no other technique can take it.
+        patience = 1.0 if columns - rows <= _SMALL_DIMENSION else 0.01
+        if _elimination_seconds(rows, columns, q) > patience or columns - rows > _MAX_DIMENSION:
             return inf
-        if self._dense_bytes() > self.settings.memory:
-            return inf
-        dimension = max(self._solve(control).dimension, 0)
+        dimension = self._measure(control)
         seconds, shape = self._ranking(min(weight, problem.n), dimension)[0]
-        moves = (shape.size or dimension // problem.block) * (problem.field.q**problem.block - 1)
-        move_bytes = 56 + problem.checks.columns * problem.field.q.bit_length() // 8
-        return seconds if shape.windows * moves * move_bytes < self.settings.memory else inf
+        moves = (shape.size or dimension // problem.block) * (q**problem.block - 1)
+        needed = self._generator_bytes(dimension) + moves * (56 + columns * q.bit_length() // 8)
+        if shape.windows * needed >= self.settings.memory:
+            return inf
+        if _LOOK_SECONDS[0] < seconds < _LOOK_SECONDS[1] and shape.windows > 1:
+            # Sparse codes can be far from generic. Further attempts often halve the first.
+            return max(seconds, self._try(shape, 1, min(weight, problem.n), control)[1] / 2)
+        return seconds
 
-    def _plan(self, weight: int, control: Control) -> list[tuple[Window, int]]:
+    def _try(self, shape: Shape, attempt: int, weight: int, control: Control) -> tuple[Plan, float]:
+        """Windows of this shape on the real code, with their radii, and the cost of them all."""
+        control.check()
+        windows, dimension = self._place(shape, attempt, control), self._measure(control)
+        plan = list(zip(windows, choose_radii(windows, self.problem.n, weight), strict=True))
+        return plan, sum(
+            self._window_seconds(window.widths.count(1), window.widths.count(2), radius, dimension)
+            for window, radius in plan
+        )
+
+    def _plan(self, weight: int, control: Control) -> Plan:
         """Try the best shapes on the real code, and shuffle again while that may pay."""
-        dimension = self._solve(control).dimension
-        ranking = self._ranking(weight, dimension)
-        best: list[tuple[Window, int]] = []
+        ranking = self._ranking(weight, self._measure(control))
+        best: Plan = []
         best_seconds, spent = inf, 0.0
         for attempt in range(_MAX_ATTEMPTS):
             for hoped, shape in ranking[: attempt + 2]:
                 budget = min(_PLANNING_SHARE * best_seconds, _MAX_PLANNING_SECONDS)
                 if best and (1.05 * hoped > best_seconds or spent > budget):
                     break
-                control.check()
-                windows = self._place(shape, attempt, control)
-                spent += len(windows) * self._setup_seconds
-                radii = choose_radii(windows, self.problem.n, weight)
-                plan = list(zip(windows, radii, strict=True))
-                seconds = sum(
-                    self._window_seconds(each.widths.count(1), each.widths.count(2), r, dimension)
-                    for each, r in plan
-                )
+                plan, seconds = self._try(shape, attempt, weight, control)
+                spent += shape.windows * self._setup_seconds
                 if not best or seconds < best_seconds:
                     best, best_seconds = plan, seconds
         # Only the chosen windows are worth their memory.
