@@ -9,7 +9,6 @@ from __future__ import annotations
 import io
 import math
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -31,6 +30,7 @@ from distverify._io.source import MAX_FILE_BYTES, expansion_limit, quote
 NPY_MAGIC, NPZ_MAGIC = b"\x93NUMPY", b"PK\3\4"
 _CELLS_AT_ONCE = 1 << 20
 _MAX_DENSE_CELLS = 1 << 23
+_STORED, _DEFLATED = 0, 8
 _LARGEST = (1 << 31) - 1
 
 
@@ -133,6 +133,8 @@ def read_npy(data: bytes, options: Options) -> Reading:
 
 class _Archive:
     def __init__(self, data: bytes) -> None:
+        import zipfile
+
         self.limit = expansion_limit(len(data))
         with _damage_as_input_error():
             self.zip = zipfile.ZipFile(io.BytesIO(data))
@@ -146,7 +148,7 @@ class _Archive:
             raise InputError(f"the sparse matrix lacks its array {quote(key)}")
         info = self.zip.getinfo(self.keys[key] + ".npy")
         # The other methods cannot be unpacked a piece at a time.
-        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if info.compress_type not in (_STORED, _DEFLATED):
             raise InputError("an .npz file must be stored or deflated, as NumPy writes it")
         with _damage_as_input_error():
             stream = self.zip.open(info)

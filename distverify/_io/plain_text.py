@@ -19,7 +19,7 @@ from distverify._io.reading import Reading
 from distverify._io.source import MAX_FILE_BYTES
 from distverify._io.table import Table, format_rows
 
-_INDEX_NAME = re.compile(r"[\"']*(?:unnamed: ?0|index|idx|id|rows?|checks?|)[\"' ]*[,;\t]", re.I)
+_INDEX_NAME = re.compile(r"[\"']?(?:unnamed: ?0|index|idx|id|rows?|checks?|)[\"' ]*[,;\t]", re.I)
 _DECIMAL_COMMA = re.compile(r"(?<![\d,])(\d+),0+(?![\d,])")
 _QUOTED_COMMA = re.compile(r'"\d+,\d+"')
 _DIGIT_GROUPS = re.compile(r"[0-9]{2,}(?:[ \t|]+[0-9]{2,})*|[0-9]\|[0-9]")
