@@ -8,7 +8,6 @@ non-zero label proves that it counts. The bits of the other words are *slots*, o
 Word w of row i is `cells[w * stride + i]`, so that one vector operation serves several rows.
 """
 
-from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
@@ -30,14 +29,13 @@ from distverify._kernels.primitives cimport (
     dv_store,
     dv_xor,
 )
-from distverify._kernels.walk cimport Walk
+from distverify._kernels.walk cimport SWAPS_PER_MOVE, Graph, Walk, graph_of
 
 import numpy as np
 
 
 cdef enum:
     NOWHERE = 0x7fffffff
-    SWAPS_PER_MOVE = 3
     MAX_KEY_BITS = 16
     MAX_HALF = 256  # rows on each side of a match
 
@@ -48,28 +46,9 @@ cdef struct Table:
     int rows
 
 
-cdef struct Graph:
-    const int32_t* starts
-    const int32_t* indices
-
-
 cdef inline Py_ssize_t _stride_for(Py_ssize_t rows) noexcept nogil:
     """An odd number of cache lines, with room for a row of zeros after the last."""
     return (rows // 8 + 1 | 1) * 8
-
-
-cdef Graph _graph_of(matrix):
-    cdef const int32_t[::1] starts = matrix.starts, indices = matrix.indices
-    if indices.shape[0] == 0:
-        return Graph(&starts[0], NULL)
-    return Graph(&starts[0], &indices[0])
-
-
-cdef inline int _random_neighbour(Graph graph, int node, uint64_t* random) noexcept nogil:
-    cdef int degree = graph.starts[node + 1] - graph.starts[node]
-    if degree == 0:
-        return -1
-    return graph.indices[graph.starts[node] + dv_random_below(random, degree)]
 
 
 cdef class BinaryWalk(Walk):
@@ -80,8 +59,6 @@ cdef class BinaryWalk(Walk):
     """
 
     cdef Arena arena
-    cdef object checks
-    cdef Graph columns_of, checks_of
     cdef int columns, check_count, words, capacity
     cdef uint64_t* labels
     cdef Table tableau
@@ -103,20 +80,16 @@ cdef class BinaryWalk(Walk):
     cdef int32_t* heads
     cdef int32_t* entries
     cdef int32_t current_row
-    cdef int placed, queued, centre_size, current_weight, next_row, depth
+    cdef int placed, queued, centre_size, current_weight, next_row, swaps_due
     cdef bint spreads
-    cdef double temperature
 
     def __init__(
         self, checks, logicals, uint64_t seed, int64_t patience, int depth, double temperature,
         int capacity, centre=None,
     ):
-        self.checks = checks
-        self.columns_of, self.checks_of = _graph_of(checks), _graph_of(checks.transposed)
         self.columns, self.check_count = checks.columns, checks.rows
         self.capacity = max(1, min(capacity, self.columns))
-        self.prepare(self.columns, seed, patience)
-        self.depth, self.temperature = depth, temperature
+        self.prepare(checks, self.columns, seed, patience, depth, temperature)
         self.current_row, self.words = -1, 2
         self.allocate()
         self.hash_labels(logicals)
@@ -167,7 +140,7 @@ cdef class BinaryWalk(Walk):
             for column in range(self.columns):
                 self.labels[column] = dv_random(&self.random)
             return 0
-        cdef Graph graph = _graph_of(logicals)
+        cdef Graph graph = graph_of(logicals)
         for row in range(<int>logicals.rows):
             label = dv_random(&self.random)
             for entry in range(graph.starts[row], graph.starts[row + 1]):
@@ -179,6 +152,9 @@ cdef class BinaryWalk(Walk):
             self.place_column()
         elif self.tableau.rows < 2:
             self.budget = 0
+        elif self.swaps_due:
+            self.swaps_due -= 1
+            self.exchange(self.random_row(), self.vector, 0)
         elif self.depth == 0:
             self.anneal()
         elif self.depth == 1:
@@ -428,14 +404,6 @@ cdef class BinaryWalk(Walk):
     cdef inline int random_row(self) noexcept nogil:
         return dv_random_below(&self.random, self.tableau.rows)
 
-    cdef inline double uniform(self) noexcept nogil:
-        """In (0, 1]."""
-        return ((dv_random(&self.random) >> 11) + 1) / 9007199254740992.0
-
-    cdef void shuffle(self, int swaps) noexcept nogil:
-        for _ in range(swaps):
-            self.exchange(self.random_row(), self.vector, 0)
-
     # Searches
 
     cdef void hold_current(self) noexcept nogil:
@@ -448,30 +416,26 @@ cdef class BinaryWalk(Walk):
 
     cdef int nearby_row(self) noexcept nogil:
         """A row whose column shares a check with the current word, if one is soon met."""
-        cdef int column, check
+        cdef int column
         for _ in range(4):
             column = self.held[dv_random_below(&self.random, self.current_weight)]
-            check = _random_neighbour(self.checks_of, column, &self.random)
-            if check >= 0:
-                column = _random_neighbour(self.columns_of, check, &self.random)
-                if self.column_row[column] != NOWHERE:
-                    return self.column_row[column]
+            column = self.neighbour(column)
+            if self.column_row[column] != NOWHERE:
+                return self.column_row[column]
         return self.random_row()
 
     cdef void anneal(self) noexcept nogil:
         """Change the information set around the current word, then perhaps add a row to it."""
-        cdef int row, count, slack
+        cdef int row, count
         if self.current_weight == 0:
             self.hold_current()
         for _ in range(SWAPS_PER_MOVE):
-            row = self.nearby_row() if dv_random_below(&self.random, 10) else self.random_row()
+            row = self.nearby_row() if self.stays_near() else self.random_row()
             if row != self.current_row:
                 self.exchange(row, self.current, ~<uint64_t>0)
-        if dv_random_below(&self.random, 8) == 0:
-            # No row can remove the word's own information column, so that role moves on.
+        if self.moves_anchor():
             self.exchange(self.current_row, self.current, 0)
-        slack = <int>(-self.temperature * log(self.uniform()))
-        count = self.find_near(self.current, 0, self.current_weight - 1 + slack)
+        count = self.find_near(self.current, 0, self.current_weight - 1 + self.slack())
         if count:
             self.exchange(self.hits[dv_random_below(&self.random, count)], self.current, 0)
             self.hold_current()
@@ -480,9 +444,6 @@ cdef class BinaryWalk(Walk):
         """Lee and Brickell: try one row, and its sum with each later row."""
         cdef int32_t pair[2]
         cdef int index
-        if self.next_row == self.tableau.rows:
-            self.shuffle(2 + min(self.tableau.rows, self.check_count) // 8)
-            self.next_row = 0
         pair[0] = self.next_row
         self.next_row += 1
         self.load(pair[0], self.current)
@@ -491,6 +452,9 @@ cdef class BinaryWalk(Walk):
         for index in range(self.find_near(self.current, self.next_row, self.weight - 2)):
             pair[1] = self.hits[index]
             self.offer(pair, 2)
+        if self.next_row == self.tableau.rows:
+            self.swaps_due = 2 + min(self.tableau.rows, self.check_count) // 8
+            self.next_row = 0
 
     cdef void read_window(self, int bits) noexcept nogil:
         """Give each row, as its key, its bits in a few random slots."""
@@ -514,8 +478,8 @@ cdef class BinaryWalk(Walk):
         cdef int32_t* heads = self.heads
         cdef const int32_t* keys = self.keys
         cdef const uint64_t* cells
-        cdef int64_t compared = 0, allowed = 4 * half * half
-        self.shuffle(2 + half // 4)
+        cdef int64_t compared = 0, allowed = min(4 * half * half, 1000000 // self.words)
+        self.swaps_due = 2 + half // 4
         for a in range(start, start + 2 * half):
             rows[0] = a
             self.offer(rows, 1)
@@ -546,4 +510,4 @@ cdef class BinaryWalk(Walk):
                         cells += self.tableau.stride
                     else:
                         self.offer(rows, 4)
-        self.work += 100 + 4 * half * half + 12 * compared
+        self.work += 100 + 4 * half * half + (8 + 2 * self.words) * compared

@@ -10,7 +10,7 @@ from libc.string cimport memcmp, memcpy, memset
 
 from distverify._kernels.control cimport Arena
 from distverify._kernels.primitives cimport dv_random_below
-from distverify._kernels.walk cimport Walk
+from distverify._kernels.walk cimport SWAPS_PER_MOVE, Walk
 
 import numpy as np
 
@@ -24,7 +24,7 @@ cdef enum:
 
 
 cdef class SymbolWalk(Walk):
-    """Depth 0 descends from word to word; depths 1 and 2 match sums over that many positions.
+    """Depth 0 anneals; depths 1 and 2 match sums over that many positions.
 
     `basis` has independent rows. Its first `n * block` columns are the word, and any others are
     its label, which must then be non-zero for the word to count.
@@ -37,31 +37,34 @@ cdef class SymbolWalk(Walk):
     cdef const uint8_t* multiply
     cdef const uint8_t* negate
     cdef const uint8_t* invert
-    cdef int q, p, n, block, rows, capacity, listed, window_size, depth, loaded, placed
+    cdef int q, p, n, block, rows, capacity, listed, window_size, loaded, placed, current_weight
     cdef Py_ssize_t plane, label_start, width
     cdef bint has_labels
     cdef uint8_t* matrix
     cdef uint8_t* entries
     cdef uint8_t* lightest
+    cdef uint8_t* current
     cdef uint8_t* scratch
     cdef uint8_t* zeros
     cdef int32_t* row_position
     cdef int32_t* heads
     cdef int32_t* links
     cdef int32_t* order
+    cdef int32_t* held  # the support of the current word
     cdef int64_t* row_age  # the time at which the row's position was last chosen
     cdef Py_ssize_t window[MAX_WINDOW]
     cdef int64_t clock
 
     def __init__(
-        self, const uint8_t[:, ::1] basis, int n, int block, field, uint64_t seed,
-        int64_t patience, int depth,
+        self, checks, const uint8_t[:, ::1] basis, int block, field, uint64_t seed,
+        int64_t patience, int depth, double temperature,
     ):
+        cdef int n = checks.columns // block
         cdef const uint8_t[:, ::1] add = field.add, multiply = field.multiply
         cdef const uint8_t[::1] negate = field.negate, invert = field.invert
         cdef int label_count = basis.shape[1] - n * block
-        self.prepare(n, seed, patience)
-        self.basis, self.depth = basis, depth
+        self.prepare(checks, n, seed, patience, depth, temperature)
+        self.basis = basis
         self.field, self.q, self.p = field, field.q, field.p
         self.add, self.multiply = &add[0, 0], &multiply[0, 0]
         self.negate, self.invert = &negate[0], &invert[0]
@@ -76,15 +79,17 @@ cdef class SymbolWalk(Walk):
         cdef int64_t singles = <int64_t>self.rows * self.q
         self.capacity = max(16, min(MAX_LIST, MAX_LIST_BYTES // self.width, singles * singles))
         self.arena = Arena()
-        self.matrix = <uint8_t*>self.arena.take(self.rows + self.capacity + 3, self.width)
+        self.matrix = <uint8_t*>self.arena.take(self.rows + self.capacity + 4, self.width)
         self.entries = self.row(self.rows)
         self.lightest = self.row(self.rows + self.capacity)
-        self.scratch = self.lightest + self.width
+        self.current = self.lightest + self.width
+        self.scratch = self.current + self.width
         self.zeros = self.scratch + self.width
         self.row_age = <int64_t*>self.arena.take(self.rows, 8)
-        self.row_position = <int32_t*>self.arena.take(self.rows + self.n + 3 * self.capacity, 4)
+        self.row_position = <int32_t*>self.arena.take(self.rows + 2 * self.n + 3 * self.capacity, 4)
         self.order = self.row_position + self.rows
-        self.links = self.order + self.n
+        self.held = self.order + self.n
+        self.links = self.held + self.n
         self.heads = self.links + self.capacity
         return 0
 
@@ -94,7 +99,7 @@ cdef class SymbolWalk(Walk):
         elif self.is_placing:
             self.place_position()
         elif self.depth == 0:
-            self.descend()
+            self.anneal()
         else:
             self.match()
 
@@ -146,7 +151,8 @@ cdef class SymbolWalk(Walk):
                 target[k] = add[base[k] * q + times[vector[k]]]
         self.work += 10 + width // 16
 
-    cdef int distance(self, const uint8_t* left, const uint8_t* right) noexcept nogil:
+    cdef int distance(self, const uint8_t* left, const uint8_t* right, int limit) noexcept nogil:
+        """The weight of left - right, or anything above the limit if it is so."""
         cdef Py_ssize_t k, chunk, start, plane = self.plane
         cdef int part, total = 0
         cdef uint8_t count
@@ -163,22 +169,30 @@ cdef class SymbolWalk(Walk):
             for k in range(CHUNK):
                 count += differs[k] != 0
             total += count
-            if total > self.weight:
+            if total > limit:
                 break
         return total
 
+    cdef inline bint differ_in_label(
+        self, const uint8_t* left, const uint8_t* right
+    ) noexcept nogil:
+        cdef Py_ssize_t start = self.label_start if self.has_labels else 0
+        return memcmp(left + start, right + start, self.width - start) != 0
+
     cdef void offer(self, const uint8_t* left, const uint8_t* right) noexcept nogil:
-        """Keep left - right if it counts and is no heavier than the lightest word so far."""
-        cdef Py_ssize_t start = self.label_start
-        cdef int weight = self.distance(left, right)
-        if weight == 0 or weight > self.weight:
-            return
-        if self.has_labels and memcmp(left + start, right + start, self.width - start) == 0:
-            return
-        self.combine(self.lightest, left, self.negate[1], right)
-        if weight < self.weight:
-            self.budget = self.work + self.patience
-        self.weight = weight
+        """Keep left - right if it counts and is the lightest word so far."""
+        cdef int weight = self.distance(left, right, self.weight - 1)
+        if weight < self.weight and self.differ_in_label(left, right):
+            self.combine(self.lightest, left, self.negate[1], right)
+            self.weight, self.budget = weight, self.work + self.patience
+
+    cdef inline Py_ssize_t first_cell(self, const uint8_t* vector, int position) noexcept nogil:
+        """A non-zero cell of the position, or -1."""
+        cdef int part
+        for part in range(self.block):
+            if vector[part * self.plane + position]:
+                return part * self.plane + position
+        return -1
 
     # Information sets
 
@@ -186,6 +200,8 @@ cdef class SymbolWalk(Walk):
         cdef uint8_t* chosen = self.row(row)
         cdef uint8_t* other
         cdef int index
+        self.row_position[row] = cell % self.plane
+        self.work += 2 * self.rows
         if chosen[cell] != 1:
             self.combine(chosen, self.zeros, self.invert[chosen[cell]], chosen)
         for index in range(self.rows):
@@ -211,7 +227,7 @@ cdef class SymbolWalk(Walk):
                     oldest = row
             if oldest >= 0:
                 self.pivot(oldest, cell)
-                self.row_position[oldest], self.row_age[oldest] = position, self.clock
+                self.row_age[oldest] = self.clock
 
     cdef void load_row(self) noexcept nogil:
         cdef uint8_t* row = self.row(self.loaded)
@@ -240,33 +256,75 @@ cdef class SymbolWalk(Walk):
 
     # Searches
 
-    cdef void descend(self) noexcept nogil:
-        """Choose a position off the lightest word; then cancel a symbol of it with each row."""
-        cdef int row, part, count = 0, position = dv_random_below(&self.random, self.n)
-        cdef Py_ssize_t cell = 0
-        cdef uint8_t* other
+    cdef void hold(self, const uint8_t* word) noexcept nogil:
+        cdef int position
+        memcpy(self.current, word, self.width)
+        self.offer(word, self.zeros)
+        self.current_weight = 0
         self.work += self.n
-        for part in range(self.block):
-            count += self.lightest[part * self.plane + position] != 0
-        if count == 0:
-            self.choose(position, self.clock + 1)
-        count = dv_random_below(&self.random, self.weight)
         for position in range(self.n):
-            for part in range(self.block):
-                cell = part * self.plane + position
-                if self.lightest[cell]:
-                    count -= 1
-                    break
-            if count < 0:
-                break
+            self.held[self.current_weight] = position
+            self.current_weight += self.first_cell(word, position) >= 0
+
+    cdef inline Py_ssize_t random_held_cell(self) noexcept nogil:
+        cdef int index = dv_random_below(&self.random, self.current_weight)
+        return self.first_cell(self.current, self.held[index])
+
+    cdef int nearby_row(self) noexcept nogil:
+        """A row whose position shares a check with the current word, if one is soon met."""
+        cdef int row, position
+        cdef Py_ssize_t cell
+        for _ in range(4 if self.stays_near() else 0):
+            cell = self.random_held_cell()
+            position = self.neighbour(cell % self.plane * self.block + cell // self.plane)
+            position //= self.block
+            self.work += self.rows // 2
+            for row in range(self.rows):
+                if self.row_position[row] == position:
+                    return row
+        return dv_random_below(&self.random, self.rows)
+
+    cdef void swap_off_word(self, int row) noexcept nogil:
+        """Move the row's information column to a position outside the current word."""
+        cdef int position
+        cdef Py_ssize_t cell
+        for _ in range(self.n // 2):
+            position = dv_random_below(&self.random, self.n)
+            cell = self.first_cell(self.row(row), position)
+            self.work += 3
+            if cell >= 0 and self.first_cell(self.current, position) < 0:
+                self.pivot(row, cell)
+                return
+
+    cdef void anneal(self) noexcept nogil:
+        """Change the information set around the current word, then perhaps cancel a symbol."""
+        cdef int row, factor, weight, own_row = -1, chosen = -1, chosen_factor = 0, count = 0
+        if self.current_weight == 0:
+            self.hold(self.lightest)
+        for _ in range(SWAPS_PER_MOVE):
+            self.swap_off_word(self.nearby_row())
+        cdef int limit = self.current_weight + self.slack()
+        cdef Py_ssize_t cell = self.random_held_cell()
+        self.work += 2 * self.rows
         for row in range(self.rows):
-            other = self.row(row)
-            if other[cell]:
-                self.offer(other, self.zeros)
-                self.combine(self.scratch, self.zeros, self.multiply[
-                    self.lightest[cell] * self.q + self.invert[other[cell]]
-                ], other)
-                self.offer(self.lightest, self.scratch)
+            if self.row(row)[cell]:
+                factor = self.multiply[
+                    self.current[cell] * self.q + self.invert[self.row(row)[cell]]
+                ]
+                self.combine(self.scratch, self.zeros, factor, self.row(row))
+                weight = self.distance(self.current, self.scratch, limit)
+                if weight == 0:
+                    own_row = row
+                elif weight <= limit and self.differ_in_label(self.current, self.scratch):
+                    count += 1
+                    if dv_random_below(&self.random, count) == 0:
+                        chosen, chosen_factor = row, factor
+        if count:
+            self.combine(self.scratch, self.current, self.negate[chosen_factor], self.row(chosen))
+            self.hold(self.scratch)
+            self.pivot(chosen, cell)
+        elif own_row >= 0 and self.moves_anchor():
+            self.pivot(own_row, cell)
 
     cdef void choose_window(self, int entries) noexcept nogil:
         """Take cells off the information set, until few of this many entries agree on them all."""

@@ -1,16 +1,29 @@
 """What the walks over information sets share: they can pause after any step."""
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.math cimport log
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from distverify._kernels.control cimport Control
-from distverify._kernels.primitives cimport dv_mix
+from distverify._kernels.primitives cimport dv_mix, dv_random, dv_random_below
 
 
 cdef extern from "system.h" nogil:
     double dv_seconds()
 
 cdef enum:
-    WORK_BETWEEN_POLLS = 10000
+    WORK_BETWEEN_POLLS = 2000
+
+
+cdef Graph graph_of(matrix) except *:
+    cdef const int32_t[::1] starts = matrix.starts, indices = matrix.indices
+    if indices.shape[0] == 0:
+        return Graph(&starts[0], NULL)
+    return Graph(&starts[0], &indices[0])
+
+
+cdef inline int _follow_edge(Graph graph, int node, uint64_t* random) noexcept nogil:
+    cdef int degree = graph.starts[node + 1] - graph.starts[node]
+    return graph.indices[graph.starts[node] + dv_random_below(random, degree)]
 
 
 cdef class Walk:
@@ -19,11 +32,36 @@ cdef class Walk:
     Its course depends on the seed alone, and not on where it pauses.
     """
 
-    cdef void prepare(self, int length, uint64_t seed, int64_t patience) noexcept:
+    cdef int prepare(
+        self, checks, int length, uint64_t seed, int64_t patience, int depth, double temperature
+    ) except -1:
+        self.checks = checks
+        self.columns_of, self.checks_of = graph_of(checks), graph_of(checks.transposed)
         self.length, self.weight = length, length + 1
         self.random = dv_mix(seed)
-        self.patience = patience
+        self.patience, self.depth, self.temperature = patience, depth, temperature
         self.is_placing = length > 0
+        return 0
+
+    cdef int neighbour(self, int column) noexcept nogil:
+        """A random column of a random check on this one; itself if it has no check."""
+        if self.checks_of.starts[column] == self.checks_of.starts[column + 1]:
+            return column
+        cdef int check = _follow_edge(self.checks_of, column, &self.random)
+        return _follow_edge(self.columns_of, check, &self.random)
+
+    cdef bint stays_near(self) noexcept nogil:
+        """Whether the next swap should be beside the current word, as most are."""
+        return dv_random_below(&self.random, 10) != 0
+
+    cdef bint moves_anchor(self) noexcept nogil:
+        """No row can remove the word's own information column, so at times that role moves on."""
+        return dv_random_below(&self.random, 8) == 0
+
+    cdef int slack(self) noexcept nogil:
+        """How much heavier the next word may be, by Metropolis's rule."""
+        cdef double uniform = ((dv_random(&self.random) >> 11) + 1) / 9007199254740992.0
+        return <int>(-self.temperature * log(uniform))
 
     cdef void step(self) noexcept nogil:
         pass

@@ -26,7 +26,8 @@ MAX_MEMORY = 500 * 10**6
 _MAX_MEMORY_WITH_SUBGROUPS = MAX_MEMORY // 16  # as many subcodes are kept
 _WORK_TO_START = 20_000
 _WORK_TO_DRAW_SUBGROUP = 200_000
-_MAX_PATIENCE_FACTOR = 32
+_MAX_PATIENCE_FACTOR = 8
+_GRACE = 5_000_000
 _KEPT_WEIGHTS = 3
 _KEPT_SUBGROUPS = 32
 _POLISH_MARGIN = 1.2
@@ -40,19 +41,21 @@ class _Arm:
         self.walks = 0
         self.work = 0
         self.weights: list[float] = []  # the lightest few results
-        self.repeats = 0  # how often the lightest has come again
+        self.work_at_record = 0  # when the lightest of them came
         self.merit = 0.0  # lower is better, and untried is best
 
     def record(self, weight: float) -> None:
-        if self.weights and weight <= self.weights[0]:
-            self.repeats = self.repeats + 1 if weight == self.weights[0] else 0
+        if not self.weights or weight < self.weights[0]:
+            self.work_at_record = self.work
         self.weights = sorted([*self.weights, weight])[:_KEPT_WEIGHTS]
         self.merit = sum(self.weights) / len(self.weights)
 
     @property
     def share(self) -> float:
-        """Subcodes are small: quick to pay, but spent once the same weight keeps coming."""
-        return 1 if self.strategy else max(0.3, 3 / (1 + self.repeats / 8))
+        """Subcodes are small: quick to pay, and likely spent once they stop improving."""
+        if self.strategy is not None:
+            return 1
+        return min(max(3 * (self.work_at_record + _GRACE) / (self.work + 1), 0.25), 3)
 
 
 def _most_deserving(arms: Sequence[_Arm]) -> _Arm:
@@ -97,7 +100,7 @@ class WordHunter:
                 f"would need {memory // 10**6} MB, and the limit is {MAX_MEMORY // 10**6} MB"
             )
         self._free_places = MAX_MEMORY // memory
-        self._seed = seed
+        self._seed = int(seed)
         self._draws = 0
         self._lock = Lock()
         self._arms = [_Arm(space, way) for space in self._spaces for way in space.strategies]
@@ -135,7 +138,8 @@ class WordHunter:
     def _next_seed(self) -> int:
         """A multiplicative hash, which is far cheaper than seeding a generator."""
         self._draws += 1
-        return (self._seed * 0xD1342543DE82EF95 + self._draws) * 0x9E3779B97F4A7C15 >> 32 & 2**63 - 1
+        count = self._seed * 0xD1342543DE82EF95 + self._draws
+        return (count * 0x9E3779B97F4A7C15 >> 32) % 2**63
 
     def _work(self, deadline: float, control: Control) -> None:
         attempt = self._take(control)
@@ -170,7 +174,7 @@ class WordHunter:
             self._lock.release()
 
     def _plan(self, control: Control) -> _Attempt:
-        arms = [_most_deserving(self._arms) if self._draws else self._arms[0]]
+        arms = [_most_deserving(self._arms) if self._arms[0].walks else self._arms[0]]
         if arms[0].strategy is None:
             arms.append(self._choose_subgroup(arms[0]))
         for arm in arms:

@@ -128,6 +128,9 @@ class _OrbitSpace(BinarySpace):
 class PauliSpace(BinarySpace):
     """Qubits, with a binary column for each of X, Z and Y."""
 
+    # Sums of rows are left to the symbol walk, whose information sets keep qubits whole.
+    strategies = tuple(strategy for strategy in BinarySpace.strategies if strategy.depth == 0)
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(expand_to_binary(problem))
 
@@ -145,7 +148,7 @@ class PauliSpace(BinarySpace):
 
 
 class SymbolSpace(Space):
-    strategies = (Strategy(1), Strategy(0), Strategy(2))
+    strategies = (Strategy(1), Strategy(0, 1.2), Strategy(2))
     _basis: Array | None = None
 
     def memory(self) -> int:
@@ -157,7 +160,8 @@ class SymbolSpace(Space):
         """The solutions (x, y) of checks @ x = 0 and logicals @ x + y = 0."""
         checks, logicals, field = self.problem.checks, self.problem.logicals, self.problem.field
         if logicals is not None:
-            rows, count = np.arange(logicals.rows), checks.columns
+            # The spare label, always zero, keeps a problem with no logical from looking classical.
+            rows, count = np.arange(logicals.rows + 1), checks.columns
             checks = SparseMatrix.from_entries(
                 np.concatenate([checks.entry_rows, checks.rows + np.r_[logicals.entry_rows, rows]]),
                 np.concatenate([checks.indices, logicals.indices, count + rows]),
@@ -172,7 +176,14 @@ class SymbolSpace(Space):
             self._basis = self._labelled_basis(control)
         problem = self.problem
         return _symbol_kernel.SymbolWalk(
-            self._basis, problem.n, problem.block, problem.field, seed, patience, strategy.depth
+            problem.checks,
+            self._basis,
+            problem.block,
+            problem.field,
+            seed,
+            patience,
+            strategy.depth,
+            strategy.temperature,
         )
 
     def fixed_by(self, symmetries: Sequence[Symmetry]) -> Space:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from math import gcd, lcm
+from math import lcm
 from random import Random
 
 import numpy as np
@@ -16,6 +16,7 @@ from distverify._methods.groups import orbit_labels
 from distverify._problem import Problem, Symmetry
 
 _MIN_POOL = 6
+_MAX_ORDER = 64
 
 
 def compose(first: Symmetry, second: Symmetry, field: Field) -> Symmetry:
@@ -56,9 +57,11 @@ class SubgroupSampler:
         image = self._product.image
         cycle_lengths = np.bincount(orbit_labels([image], len(image)))
         order = lcm(*set(cycle_lengths.tolist()) - {0})
-        divisors = [divisor for divisor in range(2, 64) if gcd(order, divisor) == divisor]
+        divisors = [divisor for divisor in range(2, _MAX_ORDER) if order % divisor == 0]
         wanted = random.choice(divisors or [order])
-        return power(self._product, order // wanted, self._field)
+        # A cycle whose scales do not multiply to 1 fixes nothing; the power q - 1 cures that.
+        untwist = random.choice((1, self._field.q - 1))
+        return power(self._product, order // wanted * untwist, self._field)
 
 
 def merge_orbits(problem: Problem, orbits: Array) -> Problem:
