@@ -260,3 +260,14 @@ def test_bad_names(name, message):
 def test_bad_arguments(build, message):
     with pytest.raises(dv.InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(
+    ("name", "distance"),
+    {
+        "bb-72": 6, "bb-90": 10, "bb-108": 10, "gross": 12, "colour:7": 7, "five-qudit:7": 3,
+        "bacon-shor:4,5": 4, "toric:8": 8, "bch:63,7": 7, "reed-solomon:15,9,16": 7,
+    }.items(),
+)  # fmt: skip
+def test_distances_beyond_brute_force(name, distance):
+    assert dv.distance(families.named(name), threads=1).distance == distance
