@@ -1,5 +1,8 @@
 """Find and prove the minimum distance of classical codes, quantum codes and circuits."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from distverify._codes.base import Code
 from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
@@ -7,14 +10,89 @@ from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
 from distverify._errors import InputError, UnsupportedError
 from distverify._version import __version__
 
+if TYPE_CHECKING:
+    from distverify import families, theory
+    from distverify._api.audit import Audit, check
+    from distverify._api.batch import batch
+    from distverify._api.codewords import WordList, codewords
+    from distverify._api.decoding import Decoder, decode
+    from distverify._api.distance import distance, verify
+    from distverify._api.estimate import Cost, Estimate, estimate
+    from distverify._api.word_files import save_words
+    from distverify._io.load import load
+    from distverify._io.save import save
+    from distverify._search.results import (
+        Bracket,
+        Confidence,
+        Interrupted,
+        Progress,
+        Result,
+        Verdict,
+        Word,
+    )
+
+# These load on first use, so that importing the package stays quick.
+_HOMES = {
+    "_api.audit": ("Audit", "check"),
+    "_api.batch": ("batch",),
+    "_api.estimate": ("Cost", "Estimate", "estimate"),
+    "_api.word_files": ("save_words",),
+    "_api.codewords": ("WordList", "codewords"),
+    "_api.decoding": ("Decoder", "decode"),
+    "_api.distance": ("distance", "verify"),
+    "_io.load": ("load",),
+    "_io.save": ("save",),
+    "_search.results": (
+        "Bracket", "Confidence", "Interrupted", "Progress", "Result", "Verdict", "Word",
+    ),
+}  # fmt: skip
+
 __all__ = [
+    "Audit",
+    "Bracket",
     "CSSCode",
     "ClassicalCode",
     "Code",
+    "Confidence",
+    "Cost",
+    "Decoder",
     "ErrorModel",
+    "Estimate",
     "InputError",
+    "Interrupted",
+    "Progress",
+    "Result",
     "StabilizerCode",
     "SubsystemCode",
     "UnsupportedError",
+    "Verdict",
+    "Word",
+    "WordList",
     "__version__",
+    "batch",
+    "check",
+    "codewords",
+    "decode",
+    "distance",
+    "estimate",
+    "families",
+    "load",
+    "save",
+    "save_words",
+    "theory",
+    "verify",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("families", "theory"):
+        return import_module(f"{__name__}.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

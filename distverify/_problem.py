@@ -39,7 +39,7 @@ class Problem:
         return self.field.q == 2 and self.block == 1
 
     def support(self, word: Array) -> Array:
-        return (word if self.block == 1 else word.reshape(-1, self.block).any(axis=1)).nonzero()[0]
+        return (word if self.block == 1 else word[::2] | word[1::2]).nonzero()[0]
 
     def weight(self, word: Array) -> int:
         return len(self.support(word))

@@ -18,7 +18,7 @@ def resolve_field(q: int | None, polynomial: int | None, *matrices: Any) -> Fiel
     """The field that was asked for, or that `galois` arrays carry; GF(2) by default."""
     carried = {
         get_field(kind.order, int(kind.irreducible_poly))
-        for kind in map(type, matrices)
+        for kind in (matrix.__class__ for matrix in matrices)
         if hasattr(kind, "irreducible_poly")
     }
     if not carried:

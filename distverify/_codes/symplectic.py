@@ -13,6 +13,11 @@ def interleave(blocks: SparseMatrix) -> SparseMatrix:
     return blocks.take_columns(np.arange(blocks.columns).reshape(2, -1).T.ravel())
 
 
+def deinterleave(paulis: SparseMatrix) -> SparseMatrix:
+    """Interleaved columns to [X|Z]."""
+    return paulis.take_columns(np.arange(paulis.columns).reshape(-1, 2).T.ravel())
+
+
 def split(paulis: SparseMatrix) -> tuple[SparseMatrix, SparseMatrix]:
     """The X part and the Z part."""
     columns = np.arange(paulis.columns)

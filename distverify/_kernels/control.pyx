@@ -31,7 +31,7 @@ cdef class Control:
     handlers run, so Ctrl-C works without a handler of our own.
     """
 
-    def __cinit__(self, timeout=None, Control parent=None):
+    def __init__(self, timeout=None, Control parent=None):
         cdef double now = dv_seconds()
         self.parent = parent
         self.deadline = INFINITY if timeout is None else now + timeout
@@ -76,6 +76,21 @@ cdef class Control:
     def seconds_left(self):
         left = max(self.deadline - dv_seconds(), 0.0)
         return left if self.parent is None else min(left, self.parent.seconds_left())
+
+
+cdef class EventControl(Control):
+    """An outermost control that also stops once a `threading.Event` is set."""
+
+    cdef object event
+
+    def __init__(self, timeout, event):
+        super().__init__(timeout)
+        self.event, self.next_signal_check = event, 0
+
+    cdef void run_signal_handlers(self) noexcept:
+        Control.run_signal_handlers(self)
+        if self.event.is_set():
+            dv_flag_set(&self.flag)
 
 
 cdef class Arena:

@@ -65,6 +65,18 @@ class Level(ABC):
         return b""
 
 
+class FinishedLevel(Level):
+    """A level whose one unit was run while it was being planned."""
+
+    units = 1
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+    def runner(self) -> Runner:
+        return lambda unit, control: self.outcome
+
+
 class Technique(ABC):
     """An exact method. Its constructor is cheap, and raises UnsupportedError to refuse."""
 
@@ -79,6 +91,10 @@ class Technique(ABC):
     @abstractmethod
     def level(self, goal: Goal, control: Control) -> Level:
         """Plan the search, or raise UnsupportedError with the reason."""
+
+    def listing_cost(self, weight: int, control: Control) -> float:
+        """As `cost`, for a level that lists every word."""
+        return self.cost(weight, control)
 
     def reach(self, weight: int, control: Control) -> int:
         """The largest weight whose level costs no more than that of this one."""

@@ -96,3 +96,10 @@ def null_space(field: Field, rows: Iterable[Vector], columns: Iterable[int]) -> 
         | {pivot: field.negate(row[free]) for pivot, row in reduced.items() if free in row}
         for free in sorted(allowed - reduced.keys())
     ]
+
+
+def null_space_modulo(
+    field: Field, rows: Iterable[Vector], known: Iterable[Vector], columns: int
+) -> list[Vector]:
+    """Solutions that complete the solutions `known` to a spanning set."""
+    return null_space(field, rows, set(range(columns)) - row_reduce(field, known).keys())

@@ -1,0 +1,1 @@
+"""The public functions: they validate arguments, run a search and build its result."""

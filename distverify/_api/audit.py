@@ -1,0 +1,187 @@
+"""`check`: what a certificate shows, and what it asks to be taken on trust."""
+
+from __future__ import annotations
+
+import math
+import os
+import random
+from contextlib import closing
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from distverify._codes.base import Code
+from distverify._codes.ecosystem import as_code
+from distverify._errors import InputError
+from distverify._io.source import check_path
+from distverify._kernels.control import Control
+from distverify._methods.base import Goal
+from distverify._search.options import Options, validate, whole_number
+from distverify._search.proof import Proof, Search, SectorProof
+from distverify._search.scheduler import run_level
+from distverify._search.techniques import PLANNING_VERSION, fingerprint
+from distverify._search.weights import possible_weights
+from distverify._storage.files import Document, Flaw, member, read_document
+from distverify._storage.stored_codes import code_hash, rebuild_code
+from distverify._storage.stored_proofs import candidate_of, restore_proof
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`valid` is false if a check failed; `reason` then says which, and the bounds are None."""
+
+    valid: bool
+    lower: int | None
+    upper: int | None
+    checked: tuple[str, ...]
+    trusted: tuple[str, ...]
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"checked": list(self.checked), "trusted": list(self.trusted)}
+
+
+def check(
+    certificate: str | os.PathLike[str],
+    code: Any = None,
+    *,
+    replay: int | str = 16,
+    threads: int | None = None,
+    seed: int | None = None,
+) -> Audit:
+    """Audit a certificate, against `code` if it is given.
+
+    `replay` is the number of units of each search to run again, or "all". They are drawn at
+    random, and unpredictably unless there is a `seed`.
+
+    >>> import distverify as dv
+    >>> path = getfixture("tmp_path") / "steane.json"
+    >>> _ = dv.distance(dv.families.steane(), certificate=path)
+    >>> audit = dv.check(path, replay="all")
+    >>> audit.valid, audit.lower, audit.upper
+    (True, 3, 3)
+    """
+    options = validate(threads=threads, seed=seed)
+    sample = math.inf if replay == "all" else whole_number('replay, unless "all",', replay, 0)
+    document = read_document(check_path(certificate), "certificate")
+    auditor = _Auditor(document, sample, options, random.Random(seed))
+    try:
+        lower, upper = auditor.audit(None if code is None else as_code(code))
+    except Flaw as flaw:
+        return Audit(False, None, None, tuple(auditor.checked), (), str(flaw))
+    return Audit(True, lower, upper, tuple(auditor.checked), tuple(auditor.trusted))
+
+
+class _Auditor:
+    def __init__(
+        self, document: Document, sample: float, options: Options, chance: random.Random
+    ) -> None:
+        self.document, self.sample, self.options, self.chance = document, sample, options, chance
+        self.control = Control()
+        self.checked: list[str] = []
+        self.trusted: list[str] = []
+
+    def audit(self, expected: Code | None) -> tuple[int | None, int | None]:
+        code = rebuild_code(member(self.document, "code", dict))
+        self.checked.append(
+            f"the matrices define a code ({code.kind}, n = {code.n}, q = {code.q}) and have the "
+            "stated hash"
+        )
+        if expected is None:
+            self.trusted.append("that the matrices in the certificate are those of your code")
+        elif code_hash(expected) != code_hash(code):
+            raise Flaw("it is the certificate of another code")
+        else:
+            self.checked.append("they are the matrices of the given code")
+        proof = restore_proof(
+            code, member(self.document, "sectors", list), self._question(), self.control
+        )
+        for part in proof.parts:
+            part.weights = possible_weights(part.sector.problem, self.control)
+        claims = self._claims(proof)
+        for part in proof.parts:
+            self._audit_sector(part)
+        if any(part.finished for part in proof.parts):
+            self.trusted.append(
+                "the search kernels and their pruning rules, as replays use them too"
+            )
+        return claims
+
+    def _question(self) -> Options:
+        question = member(self.document, "question", dict)
+        try:
+            options = validate(sector=question.get("sector"), k0=question.get("k0"))
+        except InputError as error:
+            raise Flaw(str(error)) from None
+        if options.sector in ("X", "Z"):
+            self.trusted.append(
+                f"nothing about the other sector: the bounds are on d{options.sector}"
+            )
+        return options
+
+    def _claims(self, proof: Proof) -> tuple[int | None, int | None]:
+        lower, upper = (member(self.document, key, int, True) for key in ("lower", "upper"))
+        if any(part.lower > part.upper for part in proof.parts):
+            raise Flaw("a search is said to have found nothing, yet a witness is within its weight")
+        if (math.inf if lower is None else lower) > proof.lower:
+            raise Flaw(f"it claims the lower bound {lower}, but its searches give {proof.lower}")
+        if upper is not None and upper < proof.upper:
+            raise Flaw(f"it claims the upper bound {upper}, but has no witness that light")
+        return lower, upper
+
+    def _audit_sector(self, part: SectorProof) -> None:
+        name, search = part.sector.name, part.finished
+        notes = []
+        if part.witness is not None:
+            notes.append(f"the witness of weight {part.witness.weight}, with the reference")
+        if part.twin is not None:
+            notes.append("the map from sector X onto it, with the reference")
+        if part.is_empty:
+            notes.append("that it has no word, by rank")
+        if part.weights.step > 1:
+            notes.append(f"that weights are {part.weights.remainder} modulo {part.weights.step}")
+        if search is not None and search.route == "relaxed":
+            notes.append("the relaxation, built again from its detectors")
+        if search is not None and search.settings.symmetries:
+            notes.append(f"{len(search.settings.symmetries)} symmetries, with the reference")
+        prefix = "" if name == "all" else f"sector {name}: "
+        self.checked += [prefix + note for note in notes]
+        if search is not None:
+            self._replay(part, search, prefix)
+
+    def _replay(self, part: SectorProof, search: Search, prefix: str) -> None:
+        candidate = candidate_of(part, search.route, search.method, search.backend)
+        try:
+            technique = candidate.prepare(self.control, search.settings)
+            level = technique.level(Goal(search.weight), self.control)
+        except InputError as error:
+            raise Flaw(f"{prefix}its search cannot be planned: {error}") from None
+        what = f"the {search.method} search to weight {search.weight}"
+        is_comparable = self.document.get("planning") == PLANNING_VERSION
+        if is_comparable and (level.units, fingerprint(level)) != (search.units, search.plan):
+            raise Flaw(f"{prefix}its units are not those that cover {what}")
+        if is_comparable:
+            self.checked.append(f"{prefix}its {level.units} units cover {what}")
+        units: Any = range(level.units)
+        if self.sample < level.units:
+            units = sorted(self.chance.sample(units, int(self.sample)))
+        with closing(run_level(level, units, self.options.thread_count(), self.control)) as reports:
+            for unit, outcome in filter(None, reports):
+                if outcome.words:
+                    raise Flaw(f"{prefix}unit {unit} of {what} finds a word")
+                if is_comparable and outcome.work != search.work[unit]:
+                    raise Flaw(
+                        f"{prefix}unit {unit} takes {outcome.work} steps, not {search.work[unit]}"
+                    )
+        self.checked.append(f"{prefix}{len(units)} of {level.units} units replayed, with no word")
+        if len(units) < level.units:
+            self.trusted.append(
+                f"{prefix}that the other {level.units - len(units)} units have no word"
+                + (
+                    ""
+                    if is_comparable
+                    else "; another release planned them, so no count is compared"
+                )
+            )

@@ -1,0 +1,136 @@
+"""`batch`."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from distverify._api.distance import solve
+from distverify._codes.base import Code
+from distverify._codes.ecosystem import as_code
+from distverify._errors import InputError
+from distverify._io.load import load, load_all
+from distverify._io.source import check_path, printable
+from distverify._search.options import Options, one_of, validate
+from distverify._search.results import Verdict
+from distverify._storage.batch_files import COLUMNS, FORMATS, BatchFile, Row
+from distverify._storage.files import FORMAT_VERSION
+from distverify._storage.stored_codes import code_hash
+
+Labelled = tuple[str, Code | InputError]
+
+_IDENTITY = ("input", "sha256", "at_least", "method", "sector", "k0")
+
+
+def batch(
+    inputs: Iterable[Any],
+    timeout: float | None = None,
+    at_least: int | None = None,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    format: str | None = None,
+    method: str = "auto",
+    threads: int | None = None,
+    seed: int = 0,
+    sector: str | None = None,
+    k0: str = "none",
+    memory: int | str = "1GB",
+    progress: Callable[[dict[str, Any]], object] | None = None,
+) -> list[dict[str, Any]]:
+    """One row for each code, with `timeout` seconds each; with `at_least`, as `verify` does.
+
+    An input is a code, a file, or a pair of Hx and Hz files. Each row goes at once to `progress`,
+    and to `output` as JSON Lines or, for a name ending in .csv, as CSV. Rows that `output` already
+    holds are not computed again. An input that cannot be used gets a row with the status "error".
+
+    >>> import distverify as dv
+    >>> rows = dv.batch([dv.families.toric(3), dv.families.toric(5)], at_least=4)
+    >>> [row["status"] for row in rows]
+    ['refuted', 'proved']
+    """
+    options = validate(
+        timeout=timeout, at_least=at_least, method=method, threads=threads, seed=seed,
+        sector=sector, k0=k0, memory=memory, progress=progress,
+    )._replace(progress=None)  # fmt: skip
+    if isinstance(inputs, (str, os.PathLike)) or not isinstance(inputs, Iterable):
+        raise InputError(f"inputs must be a list of codes or files, not {type(inputs).__name__}")
+    labelled = (pair for index, item in enumerate(inputs) for pair in _codes_of(item, index))
+    rows = []
+    for row in stream_rows(labelled, options, open_output(output, format)):
+        rows.append(row)
+        if progress is not None:
+            progress(row)
+    return rows
+
+
+def open_output(output: Any, format: str | None) -> BatchFile | None:
+    if format is not None:
+        format = one_of("format", format, FORMATS)
+    if output is None:
+        return None
+    path = check_path(output)
+    return BatchFile(path, format or ("csv" if path.lower().endswith(".csv") else "jsonl"))
+
+
+def _codes_of(item: Any, index: int) -> Iterator[Labelled]:
+    paths = (str, os.PathLike)
+    if isinstance(item, paths):
+        yield from load_all(item)
+        return
+    is_pair = isinstance(item, tuple) and len(item) == 2 and all(isinstance(p, paths) for p in item)
+    label = " ".join(map(os.fspath, item)) if is_pair else f"#{index}"
+    try:
+        yield label, load(*item) if is_pair else as_code(item)
+    except InputError as error:
+        yield label, error
+
+
+def stream_rows(
+    codes: Iterable[Labelled], options: Options, file: BatchFile | None
+) -> Iterator[Row]:
+    earlier = {repr([row[key] for key in _IDENTITY]): row for row in (file.rows if file else ())}
+    for label, code in codes:
+        row = dict.fromkeys(COLUMNS) | {
+            "version": FORMAT_VERSION,
+            "input": printable(label),
+            "at_least": options.at_least,
+            "timeout": None if options.timeout == math.inf else options.timeout,
+            "method": options.method,
+            "sector": options.sector,
+            "k0": options.k0,
+            "sha256": code_hash(code) if isinstance(code, Code) else None,
+        }
+        known = earlier.get(repr([row[key] for key in _IDENTITY]))
+        if known is not None and _still_stands(known, row):
+            yield known
+            continue
+        row |= _answer(code, options)
+        is_same_error = known and row["status"] == "error" and known["message"] == row["message"]
+        if file is not None and not is_same_error:
+            file.append(row)
+        yield row
+
+
+def _still_stands(known: Row, asked: Row) -> bool:
+    """Errors are tried again, and so are open questions that now have more time."""
+    if known["status"] != "undecided":
+        return known["status"] != "error"
+    had, has = (math.inf if row["timeout"] is None else row["timeout"] for row in (known, asked))
+    return isinstance(had, float) and has <= had
+
+
+def _answer(code: Code | InputError, options: Options) -> Row:
+    try:
+        if isinstance(code, InputError):
+            raise code
+        result = solve(code, options)
+    except (InputError, MemoryError) as error:
+        return {"status": "error", "message": printable(str(error) or "out of memory")}
+    status = "none" if result.lower is None else "exact" if result.exact else "undecided"
+    if isinstance(result, Verdict) and result.lower is not None:
+        status = result.status
+    return {key: value for key, value in result.to_dict().items() if key in COLUMNS} | {
+        "status": status
+    }

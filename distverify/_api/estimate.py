@@ -1,0 +1,119 @@
+"""`estimate`."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from time import perf_counter
+from typing import Any
+
+from distverify._codes.ecosystem import as_code
+from distverify._errors import InputError, Stopped
+from distverify._search.hunting import Hunt
+from distverify._search.options import validate, whole_number
+from distverify._search.proof import Proof
+from distverify._search.run import Run
+from distverify._search.sectors import find_sectors, has_words, why_nothing_exists
+from distverify._search.twins import TwinFinder
+from distverify._search.weights import possible_weights
+
+_SHARE_FOR_UPPER_BOUND = 0.15
+_LONGEST_OF_INTEREST = 1e9
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Finding no word up to `weight` would take about `seconds`, and prove `d >= lower`."""
+
+    weight: int
+    lower: int
+    seconds: float
+    method: str
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Costs by rising weight. They end below `upper`, the weight of a word that was found."""
+
+    costs: tuple[Cost, ...]
+    upper: int | None
+    threads: int
+    message: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"costs": [asdict(cost) for cost in self.costs]}
+
+
+def estimate(
+    code: Any,
+    max_weight: int | None = None,
+    method: str = "auto",
+    timeout: float = 4.0,
+    threads: int | None = None,
+    seed: int = 0,
+    *,
+    sector: str | None = None,
+    k0: str = "none",
+    memory: int | str = "1GB",
+) -> Estimate:
+    """The time that a proof up to each weight would take on this machine, by sampling its search.
+
+    It takes at most `timeout` seconds, and proves nothing.
+
+    >>> import distverify as dv
+    >>> [cost.lower for cost in dv.estimate(dv.families.named("gross"), max_weight=6).costs]
+    [4, 6, 8]
+    """
+    options = validate(
+        method=method, timeout=timeout, threads=threads, seed=seed, sector=sector, k0=k0,
+        memory=memory,
+    )  # fmt: skip
+    if options.method in ("cs", "isd"):
+        raise InputError(f"method {options.method!r} proves no lower bound, so it has no cost")
+    heaviest = math.inf if max_weight is None else whole_number("max_weight", max_weight, 1)
+    code, control, started = as_code(code), options.new_control(), perf_counter()
+    costs: list[Cost] = []
+    proof, message = None, "the time ran out; a longer timeout reaches higher weights"
+    with suppress(Stopped):
+        proof = Proof(code, find_sectors(code, options, control))
+        for part in proof.parts:
+            part.is_empty = not has_words(part.sector.problem, control)
+            part.weights = possible_weights(part.sector.problem, control)
+        if proof.lower == math.inf:
+            return Estimate((), None, options.thread_count(), why_nothing_exists(code))
+        _add_costs(costs, Run(proof, options, control, started), heaviest)
+        return Estimate(tuple(costs), proof.bracket().upper, options.thread_count())
+    upper = proof.bracket().upper if proof else None
+    return Estimate(tuple(costs), upper, options.thread_count(), message)
+
+
+def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
+    proof, control = run.proof, run.control
+    TwinFinder(run).look(math.inf, control)
+    hunt = Hunt(run)
+    budget = min(_SHARE_FOR_UPPER_BOUND * control.seconds_left(), 1e-3 * proof.code.n)
+    while hunt.for_seconds(max(budget - proof.seconds_hunting, 1e-4)):
+        pass
+    parts = run.open_parts()
+    set_up = perf_counter() - run.started - proof.seconds_hunting
+    proved = dict.fromkeys(parts, 0)
+    spent = {part: [0.0] for part in parts}
+    while parts:
+        weight = min(part.weights.above(proved[part]) for part in parts)
+        if weight > min(heaviest, max(map(run.limit, parts)) - 1, proof.code.n):
+            return
+        for part in parts:
+            if part.weights.above(proved[part]) == weight <= part.sector.problem.n:
+                choice = run.planners[part].cheapest(weight, control)
+                spent[part].append(choice.cost)
+            proved[part] = weight
+        # The prover skips the levels just below the last, so those before it add little.
+        seconds = sum(1.05 * times[-1] + sum(times[:-3]) for times in spent.values())
+        if seconds > _LONGEST_OF_INTEREST:
+            return
+        lower = min(part.weights.above(weight) for part in parts)
+        seconds = max(
+            set_up + seconds / run.options.thread_count(), costs[-1].seconds if costs else 0
+        )
+        costs.append(Cost(weight, lower, seconds, choice.candidate.method))

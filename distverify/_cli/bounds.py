@@ -1,0 +1,131 @@
+"""The `distance` and `verify` commands."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from time import perf_counter
+from typing import Any
+
+import click
+
+from distverify._api import distance as api
+from distverify._api.word_files import describe_word, save_words
+from distverify._cli import INTERRUPTED, REFUTED, UNDECIDED
+from distverify._cli.display import describe_progress, live_line
+from distverify._cli.flags import code_arguments, duration, flags, json_flag, print_json, take_code
+from distverify._cli.inputs import Command, describe
+from distverify._codes.base import Code
+from distverify._codes.error_model import ErrorModel
+from distverify._errors import InputError
+from distverify._io.source import printable
+from distverify._search.results import Interrupted, Result, Verdict
+
+
+def _search_flags(command: Command) -> Command:
+    decorators = [
+        flags("method", "timeout", "threads", "seed"),
+        json_flag,
+        flags("sector", "k0", "memory", "failure-probability", "backend"),
+        click.option("--explain", is_flag=True, help="Name the gate behind each error."),
+        click.option("--witness", metavar="FILE", help="Write the witness to this file."),
+        flags("words-as"),
+        click.option(
+            "--checkpoint", metavar="FILE", help="Save finished work here, and resume it."
+        ),
+        click.option("--certificate", metavar="FILE", help="Write a proof that `check` can audit."),
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."
+        ),
+        code_arguments,
+    ]
+    for decorate in reversed(decorators):
+        command = decorate(command)
+    return command
+
+
+@click.command()
+@click.option("--target", type=int, metavar="D", help="Stop at a witness this light.")
+@_search_flags
+def distance(**arguments: Any) -> int:
+    """Find and prove the distance of INPUT: a file, a built-in name, or Hx and Hz files."""
+    return _search(api.distance, arguments)
+
+
+@click.command()
+@click.option("--at-least", type=int, metavar="D", required=True, help="The claim, d >= D.")
+@_search_flags
+def verify(**arguments: Any) -> int:
+    """Prove or refute that the distance of INPUT is at least D."""
+    return _search(api.verify, arguments)
+
+
+@contextmanager
+def _connection(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'distverify[dask]'") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(printable(f"cannot reach the scheduler {address}: {error}")) from None
+    with client:
+        yield client
+
+
+def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
+    started = perf_counter()
+    as_json, explain, witness_path, words_as, address = (
+        arguments.pop(name) for name in ("as_json", "explain", "witness", "words_as", "scheduler")
+    )
+    code = take_code(arguments)
+    if explain:
+        if not isinstance(code, ErrorModel):
+            raise InputError("--explain needs a Stim circuit")
+        code.explain([])
+    if (arguments["timeout"] or 0) > 0:
+        arguments["timeout"] = max(arguments["timeout"] - (perf_counter() - started), 0)
+    with _connection(address) as client, live_line() as show:
+        progress = (lambda update: show(describe_progress(update))) if show else None
+        try:
+            result = function(code, progress=progress, client=client, **arguments)
+        except Interrupted as interruption:
+            result = interruption.result
+    faults = []
+    if explain and isinstance(code, ErrorModel) and result.witness is not None:
+        faults = code.explain(result.witness.support)
+    if as_json:
+        explanation = {"explanation": [asdict(fault) for fault in faults]} if explain else {}
+        print_json(code, result.to_dict() | explanation)
+    else:
+        print(*_lines(code, result), *(printable(f"  {fault}") for fault in faults), sep="\n")
+    sys.stdout.flush()
+    if witness_path is not None and result.witness is not None:
+        save_words(result.witness, witness_path, words_as, n=code.n)
+    if result.stopped == "interrupted":
+        return INTERRUPTED
+    status = result.status if isinstance(result, Verdict) else "proved"
+    return {"proved": 0, "refuted": REFUTED, "undecided": UNDECIDED}[status]
+
+
+def _lines(code: Code, result: Result) -> Iterator[str]:
+    yield describe(code)
+    notes = [result.stopped or ("proved" if result.exact else ""), duration(result.seconds)]
+    yield f"{result}  [{', '.join(filter(None, [*notes, *result.methods]))}]"
+    if len(set(result.sectors.values())) > 1:
+        for name, sector in result.sectors.items():
+            bound = f">= {sector.lower}" + (f", <= {sector.upper}" if sector.upper else "")
+            yield f"d{name} " + (f"= {sector.lower}" if sector.exact else bound)
+    if result.confidence is not None:
+        yield (
+            f"not proved: a lighter word would have escaped {result.confidence.trials} random "
+            f"windows with a probability of at most {result.confidence.failure_probability:.2g}"
+        )
+    if result.witness is not None:
+        yield f"witness: {describe_word(result.witness)}"

@@ -1,0 +1,35 @@
+"""The `estimate` command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from distverify._api import estimate as api
+from distverify._cli.flags import code_arguments, duration, flags, json_flag, print_json, take_code
+from distverify._cli.inputs import describe
+
+
+@click.command()
+@click.option("--max-weight", type=int, metavar="W", help="Default: up to a witness's weight.")
+@click.option("--timeout", type=float, metavar="S", default=4.0, help="For sampling. Default: 4.")
+@flags("method", "threads", "seed", "sector", "k0", "memory")
+@json_flag
+@code_arguments
+def estimate(as_json: bool, **arguments: Any) -> None:
+    """Estimate how long a proof up to each weight would take on this machine."""
+    code = take_code(arguments)
+    result = api.estimate(code, **arguments)
+    if as_json:
+        print_json(code, result.to_dict())
+        return
+    print(describe(code))
+    if result.costs:
+        print(f"{'weight':>6}  {'proves':<9} {'method':<6} time on {result.threads} threads")
+    for cost in result.costs:
+        print(f"{cost.weight:>6}  d >= {cost.lower:<4} {cost.method:<6} {duration(cost.seconds)}")
+    if result.upper is not None:
+        print(f"d <= {result.upper}, by a witness")
+    if result.message is not None:
+        print(result.message)

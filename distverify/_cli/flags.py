@@ -1,0 +1,86 @@
+"""The flags that several commands share, and their common output."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from distverify._api.word_files import WORD_FORMATS
+from distverify._cli.inputs import INPUT_OPTIONS, Command, describe, input_options, read_input
+from distverify._codes.base import Code
+from distverify._search.options import BACKENDS, K0_CONVENTIONS, METHODS, SECTORS
+
+
+def _choice(choices: tuple[str, ...]) -> Any:
+    return click.Choice(choices, case_sensitive=False)
+
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "method": {"type": _choice(METHODS), "default": "auto", "help": "Default: auto."},
+    "timeout": {"type": float, "metavar": "S", "help": "Stop after so many seconds."},
+    "threads": {"type": int, "metavar": "N", "help": "Default: the CPUs this process may use."},
+    "seed": {"type": int, "metavar": "N", "default": 0, "help": "Seeds the random searches."},
+    "backend": {"type": _choice(BACKENDS), "default": "fast", "help": "reference: pure Python."},
+    "sector": {"type": _choice(SECTORS), "help": "For a CSS code: X, Z, or each in full."},
+    "k0": {
+        "type": _choice(K0_CONVENTIONS),
+        "default": "none",
+        "help": "At k = 0: no distance, or that of the lightest stabilizer, as in code tables.",
+    },
+    "memory": {"metavar": "SIZE", "default": "1GB", "help": "For search tables. Default: 1GB."},
+    "failure-probability": {
+        "type": float,
+        "metavar": "P",
+        "default": 1e-9,
+        "help": "For method cs. Default: 1e-9.",
+    },
+    "words-as": {
+        "type": _choice(WORD_FORMATS),
+        "default": "text",
+        "help": "How words are written.",
+    },
+}
+
+
+def flags(*names: str) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for name in reversed(names):
+            command = click.option(f"--{name}", **_FLAGS[name])(command)
+        return command
+
+    return decorate
+
+
+def json_flag(command: Command) -> Command:
+    return click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")(command)
+
+
+def code_arguments(command: Command) -> Command:
+    command = click.argument("input_z", required=False)(input_options(command))
+    return click.argument("input")(command)
+
+
+def take_input_options(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: arguments.pop(name) for name in INPUT_OPTIONS}
+
+
+def take_code(arguments: dict[str, Any]) -> Code:
+    """Read the code, and remove from the arguments those that describe it."""
+    return read_input(
+        arguments.pop("input"), arguments.pop("input_z"), **take_input_options(arguments)
+    )
+
+
+def print_json(code: Code, fields: dict[str, Any]) -> None:
+    about = {"kind": code.kind, "read": describe(code), "n": code.n, "k": code._k, "q": code.q}
+    print(json.dumps(about | fields))
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{1000 * seconds:.2g} ms"

@@ -1,0 +1,126 @@
+"""The `codewords` and `decode` commands."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from time import perf_counter
+from typing import Any
+
+import click
+
+from distverify._api import codewords as listing
+from distverify._api import decoding
+from distverify._api.word_files import describe_word, write_words
+from distverify._cli import INTERRUPTED
+from distverify._cli.flags import code_arguments, flags, json_flag, print_json, take_code
+from distverify._cli.inputs import describe
+from distverify._codes.base import Code
+from distverify._errors import InputError
+from distverify._io.source import quote
+from distverify._search.results import Word
+
+_shared_flags = flags(
+    "method", "timeout", "threads", "seed", "sector", "memory", "failure-probability", "backend"
+)
+_max_weight = click.option("--max-weight", type=int, metavar="W", required=True)
+
+
+class _Tally:
+    """Counts words as they pass, and notes what cut the list short."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[int] = Counter()
+        self.stopped: str | None = None
+        self.started = perf_counter()
+
+    def of(self, words: Iterable[Word]) -> Iterator[Word]:
+        try:
+            for word in words:
+                self.counts[word.weight] += 1
+                yield word
+        except TimeoutError:
+            self.stopped = "timeout"
+        except KeyboardInterrupt:
+            self.stopped = "interrupted"
+
+    def fields(self) -> dict[str, Any]:
+        return {
+            "counts": dict(sorted(self.counts.items())),
+            "complete": self.stopped is None,
+            "stopped": self.stopped,
+            "seconds": perf_counter() - self.started,
+        }
+
+    def summary(self, code: Code, noun: str) -> str:
+        counts = ", ".join(f"{n} of weight {weight}" for weight, n in sorted(self.counts.items()))
+        ending = f" (INCOMPLETE: {self.stopped})" if self.stopped else ""
+        return f"{describe(code)}\n{self.counts.total()} {noun}{counts and ': '}{counts}{ending}"
+
+    @property
+    def status(self) -> int:
+        return INTERRUPTED if self.stopped == "interrupted" else 0
+
+
+@click.command()
+@_max_weight
+@click.option("--irreducible", is_flag=True, help="Only words that are not two disjoint ones.")
+@click.option("--count", is_flag=True, help="Print the counts by weight, and not the words.")
+@flags("words-as")
+@json_flag
+@_shared_flags
+@code_arguments
+def codewords(count: bool, words_as: str, as_json: bool, **arguments: Any) -> int:
+    """List the codewords, or non-trivial logical operators, of INPUT up to a weight."""
+    code, tally = take_code(arguments), _Tally()
+    words = tally.of(listing.codewords(code, **arguments))
+    if as_json or count:
+        listed = [word.to_dict() for word in words if not count]
+        if as_json:
+            print_json(code, tally.fields() | ({} if count else {"words": listed}))
+        else:
+            print(tally.summary(code, "words"))
+    else:
+        write_words(words, sys.stdout, words_as, code.n)
+        print(tally.summary(code, "words"), file=sys.stderr)
+    return tally.status
+
+
+def _vector(text: str | None, flag: str) -> Any:
+    if text is None or (flag == "--received" and re.search("[IXYZ_]", text.upper())):
+        return text
+    parts = re.split(r"[\s,;]+", text.strip().strip("[]").strip())
+    if not all(re.fullmatch("[0-9]*", part) for part in parts):
+        raise InputError(f"{flag} must be numbers, like 0110 or 0,12,3; not {quote(text)}")
+    return [int(part[:20]) for part in (parts[0] if len(parts) == 1 else parts) if part]
+
+
+@click.command()
+@click.option("--syndrome", metavar="V", help="A value for each check, like 0110 or 0,12,3.")
+@click.option("--received", metavar="V", help="A received word, or a Pauli string.")
+@_max_weight
+@json_flag
+@_shared_flags
+@code_arguments
+def decode(syndrome: str | None, received: str | None, as_json: bool, **arguments: Any) -> int:
+    """List every error up to a weight that explains a syndrome or a received word."""
+    code, tally = take_code(arguments), _Tally()
+    vectors = {
+        "syndrome": _vector(syndrome, "--syndrome"),
+        "received": _vector(received, "--received"),
+    }
+
+    def errors() -> Iterator[Word]:
+        yield from decoding.decode(code, **vectors, **arguments)
+
+    found = list(tally.of(errors()))
+    if as_json:
+        print_json(code, tally.fields() | {"errors": [error.to_dict() for error in found]})
+        return tally.status
+    print(tally.summary(code, "errors"))
+    for error in found:
+        label = "" if error.logical_class is None else f"  class {list(error.logical_class)}"
+        print((describe_word(error) or "no error") + label)
+    return tally.status

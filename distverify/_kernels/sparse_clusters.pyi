@@ -1,0 +1,3 @@
+from distverify._kernels.binary_tree import BinaryTree
+
+class SparseTree(BinaryTree): ...

@@ -1,0 +1,29 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from distverify._kernels.control import Control
+
+class Tree:
+    limit: int
+    def __init__(
+        self,
+        problem: Any,
+        goal: Any,
+        without: frozenset[str],
+        roots: NDArray[Any],
+        next_in_orbit: NDArray[Any],
+    ) -> None: ...
+    def set_limit(self, limit: int) -> None: ...
+    def run(
+        self, begin: NDArray[Any] | None, end: NDArray[Any] | None, control: Control
+    ) -> tuple[int, list[list[int]]]: ...
+    def new_classes(self) -> NDArray[Any]: ...
+    def sample(
+        self,
+        classes: NDArray[Any],
+        per_class: float,
+        in_full: int,
+        cut_every: float,
+        control: Control,
+    ) -> tuple[float, int, list[NDArray[Any]], list[list[int]] | None]: ...

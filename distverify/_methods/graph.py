@@ -1,0 +1,60 @@
+"""The exact polynomial search, for problems whose columns have at most two checks."""
+
+from __future__ import annotations
+
+from distverify._errors import UnsupportedError
+from distverify._kernels.control import Control
+from distverify._kernels.cycles import CycleSearch
+from distverify._methods.base import FinishedLevel, Goal, Level, Outcome, Settings, Technique
+from distverify._problem import Problem
+
+
+def is_graphlike(problem: Problem) -> bool:
+    checks = problem.checks
+    return (
+        problem.block == 1
+        and len(checks.indices) <= 2 * checks.columns
+        and checks.transposed.row_weights.max(initial=0) <= 2
+    )
+
+
+def require_graphlike(problem: Problem) -> None:
+    if problem.syndrome is not None:
+        raise UnsupportedError("method 'graph' does not decode")
+    if problem.block != 1:
+        raise UnsupportedError("method 'graph' needs a classical or CSS code, or an error model")
+    if not is_graphlike(problem):
+        heaviest = problem.checks.transposed.row_weights.max()
+        raise UnsupportedError(
+            f"method 'graph' needs at most two checks on each column, but one has {heaviest}"
+        )
+
+
+class ShortestCycle(Technique):
+    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
+        super().__init__(problem, settings, control)
+        require_graphlike(problem)
+        self._search = CycleSearch(problem)
+        if not self._search.is_balanced:
+            raise UnsupportedError(
+                f"method 'graph' needs the checks over {problem.field} to be, up to scaling, "
+                "the incidence matrix of a graph"
+            )
+        self._lightest: Outcome | None = None
+
+    def cost(self, weight: int, control: Control) -> float:
+        return 0.0 if self._lightest else 1e-8 * self.problem.n**1.5
+
+    def reach(self, weight: int, control: Control) -> int:
+        return self.problem.n
+
+    def level(self, goal: Goal, control: Control) -> Level:
+        if goal.listing:
+            raise UnsupportedError("method 'graph' finds one lightest word, and does not list them")
+        if self._lightest is None:
+            word = self._search.shortest(control)
+            self._lightest = Outcome(self._search.work, [] if word is None else [word])
+        work, words = self._lightest
+        return FinishedLevel(
+            Outcome(work, [w for w in words if self.problem.weight(w) <= goal.weight])
+        )

@@ -1,0 +1,156 @@
+"""Smaller error models whose distances bound that of a given one.
+
+Dropping detectors can only lower the distance, and dropping errors can only raise it. So any
+choice of detectors is sound; this module looks for a good one, from the matrices alone.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._algebra.sparse import SparseMatrix
+from distverify._kernels.automorphism import components
+from distverify._kernels.control import Control
+from distverify._kernels.sparse import first_nonzero_product
+from distverify._problem import Problem
+
+_MAX_PAIRS = 4_000_000
+
+
+class Reduced(NamedTuple):
+    """Column j of `problem` stands for the error `errors[j]`, or for no single error if -1."""
+
+    problem: Problem
+    errors: Array
+
+    def lift(self, word: Array, length: int) -> Array | None:
+        errors = self.errors[word.nonzero()[0]]
+        if (errors < 0).any():
+            return None
+        lifted = np.zeros(length, np.uint8)
+        lifted[errors] = 1
+        return lifted
+
+    def restricted(self) -> Reduced:
+        """Only the columns that stand for errors, so that every word lifts."""
+        kept = (self.errors >= 0).nonzero()[0]
+        return Reduced(_with_columns(self.problem, kept), self.errors[kept])
+
+
+def _with_columns(problem: Problem, columns: Array) -> Problem:
+    assert problem.logicals is not None
+    checks = problem.checks.take_columns(columns).distinct_rows()
+    return Problem(problem.field, checks, problem.logicals.take_columns(columns))
+
+
+def keep_detectors(problem: Problem, detectors: Array) -> Reduced:
+    """The model seen by these detectors alone, with equal errors merged and silent ones dropped."""
+    assert problem.logicals is not None
+    checks = problem.checks.take_rows(detectors)
+    effects = SparseMatrix.stack([checks, problem.logicals]).transposed
+    first = effects.first_equal_rows()
+    kept = ((first == np.arange(problem.n)) & (effects.row_weights > 0)).nonzero()[0]
+    seen = np.bincount(checks.indices, minlength=problem.n)
+    is_pure = seen == np.bincount(problem.checks.indices, minlength=problem.n)
+    pure_member = np.full(problem.n, -1)
+    pure = is_pure.nonzero()[0][::-1]
+    pure_member[first[pure]] = pure
+    relaxed = Problem(problem.field, checks, problem.logicals)
+    return Reduced(_with_columns(relaxed, kept), pure_member[kept])
+
+
+def _random_keys(count: int) -> Array:
+    """Fixed 64-bit keys (SplitMix64), the same in every version of NumPy."""
+    keys = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        keys = (keys ^ keys >> np.uint64(shift)) * np.uint64(factor)
+    return keys ^ keys >> np.uint64(31)
+
+
+def _row_hashes(matrix: SparseMatrix) -> Array:
+    running = np.zeros(len(matrix.indices) + 1, np.uint64)
+    np.bitwise_xor.accumulate(_random_keys(matrix.columns)[matrix.indices], out=running[1:])
+    return running[matrix.starts[1:]] ^ running[matrix.starts[:-1]]
+
+
+def _find(ordered: Array, wanted: Array) -> tuple[Array, Array]:
+    places = ordered.searchsorted(wanted).clip(max=len(ordered) - 1)
+    return places, ordered[places] == wanted
+
+
+def detector_classes(checks: SparseMatrix, control: Control) -> Array:
+    """A class for each detector: in a CSS circuit, its basis.
+
+    Lighter errors first, an error joins the classes that it trips, unless its part in each of them
+    is an error of its own, as the X and Z parts of a Y error are.
+    """
+    errors, keys = checks.transposed, _random_keys(checks.rows)
+    weights, hashes = errors.row_weights, _row_hashes(errors)
+    points = classes = np.arange(checks.rows, dtype=np.int32)
+    for weight in np.bincount(weights).nonzero()[0].tolist():
+        control.check()
+        if weight < 2:
+            continue
+        tripped = errors.take_rows((weights == weight).nonzero()[0]).indices.reshape(-1, weight)
+        tripped = tripped[(classes[tripped] != classes[tripped[:, :1]]).any(axis=1)]
+        tripped = np.take_along_axis(tripped, classes[tripped].argsort(axis=1), axis=1)
+        starts_part = np.ones(tripped.shape, bool)
+        starts_part[:, 1:] = classes[tripped[:, 1:]] != classes[tripped[:, :-1]]
+        part_starts = starts_part.ravel().nonzero()[0]
+        joins = np.ones(len(tripped), bool)
+        if len(tripped) and (lighter := np.sort(hashes[weights < weight])).size:
+            parts = np.bitwise_xor.reduceat(keys[tripped.ravel()], part_starts)
+            joins[:] = False
+            joins[part_starts[~_find(lighter, parts)[1]] // weight] = True
+        left = np.concatenate([points, tripped[joins, :1].repeat(weight)])
+        classes = components(checks.rows, left, np.concatenate([classes, tripped[joins].ravel()]))
+    return classes
+
+
+def observable_groups(problem: Problem, control: Control) -> list[tuple[Array, Array]]:
+    """Pairs (observables, detectors): the classes in which those observables' errors lie."""
+    assert problem.logicals is not None
+    observables, errors = problem.logicals, problem.checks.transposed
+    classes = detector_classes(problem.checks, control)
+    flipping = errors.take_rows(observables.indices)
+    tripped = classes[flipping.indices]
+    leading = tripped[flipping.starts[flipping.entry_rows]]
+    is_mixed = np.bincount(flipping.entry_rows, tripped != leading, flipping.rows) > 0
+    is_inside = ~is_mixed[flipping.entry_rows]
+    owners = observables.entry_rows[flipping.entry_rows][is_inside]
+    nodes = observables.rows + problem.checks.rows
+    group = components(nodes, owners, observables.rows + tripped[is_inside])
+    of_observable, of_detector = group[: observables.rows], group[observables.rows + classes]
+    is_flipped = observables.row_weights > 0
+    return [
+        (((of_observable == label) & is_flipped).nonzero()[0], (of_detector == label).nonzero()[0])
+        for label in np.unique(of_observable[is_flipped])
+    ]
+
+
+def trivial_triples(problem: Problem, control: Control) -> SparseMatrix | None:
+    """Sets of three errors that together do nothing, for the dominance rule; None if too many."""
+    assert problem.logicals is not None
+    checks = problem.checks
+    if not 0 < (checks.row_weights.astype(np.int64) ** 2).sum() <= 2 * _MAX_PAIRS:
+        return None
+    effects = SparseMatrix.stack([checks, problem.logicals])
+    hashes = _row_hashes(effects.transposed)
+    order = hashes.argsort(kind="stable")
+    ordered, found = hashes[order], []
+    for row in range(checks.rows):
+        control.check()
+        support = checks.support(row)
+        first, second = (support[side] for side in np.triu_indices(len(support), 1))
+        places, is_error = _find(ordered, hashes[first] ^ hashes[second])
+        found.append(np.stack([first, second, order[places]], axis=1)[is_error])
+    triples = np.sort(np.concatenate(found), axis=1)
+    triples = triples[(triples[:, 0] != triples[:, 1]) & (triples[:, 1] != triples[:, 2])]
+    starts = np.arange(0, triples.size + 1, 3)
+    words = SparseMatrix(starts, triples.ravel(), np.ones(triples.size), problem.n).distinct_rows()
+    # The hashes only suggested these words.
+    is_sound = first_nonzero_product(words, effects.transposed, problem.field, control) is None
+    return words if is_sound else None

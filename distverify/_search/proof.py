@@ -1,0 +1,103 @@
+"""What is known so far, and why. Checkpoints and certificates store exactly this."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from distverify._algebra.field import Array
+from distverify._codes.base import Code
+from distverify._methods.base import Settings
+from distverify._problem import Symmetry
+from distverify._search.results import Bracket, Word
+from distverify._search.sectors import Sector
+from distverify._search.weights import Weights
+from distverify._search.witnesses import WitnessChecker, to_word
+
+
+@dataclass
+class Search:
+    """One level, and the work of each unit that has finished without finding a word."""
+
+    route: str
+    method: str
+    backend: str
+    weight: int
+    settings: Settings
+    units: int
+    plan: str | None  # the level's fingerprint, where it will be stored
+    work: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def is_finished(self) -> bool:
+        return len(self.work) == self.units
+
+
+@dataclass(eq=False)
+class SectorProof:
+    sector: Sector
+    weights: Weights = field(default_factory=Weights)
+    finished: Search | None = None
+    pending: Search | None = None
+    is_empty: bool = False  # no word counts, by a rank
+    twin: tuple[SectorProof, Symmetry] | None = None  # a sector that this map sends onto this one
+    witness: Word | None = None
+    found_by: str | None = None
+
+    @property
+    def lower(self) -> float:
+        """Infinite if no word counts."""
+        if self.is_empty:
+            return math.inf
+        lower = self.weights.above(self.finished.weight if self.finished else 0)
+        if lower > self.sector.problem.n:
+            return math.inf
+        return lower if self.twin is None else max(lower, self.twin[0].lower)
+
+    @property
+    def upper(self) -> float:
+        return math.inf if self.witness is None else len(self.witness.support)
+
+    def bracket(self) -> Bracket:
+        return _bracket(self.lower, self.witness)
+
+
+def _bracket(lower: float, witness: Word | None) -> Bracket:
+    upper = None if witness is None else witness.weight
+    if upper is not None and lower > upper:
+        raise RuntimeError(f"a bound of {lower} contradicts a witness of weight {upper}: a bug")
+    return Bracket(None if lower == math.inf else int(lower), upper, witness)
+
+
+class Proof:
+    def __init__(self, code: Code, sectors: list[Sector]) -> None:
+        self.code = code
+        self.parts = [SectorProof(sector) for sector in sectors]
+        self.checker = WitnessChecker(code)
+        self.seconds_hunting = self.seconds_proving = 0.0
+
+    @property
+    def lower(self) -> float:
+        return min([part.lower for part in self.parts], default=math.inf)
+
+    @property
+    def upper(self) -> float:
+        return min([part.upper for part in self.parts], default=math.inf)
+
+    def bracket(self) -> Bracket:
+        lightest = min(self.parts, key=lambda part: part.upper, default=None)
+        return _bracket(self.lower, lightest.witness if lightest else None)
+
+    def offer(self, part: SectorProof, vector: Array, method: str) -> None:
+        """The only way to an upper bound."""
+        word = to_word(self.code, vector)
+        if word.weight >= part.upper:
+            return
+        if not self.checker.accepts(vector, part.sector.duals):
+            raise RuntimeError(f"the reference rejects a word from method {method!r}: a bug")
+        part.witness, part.found_by = word, method
+
+    def methods(self) -> tuple[str, ...]:
+        provers = [part.finished.method for part in self.parts if part.finished]
+        finders = [part.found_by for part in self.parts if part.found_by]
+        return tuple(dict.fromkeys(provers + finders))

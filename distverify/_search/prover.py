@@ -1,0 +1,203 @@
+"""Closes the bracket: exhaustive levels from below, and for `auto`, a hunt from above."""
+
+from __future__ import annotations
+
+import math
+from contextlib import closing
+from time import perf_counter
+
+from distverify._algebra.field import Array
+from distverify._errors import UnsupportedError
+from distverify._methods.base import Goal, Level
+from distverify._search.hunting import Hunt
+from distverify._search.planner import Choice
+from distverify._search.proof import Search, SectorProof
+from distverify._search.run import Run
+from distverify._search.scheduler import Reports, run_level
+from distverify._search.sectors import has_words
+from distverify._search.techniques import fingerprint
+from distverify._search.twins import TwinFinder
+from distverify._search.weights import possible_weights
+
+_WORTH_THREADS = 2e-3
+_WORTH_A_CLUSTER = 0.5
+_WORTH_HUNTING = 3e-4
+# The levels on the way to the last one are skipped if that is this near, and costs at most so
+# many times the next.
+_JUMP_WEIGHTS = 8
+_JUMP_FACTOR = 60
+# Time for upper bounds, against time for proofs: before the last level, near it, and far from it.
+_HUNT_SHARES = (0.02, 0.1, 0.6)
+
+
+class Prover:
+    def __init__(self, run: Run, is_stored: bool) -> None:
+        """A stored proof needs fingerprints, and gains from a level even if it does not finish."""
+        self.run, self.is_stored = run, is_stored
+        self.hunt = Hunt(run) if run.options.method == "auto" else None
+        self.twins = TwinFinder(run)
+        self._known_to_have_words: set[SectorProof] = set()
+
+    def close_bracket(self) -> None:
+        run = self.run
+        if "divisor" not in run.options.without:
+            for part in run.open_parts():
+                part.weights = possible_weights(part.sector.problem, run.control)
+        while parts := run.open_parts():
+            run.control.check()
+            self._advance(min(parts, key=lambda part: (part.pending is None, part.lower)))
+
+    def _advance(self, part: SectorProof) -> None:
+        run = self.run
+        try:
+            choice = self._resumed(part) or self._choose(part)
+        except UnsupportedError:
+            if run.options.method == "graph" and self._bound_by_restriction(part):
+                return
+            raise
+        if choice.cost > 0 and choice.candidate.method != "graph":
+            if self.twins.look(choice.cost, run.control) or self._find_empty(part):
+                return
+            if part.pending is None and self._hunt_before(part, choice):
+                return
+        self._search(part, choice)
+
+    def _resumed(self, part: SectorProof) -> Choice | None:
+        """The level that a checkpoint left unfinished, if it is still of use."""
+        search, control = part.pending, self.run.control
+        if search is not None and part.lower <= search.weight:
+            for candidate in self.run.planners[part].candidates:
+                if (candidate.route.name, candidate.method, candidate.backend) == (
+                    search.route, search.method, search.backend,
+                ):  # fmt: skip
+                    candidate.awaits_symmetries &= not search.settings.symmetries
+                    cost = candidate.prepare(control, search.settings).cost(search.weight, control)
+                    return Choice(candidate, search.weight, cost)
+        part.pending = None
+        return None
+
+    def _choose(self, part: SectorProof) -> Choice:
+        run, planner = self.run, self.run.planners[part]
+        weight, limit = int(part.lower), run.limit(part)
+        last = part.sector.problem.n if limit == math.inf else part.weights.below(int(limit))
+        last = min(last, part.sector.problem.n)
+        choice = planner.cheapest(weight, run.control)
+        if choice.cost > _WORTH_HUNTING and weight < last <= weight + _JUMP_WEIGHTS:
+            jump = planner.cheapest(last, run.control)
+            if jump.cost <= _JUMP_FACTOR * choice.cost and self._fits(2 * jump.cost):
+                return jump
+        technique, route = choice.candidate.technique, choice.candidate.route
+        assert technique is not None
+        reach = min(technique.reach(weight, run.control), last, planner.ceiling(route))
+        return choice._replace(weight=max(weight, reach))
+
+    def _fits(self, cost: float) -> bool:
+        if self.run.options.timeout is None or self.run.options.client is not None:
+            return True
+        return cost / self.run.options.thread_count() <= self.run.control.seconds_left()
+
+    def _find_empty(self, part: SectorProof) -> bool:
+        if part not in self._known_to_have_words:
+            self._known_to_have_words.add(part)
+            routes = [*part.sector.restrictions, part.sector.routes[-1]]
+            try:
+                part.is_empty = not any(has_words(r.problem, self.run.control) for r in routes)
+            except UnsupportedError:
+                return False
+        return part.is_empty
+
+    def _hunt_before(self, part: SectorProof, choice: Choice) -> bool:
+        """Give upper bounds their share of the time; true if the plan must be made anew."""
+        run, proof = self.run, self.run.proof
+        if self.hunt is None or choice.cost < _WORTH_HUNTING:
+            return False
+        gap = run.limit(part) - part.weights.above(choice.weight)
+        share = _HUNT_SHARES[(gap > 0) + (gap > _JUMP_WEIGHTS)]
+        wall_cost = choice.cost / run.options.thread_count()
+        if run.options.client is not None:
+            wall_cost = min(wall_cost, 600)
+        seconds = share * (proof.seconds_proving + wall_cost) - proof.seconds_hunting
+        if not self.is_stored and not self._fits(choice.cost / 1.3):
+            seconds = math.inf
+        elif proof.upper == math.inf:
+            seconds = max(seconds, _WORTH_HUNTING)
+        elif self.is_stored:
+            seconds = min(seconds, share * run.control.seconds_left())
+        return seconds > 0 and self.hunt.for_seconds(seconds)
+
+    def _bound_by_restriction(self, part: SectorProof) -> bool:
+        """Where only a relaxation is graphlike, its own errors may still meet its bound."""
+        from distverify._methods.graph import ShortestCycle
+
+        run, before = self.run, part.upper
+        for route in part.sector.restrictions if run.planners[part].ceilings else ():
+            technique = ShortestCycle(route.problem, run.options.settings, run.control)
+            level = technique.level(Goal(route.problem.n), run.control)
+            for word in level.runner()(0, run.control).words:
+                lifted = route.lift(word)
+                assert lifted is not None
+                run.offer(part, lifted, "graph")
+        return part.upper < before
+
+    def _search(self, part: SectorProof, choice: Choice) -> None:
+        run, candidate, weight = self.run, choice.candidate, choice.weight
+        started = last = perf_counter()
+        run.report(candidate.method, weight, 0.0, None)
+        assert candidate.technique is not None
+        try:
+            level = candidate.technique.level(Goal(weight), run.control)
+        except UnsupportedError as refusal:
+            candidate.refusal, part.pending = refusal, None
+            return
+        is_remote = run.options.client is not None and choice.cost > _WORTH_A_CLUSTER
+        plan = fingerprint(level) if self.is_stored or is_remote else None
+        search = part.pending
+        if search is None or search.plan != plan:
+            search = part.pending = Search(
+                candidate.route.name, candidate.method, candidate.backend, weight,
+                candidate.settings, level.units, plan,
+            )  # fmt: skip
+        done_before = len(search.work)
+        with closing(self._run_units(level, search, choice, is_remote)) as reports:
+            for report in reports:
+                now = perf_counter()
+                run.proof.seconds_proving += now - last
+                last = now
+                if report is not None and report[1].words:
+                    self._take_word(part, choice, report[1].words[0])
+                    return
+                if report is not None:
+                    search.work[report[0]] = report[1].work
+                if level.units > 1:
+                    done = len(search.work)
+                    pace = choice.cost / level.units / run.options.thread_count()
+                    # The estimate counts as a few units, so measurements soon outweigh it.
+                    pace = (4 * pace + now - started) / (4 + done - done_before)
+                    run.report(
+                        search.method, weight, done / level.units, pace * (level.units - done)
+                    )
+        if not search.is_finished:
+            raise RuntimeError("a level ended with units missing: a bug")
+        part.finished, part.pending = search, None
+
+    def _run_units(self, level: Level, search: Search, choice: Choice, is_remote: bool) -> Reports:
+        options, control = self.run.options, self.run.control
+        already = frozenset(search.work)
+        units = (unit for unit in range(level.units) if unit not in already)
+        if is_remote:
+            from distverify._search.remote import run_remotely
+
+            assert search.plan is not None
+            job = choice.candidate.job(search.weight)
+            return run_remotely(options.client, job, search.plan, units, control)
+        threads = options.thread_count() if choice.cost > _WORTH_THREADS else 1
+        return run_level(level, units, threads, control)
+
+    def _take_word(self, part: SectorProof, choice: Choice, word: Array) -> None:
+        candidate = choice.candidate
+        part.pending = None
+        if (lifted := candidate.lift(word)) is not None:
+            self.run.offer(part, lifted, candidate.method)
+        else:
+            weight = candidate.route.problem.weight(word)
+            self.run.planners[part].ceilings[candidate.route] = weight - 1

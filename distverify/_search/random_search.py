@@ -1,0 +1,96 @@
+"""The methods that give upper bounds only: `isd`, and `cs` with its confidence."""
+
+from __future__ import annotations
+
+import math
+from contextlib import closing
+from time import perf_counter
+
+from distverify._methods.base import Goal
+from distverify._methods.covering_set import covering_level
+from distverify._search.hunting import Hunt
+from distverify._search.proof import SectorProof
+from distverify._search.results import Confidence
+from distverify._search.run import Run
+from distverify._search.scheduler import run_level
+from distverify._search.sectors import has_words
+from distverify._search.twins import TwinFinder
+
+# Without a time limit or a target, `isd` ends when it has found nothing for this long, or for
+# so many times as long as its best word took.
+_PATIENCE_PER_POSITION = 2e-3
+_MAX_PATIENCE = 10.0
+_PATIENCE_FACTOR = 4
+
+
+def _first_words(run: Run, hunt: Hunt, method: str) -> None:
+    for part in run.proof.parts:
+        part.is_empty = not has_words(part.sector.problem, run.control)
+    while any(part.upper == run.limit(part) == math.inf for part in run.open_parts()):
+        if not hunt.for_seconds(1e-3, method) and hunt.refusal and not hunt.is_possible():
+            raise hunt.refusal
+
+
+def hunt_only(run: Run) -> None:
+    hunt, twins, options = Hunt(run), TwinFinder(run), run.options
+    _first_words(run, hunt, "isd")
+    is_open_ended = options.timeout is None and options.target is None
+    least = min(_PATIENCE_PER_POSITION * run.proof.code.n, _MAX_PATIENCE)
+    while run.open_parts():
+        patience = max(least, _PATIENCE_FACTOR * (perf_counter() - run.started))
+        twins.look(patience / 4, run.control)
+        if not hunt.for_seconds(patience) and is_open_ended:
+            return
+
+
+class Covering:
+    """Runs, in each sector, the trials that would find any word lighter than the best so far."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.trials = 0
+        self.miss_chances: dict[SectorProof, tuple[int, float]] = {}  # for words up to a weight
+
+    def search(self) -> None:
+        run = self.run
+        _first_words(run, Hunt(run), "cs")
+        wanted = run.options.failure_probability
+        while parts := [part for part in run.open_parts() if self._miss_chance(part) > wanted]:
+            self._cover(parts[0])
+
+    def _miss_chance(self, part: SectorProof) -> float:
+        weight, chance = self.miss_chances.get(part, (0, 1.0))
+        return chance if weight >= self.run.limit(part) - 1 else 1.0
+
+    def _cover(self, part: SectorProof) -> None:
+        run, options, route = self.run, self.run.options, part.sector.routes[-1]
+        weight = int(min(run.limit(part) - 1, run.proof.code.n))
+        level = covering_level(
+            route.problem, Goal(weight), options.failure_probability, options.seed, run.control,
+            options.backend, options.memory,
+        )  # fmt: skip
+        done = 0
+        reports = run_level(level, range(level.units), options.thread_count(), run.control)
+        with closing(reports):
+            for report in reports:
+                if report is not None:
+                    unit, outcome = report
+                    trials = min(level.trials_per_unit, level.trials - unit * level.trials_per_unit)
+                    done, self.trials = done + trials, self.trials + trials
+                    if outcome.words:
+                        lifted = route.lift(outcome.words[0])
+                        assert lifted is not None
+                        run.offer(part, lifted, "cs")
+                        return
+                    self.miss_chances[part] = weight, level.failure_probability(done, weight)
+                run.report("cs", weight, done / level.trials)
+        chance = min(self.miss_chances[part][1], options.failure_probability)
+        self.miss_chances[part] = (weight if weight < run.proof.code.n else 2**62), chance
+
+    def confidence(self) -> Confidence | None:
+        """A lighter word would lie in one sector, so the chances do not add up."""
+        run = self.run
+        parts = [part for part in run.proof.parts if part.lower < run.limit(part)]
+        if not parts or (run.options.at_least and run.proof.upper < run.options.at_least):
+            return None
+        return Confidence(max(map(self._miss_chance, parts)), self.trials)

@@ -1,0 +1,107 @@
+"""Runs the units of a level on the workers of a Dask cluster."""
+
+from __future__ import annotations
+
+import asyncio
+import queue
+import threading
+from collections.abc import Iterable
+from itertools import islice
+from time import perf_counter
+from typing import Any
+
+from distverify._kernels.control import Control
+from distverify._methods.base import Level, Outcome, Runner
+from distverify._search.scheduler import WAIT_SECONDS, Reports
+from distverify._search.techniques import Job, fingerprint
+
+_TASK_SECONDS = 0.4
+_TASKS_PER_THREAD = 3
+_ATTEMPTS = 20
+
+
+class _WorkerLevel:
+    """A job that plans itself on each worker that it reaches, once."""
+
+    def __init__(self, job: Job, plan: str) -> None:
+        self.job, self.plan = job, plan
+        self._lock = threading.Lock()
+        self._level: Level | None = None
+        self._idle: list[Runner] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _WorkerLevel, (self.job, self.plan)
+
+    def run(self, units: list[int]) -> tuple[list[Outcome], float]:
+        control = Control()
+        with self._lock:
+            if self._level is None:
+                level = self.job.level(control)
+                if fingerprint(level) != self.plan:
+                    raise RuntimeError(
+                        "a worker planned other units; install the same distverify on all of them"
+                    )
+                self._level = level
+            run = self._idle.pop() if self._idle else self._level.runner()
+        started = perf_counter()
+        outcomes = [run(unit, control) for unit in units]
+        self._idle.append(run)
+        return outcomes, perf_counter() - started
+
+
+def _run_task(level: _WorkerLevel, units: list[int]) -> tuple[list[Outcome], float]:
+    return level.run(units)
+
+
+def run_remotely(
+    client: Any, job: Job, plan: str, units: Iterable[int], control: Control
+) -> Reports:
+    """As `run_units`. Dask reruns the tasks of a lost worker, and we those that it gives up on."""
+    from distributed import KilledWorker
+
+    shared = client.submit(_WorkerLevel, job, plan, pure=False)
+    waiting = iter(units)
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    running: dict[Any, tuple[list[int], int]] = {}
+    batch_size, capacity, counted_at = 1, 0, -1.0
+
+    def submit(batch: list[int], attempt: int) -> None:
+        future = client.submit(_run_task, shared, batch, pure=False)
+        running[future] = batch, attempt
+        future.add_done_callback(finished.put)
+
+    try:
+        while True:
+            control.check()
+            if perf_counter() > counted_at + 2:
+                threads, counted_at = sum(client.nthreads().values()), perf_counter()
+                capacity = _TASKS_PER_THREAD * max(threads, 1)
+            while len(running) < capacity and (batch := list(islice(waiting, batch_size))):
+                submit(batch, 1)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=WAIT_SECONDS)
+            except queue.Empty:
+                yield None
+                continue
+            batch, attempt = running[future]
+            try:
+                outcomes, seconds = future.result(timeout=5 * WAIT_SECONDS)
+            except asyncio.TimeoutError:
+                # Its worker died holding the result, and Dask is computing it again.
+                future.add_done_callback(finished.put)
+                continue
+            except KilledWorker:
+                if attempt == _ATTEMPTS:
+                    raise
+                del running[future]
+                submit(batch, attempt + 1)
+                continue
+            del running[future]
+            fitting = int(_TASK_SECONDS * len(batch) / max(seconds, 1e-4))
+            batch_size = max(1, min(2 * batch_size, fitting))
+            yield from zip(batch, outcomes, strict=True)
+    finally:
+        if client.status == "running":
+            client.cancel([*running, shared])

@@ -1,0 +1,165 @@
+"""What the package returns."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Word:
+    """A codeword, logical operator or error, by its non-zero positions.
+
+    `support` counts from 0. `values` are field elements, Pauli letters for qubits, or (x, z)
+    pairs for qudits. Decoding a quantum code or an error model also fills in `logical_class`:
+    two errors with one syndrome have the same class exactly if they act alike on the logical state.
+    """
+
+    support: tuple[int, ...]
+    values: tuple[Any, ...]
+    logical_class: tuple[int, ...] | None = None
+
+    @property
+    def weight(self) -> int:
+        return len(self.support)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = [list(value) if isinstance(value, tuple) else value for value in self.values]
+        fields: dict[str, Any] = {"support": list(self.support), "values": values}
+        if self.logical_class is not None:
+            fields["logical_class"] = list(self.logical_class)
+        return fields
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """`lower <= d <= upper`, where `lower` is proved and `upper` is the weight of `witness`.
+
+    `upper` is None until a witness is found. Both are None if nothing exists to find.
+    """
+
+    lower: int | None
+    upper: int | None
+    witness: Word | None
+
+    @property
+    def exact(self) -> bool:
+        return self.upper is not None and self.lower == self.upper
+
+    @property
+    def distance(self) -> int | None:
+        return self.upper if self.exact else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain JSON values."""
+        return {
+            "lower": self.lower,
+            "upper": self.upper,
+            "exact": self.exact,
+            "distance": self.distance,
+            "witness": self.witness and self.witness.to_dict(),
+        }
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """What covering sets suggest, without proving: that no word is lighter than `upper`.
+
+    For `verify`, that none is lighter than `at_least`.
+    """
+
+    failure_probability: float
+    trials: int
+    assumption: str = (
+        "The windows are independent and uniformly random. If a lighter word exists, this is "
+        "the most that the chance of missing it can be."
+    )
+
+
+@dataclass(frozen=True)
+class Result(Bracket):
+    """The answer of `distance`.
+
+    `methods` names those that gave the bounds. `sectors` has the X and Z brackets of a CSS code.
+    `stopped` is "timeout", "cancelled" or "interrupted" if the search was cut short. `k` is None
+    if it could not be computed in time.
+    """
+
+    n: int
+    k: int | None
+    q: int
+    seconds: float
+    methods: tuple[str, ...] = ()
+    sectors: dict[str, Bracket] = field(default_factory=dict, hash=False)
+    confidence: Confidence | None = None
+    stopped: str | None = None
+    message: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "n": self.n,
+            "k": self.k,
+            "q": self.q,
+            **super().to_dict(),
+            "seconds": self.seconds,
+            "methods": list(self.methods),
+            "sectors": {name: bracket.to_dict() for name, bracket in self.sectors.items()},
+            "confidence": self.confidence and asdict(self.confidence),
+            "stopped": self.stopped,
+            "message": self.message,
+        }
+
+    def __str__(self) -> str:
+        if self.lower is None:
+            return f"no distance: {self.message}"
+        if self.exact:
+            return f"d = {self.lower}"
+        return f"d >= {self.lower}" if self.upper is None else f"{self.lower} <= d <= {self.upper}"
+
+
+@dataclass(frozen=True)
+class Verdict(Result):
+    """The answer of `verify`. It is true in a condition only if the claim is proved."""
+
+    at_least: int = 1
+
+    @property
+    def status(self) -> str:
+        """One of "proved", "refuted" (see `witness`) and "undecided"."""
+        if self.lower is None or self.lower >= self.at_least:
+            return "proved"
+        return "refuted" if self.upper is not None and self.upper < self.at_least else "undecided"
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": self.status, "at_least": self.at_least, **super().to_dict()}
+
+    def __str__(self) -> str:
+        return f"d >= {self.at_least} is {self.status} ({super().__str__()})"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The bracket so far, and the step under way.
+
+    `weight`, `fraction` and `seconds_left` describe an exhaustive search; they are None while
+    the package is looking for a lighter witness.
+    """
+
+    lower: int
+    upper: int | None
+    seconds: float
+    method: str
+    weight: int | None = None
+    fraction: float | None = None
+    seconds_left: float | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a search; `result` holds the bracket so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

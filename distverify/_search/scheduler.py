@@ -1,0 +1,82 @@
+"""Runs the units of a level on threads, which live only as long as the run."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Generator, Iterable
+from queue import Empty, SimpleQueue
+
+from distverify._errors import Stopped
+from distverify._kernels.control import Control
+from distverify._methods.base import Level, Outcome, Runner
+
+# A finished unit, or None when a while has passed without one.
+Report = tuple[int, Outcome] | None
+Reports = Generator[Report, None, None]
+
+WAIT_SECONDS = 0.02
+_UNREAD_PER_THREAD = 16
+
+
+def run_level(level: Level, units: Iterable[int], threads: int, control: Control) -> Reports:
+    return run_units(
+        level.runner, units, min(threads, level.units, level.max_threads or threads), control
+    )
+
+
+def run_units(
+    new_runner: Callable[[], Runner], units: Iterable[int], threads: int, control: Control
+) -> Reports:
+    """Yield every unit once it has finished, or raise. Closing the generator stops the work."""
+    if threads <= 1:
+        run = new_runner()
+        for unit in units:
+            control.check()
+            yield unit, run(unit, control)
+        return
+
+    waiting, lock = iter(units), threading.Lock()
+    shared = Control(parent=control)
+    reports: SimpleQueue[tuple[int, Outcome] | BaseException | None] = SimpleQueue()
+    # A slow reader holds the workers back, so that listed words do not pile up.
+    room = threading.Semaphore(threads * _UNREAD_PER_THREAD)
+
+    def work() -> None:
+        try:
+            run = new_runner()
+            while room.acquire():
+                shared.check()
+                with lock:
+                    unit = next(waiting, None)
+                if unit is None:
+                    break
+                reports.put((unit, run(unit, shared)))
+            reports.put(None)
+        except BaseException as error:
+            reports.put(error)
+
+    workers = [threading.Thread(target=work, daemon=True) for _ in range(threads)]
+    try:
+        for worker in workers:
+            worker.start()
+        working = threads
+        while working:
+            control.check()
+            try:
+                report = reports.get(timeout=WAIT_SECONDS)
+            except Empty:
+                yield None
+                continue
+            if isinstance(report, Stopped):
+                control.check()
+            if isinstance(report, BaseException):
+                raise report
+            working -= report is None
+            room.release()
+            yield report
+    finally:
+        shared.stop()
+        room.release(threads)
+        for worker in workers:
+            if worker.ident is not None and worker is not threading.current_thread():
+                worker.join()

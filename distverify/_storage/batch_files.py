@@ -1,0 +1,109 @@
+"""Batch results as JSON Lines or CSV: appended a row at a time, and read back to resume."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+from typing import Any
+
+from distverify._errors import InputError
+from distverify._io.source import printable
+from distverify._storage.files import check_version, explaining_write_errors, has_content
+
+Row = dict[str, Any]
+
+FORMATS = ("jsonl", "csv")
+COLUMNS = (
+    "version", "input", "status", "n", "k", "q", "lower", "upper", "exact", "distance", "seconds",
+    "at_least", "timeout", "method", "sector", "k0", "witness", "message", "sha256",
+)  # fmt: skip
+_TEXT_COLUMNS = frozenset({"input", "status", "method", "sector", "k0", "message", "sha256"})
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
+_ACTIVE_STARTS = ("=", "+", "-", "@", " ", "'")
+
+
+def _csv_line(cells: Any) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue()
+
+
+def _cell(column: str, value: Any) -> str:
+    if value is None:
+        return ""
+    if column in _TEXT_COLUMNS:
+        return "'" + value if value.startswith(_ACTIVE_STARTS) else value
+    return json.dumps(value)
+
+
+def _value(column: str, cell: str) -> Any:
+    if not cell:
+        return None
+    return cell.removeprefix("'") if column in _TEXT_COLUMNS else json.loads(cell)
+
+
+def first_line(format: str) -> str:
+    return _csv_line(COLUMNS) if format == "csv" else ""
+
+
+def format_row(row: Row, format: str) -> str:
+    """One line; the text of a row never holds a control character."""
+    if format == "csv":
+        return _csv_line(_cell(column, row[column]) for column in COLUMNS)
+    return json.dumps(row) + "\n"
+
+
+def _parse_row(line: str, format: str) -> Row:
+    if format == "csv":
+        cells = next(csv.reader([line], strict=True))
+        return {name: _value(name, cell) for name, cell in zip(COLUMNS, cells, strict=True)}
+    row = json.loads(line)
+    return {column: row[column] for column in COLUMNS}
+
+
+class BatchFile:
+    def __init__(self, path: str, format: str) -> None:
+        self.path, self.format = path, format
+        self.rows: list[Row] = []
+        if has_content(path):
+            self._read()
+        self._append("" if has_content(path) else first_line(format))
+
+    def _read(self) -> None:
+        name = printable(self.path)
+        with open(self.path, "rb") as stream:
+            *lines, unfinished = stream.read().split(b"\n")
+        for number, line in enumerate([*lines, unfinished], 1):
+            try:
+                text = line.decode("utf-8-sig").rstrip("\r")
+                if text and text + "\n" != first_line(self.format):
+                    row = _parse_row(text, self.format)
+                    check_version(row["version"], name)
+                    self.rows.append(row)
+            except InputError:
+                raise
+            except (ValueError, KeyError, TypeError, RecursionError, csv.Error):
+                if number <= len(lines) or not self._is_torn(line, is_first=not lines):
+                    raise InputError(
+                        f"{name}, line {number}: this is not a row of batch results as "
+                        f"{self.format}, so the file was left as it is"
+                    ) from None
+                # A killed run left half a row, which will be computed again.
+                os.truncate(self.path, os.path.getsize(self.path) - len(line))
+                return
+        self._append("\n" if unfinished else "")
+
+    def _is_torn(self, line: bytes, is_first: bool) -> bool:
+        start = b'{"version": '
+        if self.format == "csv":
+            start = first_line("csv").encode() if is_first else b"1,"
+        return line.startswith(start) or start.startswith(line)
+
+    def _append(self, text: str) -> None:
+        with explaining_write_errors(self.path, "results"), open(self.path, "ab") as stream:
+            stream.write(text.encode())
+
+    def append(self, row: Row) -> None:
+        self._append(format_row(row, self.format))

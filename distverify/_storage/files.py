@@ -1,0 +1,100 @@
+"""Versioned JSON documents, written atomically and read with suspicion."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from hashlib import sha256
+from typing import Any
+
+from distverify._errors import InputError
+from distverify._io.source import printable, quote
+from distverify._version import __version__
+
+Document = dict[str, Any]
+
+FORMAT_VERSION = 1
+
+
+def header(kind: str) -> Document:
+    return {"format": f"distverify {kind}", "version": FORMAT_VERSION, "written_by": __version__}
+
+
+def digest(value: Any) -> str:
+    return sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+@contextmanager
+def explaining_write_errors(path: str, what: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = f"cannot write the {what} {printable(path)}: {error.strerror}"
+        raise OSError(error.errno, message) from None
+
+
+def write_document(path: str, document: Document, kind: str) -> None:
+    """The file holds either its old content or the new, whatever happens meanwhile."""
+    target = os.path.realpath(path)
+    partial = f"{target}.{os.urandom(4).hex()}.partial"
+    try:
+        with explaining_write_errors(path, kind):
+            with open(partial, "x", encoding="ascii") as stream:
+                stream.write(json.dumps(document, separators=(",", ":")) + "\n")
+                stream.flush()
+                os.fsync(stream.fileno())
+            os.replace(partial, target)
+    finally:
+        with suppress(OSError):
+            os.remove(partial)
+
+
+def has_content(path: str) -> bool:
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"{printable(path)} is not a regular file")
+    return os.path.exists(path) and os.path.getsize(path) > 0
+
+
+def read_document(path: str, kind: str) -> Document:
+    name = printable(path)
+    try:
+        with open(path, "rb") as stream:
+            document = json.loads(stream.read())
+    except OSError as error:
+        raise InputError(f"{name}: cannot read it: {error.strerror}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is not a {kind}, or is damaged: it is not valid JSON") from None
+    if not isinstance(document, dict) or document.get("format") != f"distverify {kind}":
+        raise InputError(f"{name} is not a distverify {kind}")
+    check_version(document.get("version"), name)
+    return document
+
+
+def check_version(version: Any, name: str) -> None:
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{name} has format version {quote(version)}, but this distverify reads version "
+            f"{FORMAT_VERSION}; upgrade it"
+        )
+
+
+class Flaw(Exception):
+    """A stored proof is malformed, or claims what is false."""
+
+
+def member(document: Any, key: str, kind: type, optional: bool = False) -> Any:
+    value = document.get(key) if isinstance(document, dict) else None
+    if type(value) is kind or (optional and value is None):
+        return value
+    raise Flaw(f"{key!r} is missing or is not of type {kind.__name__}")
+
+
+def integers(document: Any, key: str, below: int, length: int | None = None) -> list[int]:
+    values = member(document, key, list)
+    if not all(type(value) is int and 0 <= value < below for value in values):
+        raise Flaw(f"{key!r} must hold whole numbers from 0 to {below - 1}")
+    if length not in (None, len(values)):
+        raise Flaw(f"{key!r} must have {length} entries, not {len(values)}")
+    return values

@@ -1,0 +1,166 @@
+"""A proof as JSON, and back. Reading checks each witness and symmetry with the reference."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._codes.base import Code
+from distverify._codes.error_model import ErrorModel
+from distverify._errors import InputError
+from distverify._kernels.control import Control
+from distverify._methods.base import Settings
+from distverify._methods.plain import plain_problem
+from distverify._problem import Problem, Symmetry
+from distverify._reference.symmetry import maps_words
+from distverify._search.options import BACKENDS, METHODS, Options
+from distverify._search.planner import Candidate
+from distverify._search.proof import Proof, Search, SectorProof
+from distverify._search.results import Word
+from distverify._search.sectors import Groups, find_sectors, has_words
+from distverify._search.techniques import EXACT_METHODS
+from distverify._search.witnesses import is_quantum, to_vector
+from distverify._storage.files import Document, Flaw, integers, member
+
+
+def _dump_symmetry(symmetry: Symmetry) -> Document:
+    return {"image": symmetry.image.tolist(), "scale": symmetry.scale.tolist()}
+
+
+def _dump_search(search: Search | None) -> Document | None:
+    if search is None:
+        return None
+    return {
+        "route": search.route,
+        "method": search.method,
+        "backend": search.backend,
+        "weight": search.weight,
+        "memory": search.settings.memory,
+        "without": sorted(search.settings.without),
+        "symmetries": [_dump_symmetry(symmetry) for symmetry in search.settings.symmetries],
+        "plan": search.plan,
+        "units": search.units,
+        "work": [[unit, work] for unit, work in sorted(search.work.items())],
+    }
+
+
+def dump_sectors(proof: Proof, with_pending: bool) -> list[Document]:
+    sectors = []
+    for part in proof.parts:
+        group = part.sector.group
+        sectors.append(
+            {
+                "name": part.sector.name,
+                "relaxation": group
+                and {"observables": group[0].tolist(), "detectors": group[1].tolist()},
+                "weights": part.weights._asdict(),
+                "empty": part.is_empty,
+                "twin": part.twin and _dump_symmetry(part.twin[1]),
+                "witness": part.witness and part.witness.to_dict() | {"method": part.found_by},
+                "search": _dump_search(part.finished),
+            }
+            | ({"pending": _dump_search(part.pending)} if with_pending else {})
+        )
+    return sectors
+
+
+def restore_proof(code: Code, stored: list[Any], options: Options, control: Control) -> Proof:
+    """Raises Flaw. Whether the searches were really run is not checked here."""
+    groups = _groups(code, stored) if isinstance(code, ErrorModel) else None
+    try:
+        proof = Proof(code, find_sectors(code, options, control, groups))
+    except InputError as error:
+        raise Flaw(str(error)) from None
+    if [member(entry, "name", str) for entry in stored] != [p.sector.name for p in proof.parts]:
+        raise Flaw("its sectors are not those of the code")
+    for part, entry in zip(proof.parts, stored, strict=True):
+        problem = part.sector.problem
+        part.finished = _search(part, member(entry, "search", dict, True), control)
+        part.pending = _search(part, member(entry, "pending", dict, True), control)
+        if part.finished is not None and not part.finished.is_finished:
+            missing = next(u for u in range(part.finished.units) if u not in part.finished.work)
+            raise Flaw(f"unit {missing} of the search in sector {part.sector.name!r} is missing")
+        part.is_empty = member(entry, "empty", bool)
+        if part.is_empty and has_words(problem, control):
+            raise Flaw(f"sector {part.sector.name!r} is said to have no word, but it has")
+        if (twin := member(entry, "twin", dict, True)) is not None:
+            if part.sector.name != "Z" or part is proof.parts[0]:
+                raise Flaw("only a Z sector can be the image of an X sector")
+            part.twin = proof.parts[0], _symmetry(twin, proof.parts[0].sector.problem, problem)
+        if (witness := member(entry, "witness", dict, True)) is not None:
+            vector = _witness(code, witness)
+            is_pure = part.sector.name not in "XZ" or not vector[part.sector.name == "X" :: 2].any()
+            if not (is_pure and proof.checker.accepts(vector, part.sector.duals)):
+                raise Flaw(f"the witness of sector {part.sector.name!r} is false")
+            method = member(witness, "method", str)
+            proof.offer(part, vector, method if method in METHODS else "unknown")
+    return proof
+
+
+def _groups(model: ErrorModel, stored: list[Any]) -> Groups:
+    groups = []
+    for entry in stored:
+        relaxation = member(entry, "relaxation", dict)
+        observables = integers(relaxation, "observables", model._observables.rows)
+        detectors = integers(relaxation, "detectors", model._h.rows)
+        if len(set(detectors)) != len(detectors):
+            raise Flaw("a relaxation names a detector twice")
+        groups.append((np.array(observables, np.intp), np.array(detectors, np.intp)))
+    covered = {observable for observables, _ in groups for observable in observables.tolist()}
+    if not covered >= set(model._observables.row_weights.nonzero()[0].tolist()):
+        raise Flaw("its sectors leave out an observable")
+    return groups
+
+
+def _witness(code: Code, stored: Document) -> Array:
+    support = integers(stored, "support", code.n)
+    values = member(stored, "values", list)
+    if not is_quantum(code):
+        integers(stored, "values", code.q)
+    elif code.q > 2:
+        values = [tuple(integers({"values": pair}, "values", code.q, 2)) for pair in values]
+    elif not all(value in ("X", "Y", "Z") for value in values):
+        raise Flaw("a witness has a value that is no Pauli letter")
+    if not len(values) == len(support) == len(set(support)):
+        raise Flaw("a witness must have one value for each of its positions")
+    return to_vector(code, Word(tuple(support), tuple(values)))
+
+
+def _symmetry(stored: Any, source: Problem, target: Problem) -> Symmetry:
+    image = integers(stored, "image", source.checks.columns)
+    scale = integers(stored, "scale", source.field.q)
+    if not maps_words(plain_problem(source), plain_problem(target), image, scale):
+        raise Flaw("a symmetry is false")
+    return Symmetry(np.array(image), np.array(scale, np.uint8))
+
+
+def candidate_of(part: SectorProof, route: str, method: str, backend: str) -> Candidate:
+    routes = [known for known in part.sector.routes if known.name == route]
+    if not routes or method not in EXACT_METHODS or backend not in BACKENDS:
+        raise Flaw("a search has an unknown route, method or backend")
+    return Candidate(routes[0], method, Options(backend=backend), 0.0)
+
+
+def _search(part: SectorProof, stored: Document | None, control: Control) -> Search | None:
+    if stored is None:
+        return None
+    route, method, backend = (member(stored, key, str) for key in ("route", "method", "backend"))
+    candidate = candidate_of(part, route, method, backend)
+    weight, units, memory = (member(stored, key, int) for key in ("weight", "units", "memory"))
+    if not 0 < weight <= candidate.route.problem.n or units < 0 or memory < 1:
+        raise Flaw("a search has a weight, a number of units or a memory limit out of range")
+    symmetries: tuple[Symmetry, ...] = ()
+    if entries := member(stored, "symmetries", list):
+        problem = candidate.problem(control)
+        symmetries = tuple(_symmetry(entry, problem, problem) for entry in entries)
+    without = frozenset(map(str, member(stored, "without", list)))
+    pairs = [integers({"work": pair}, "work", 2**200, 2) for pair in member(stored, "work", list)]
+    work = {unit: count for unit, count in pairs if unit < units}
+    if len(work) != len(pairs):
+        raise Flaw("a search lists a unit twice, or one that it does not have")
+    settings = Settings(memory, without, symmetries)
+    return Search(
+        route, method, backend, weight, settings, units, member(stored, "plan", str), work
+    )
