@@ -98,6 +98,8 @@ def main():
     parser.add_argument("--beyond", action="store_true", help="go on past the published bound")
     options = parser.parse_args()
 
+    # The first call imports the package, which is no part of any search.
+    distverify.distance(distverify.ClassicalCode([[1, 1]]), method="isd", timeout=1, target=2)
     header = ["Input", "Published", "Reached", "Bounds", "Median s", "Longest s"]
     header += ["dist-m4ri, equal time", f"dist-m4ri, {options.timeout:g} s"]
     print_row(header)

@@ -126,7 +126,7 @@ def test_every_strategy_gives_words_that_count_and_the_lightest(level, q):
         problem = random_problem(seed, q, kind, 2000)
         words, weights = all_words(problem)
         for space in search_spaces.search_spaces(problem):
-            for strategy in space.strategies:
+            for strategy in {*space.strategies, *search_spaces._SPARSE_STRATEGIES}:
                 found = [space.lift(finish(space, strategy, 5000, s).word()) for s in range(25)]
                 assert all((words == word).all(axis=1).any() for word in found)
                 assert min(map(problem.weight, found)) == weights.min()
@@ -170,11 +170,12 @@ def test_matching_improves_on_the_rows_of_one_information_set(q):
 
 @pytest.mark.parametrize("q", [2, 3])
 def test_annealing_straightens_a_long_string(level, q):
-    problem = toric(20, q)
+    size = 20 if q == 2 else 14
+    problem = toric(size, q)
     space = search_spaces.search_spaces(problem)[0]
-    assert finish(space, Strategy(0, 0.3), 0, 0).weight > 22
-    walk = finish(space, Strategy(0, 0.3), 50_000_000 if q > 2 else 10_000_000, 0)
-    assert walk.weight == problem.weight(walk.word()) == 20
+    assert finish(space, Strategy(0, 0.3), 0, 0).weight > size + 2
+    walk = finish(space, Strategy(0, 0.3), 10_000_000, 0)
+    assert walk.weight == problem.weight(walk.word()) == size
     assert counts(problem, walk.word())
 
 

@@ -54,7 +54,8 @@ cdef inline Py_ssize_t _stride_for(Py_ssize_t rows) noexcept nogil:
 cdef class BinaryWalk(Walk):
     """Depth 0 anneals, depth 1 sums two rows, and depth 2 matches sums of two rows.
 
-    The first information set is random, or else its pivots spread out from the columns `centre`.
+    The first information set is random, or else its pivots spread out from the columns `centre`;
+    then the pivots of later sets gather round the lightest word.
     Columns are left out once there are `capacity` rows and one of them counts.
     """
 
@@ -153,8 +154,7 @@ cdef class BinaryWalk(Walk):
         elif self.tableau.rows < 2:
             self.budget = 0
         elif self.swaps_due:
-            self.swaps_due -= 1
-            self.exchange(self.random_row(), self.vector, 0)
+            self.swap()
         elif self.depth == 0:
             self.anneal()
         elif self.depth == 1:
@@ -414,15 +414,20 @@ cdef class BinaryWalk(Walk):
         if self.current_weight < self.weight:
             self.offer(&self.current_row, 1)
 
-    cdef int nearby_row(self) noexcept nogil:
-        """A row whose column shares a check with the current word, if one is soon met."""
+    cdef int nearby_row(self, const int32_t* support, int weight) noexcept nogil:
+        """A row whose column shares a check with this support, as a rule."""
         cdef int column
-        for _ in range(4):
-            column = self.held[dv_random_below(&self.random, self.current_weight)]
-            column = self.neighbour(column)
+        for _ in range(4 if self.stays_near() else 0):
+            column = self.neighbour(support[dv_random_below(&self.random, weight)])
             if self.column_row[column] != NOWHERE:
                 return self.column_row[column]
         return self.random_row()
+
+    cdef void swap(self) noexcept nogil:
+        cdef int row
+        row = self.nearby_row(self.support, self.weight) if self.spreads else self.random_row()
+        self.exchange(row, self.vector, 0)
+        self.swaps_due -= 1
 
     cdef void anneal(self) noexcept nogil:
         """Change the information set around the current word, then perhaps add a row to it."""
@@ -430,7 +435,7 @@ cdef class BinaryWalk(Walk):
         if self.current_weight == 0:
             self.hold_current()
         for _ in range(SWAPS_PER_MOVE):
-            row = self.nearby_row() if self.stays_near() else self.random_row()
+            row = self.nearby_row(self.held, self.current_weight)
             if row != self.current_row:
                 self.exchange(row, self.current, ~<uint64_t>0)
         if self.moves_anchor():
@@ -471,7 +476,7 @@ cdef class BinaryWalk(Walk):
     cdef void match_pairs(self) noexcept nogil:
         """Stern: sum two rows of each half, wherever the four cancel in a window of slots."""
         cdef int half = min(self.tableau.rows // 2, MAX_HALF), bits = 1, count = 0
-        cdef int a, b, w, entry, weight
+        cdef int a, b, entry, weight
         cdef int start = dv_random_below(&self.random, self.tableau.rows - 2 * half + 1)
         cdef int32_t rows[4]
         cdef int32_t* entries = self.entries
@@ -503,7 +508,7 @@ cdef class BinaryWalk(Walk):
                     compared += 1
                     weight = 4
                     cells = self.tableau.cells + self.tableau.stride
-                    for w in range(1, self.words):
+                    for _ in range(1, self.words):
                         weight += dv_popcount(cells[a] ^ cells[b] ^ cells[rows[2]] ^ cells[rows[3]])
                         if weight >= self.weight:
                             break

@@ -110,7 +110,7 @@ class WordHunter:
         self._work_on_new_subgroups = 0
         self._lightest: Array | None = None
         self._weight: float = inf
-        self._has_first_set = False
+        self._may_give_up = False
 
     def use_symmetries(self, symmetries: Sequence[Symmetry]) -> None:
         """Also search the words that subgroups of this group fix."""
@@ -125,14 +125,15 @@ class WordHunter:
     def hunt(self, below: int, seconds: float, control: Control) -> Array | None:
         """Search for about this long; return the lightest word so far, if lighter than `below`.
 
-        Until one information set is complete, only such a word ends the search on time.
+        The first call goes on until it has such a word or has completed an information set.
         """
         deadline = perf_counter() + seconds
         while True:
             control.check()
             self._work(deadline, control)
-            if perf_counter() >= deadline and (self._has_first_set or self._weight < below):
+            if perf_counter() >= deadline and (self._may_give_up or self._weight < below):
                 with self._lock:
+                    self._may_give_up = True
                     return self._lightest if self._weight < below else None
 
     def _next_seed(self) -> int:
@@ -203,7 +204,7 @@ class WordHunter:
 
     def _collect(self, attempt: _Attempt) -> None:
         walk = attempt.walk
-        self._has_first_set |= not walk.is_placing
+        self._may_give_up |= not walk.is_placing
         if walk.weight >= attempt.weight_seen or (word := walk.word()) is None:
             return
         attempt.weight_seen = walk.weight

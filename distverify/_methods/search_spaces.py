@@ -22,6 +22,7 @@ from distverify._problem import Problem, Symmetry
 _binary_kernel = load_kernel("binary_walk")
 _symbol_kernel = load_kernel("symbol_walk")
 
+_DENSE_SHARE = 0.15  # of non-zero cells, above which all columns are in effect neighbours
 _WINDOW_ROWS = 1500
 _MAX_TABLEAU_BITS = 1 << 26
 # Beyond this many qubits, rows of bytes are no match for rows of bits.
@@ -31,11 +32,20 @@ _MAX_QUBITS_AS_SYMBOLS = 512
 class Strategy(NamedTuple):
     depth: int  # positions summed on each side of a match; 0 moves from word to word instead
     temperature: float = 0.0
-    is_local: bool = False  # whether the first pivots form a ball of the Tanner graph
+    is_local: bool = False  # whether the pivots start as a ball of the Tanner graph
     is_windowed: bool = False  # whether columns far from that ball are left out
 
 
-POLISH = Strategy(0, 0.5, is_local=True, is_windowed=True)
+_POLISH = Strategy(0, 0.5, is_local=True, is_windowed=True)
+_ANNEAL = Strategy(0, 1.2)
+_DENSE_STRATEGIES: tuple[Strategy, ...] = (Strategy(1), Strategy(2), _ANNEAL)
+_SPARSE_STRATEGIES: tuple[Strategy, ...] = (
+    _ANNEAL._replace(is_local=True),
+    _POLISH,
+    _ANNEAL,
+    Strategy(1, is_local=True),
+    Strategy(2, is_local=True),
+)
 
 
 class Space(ABC):
@@ -69,13 +79,11 @@ class Space(ABC):
 
 
 class BinarySpace(Space):
-    strategies = (
-        Strategy(0, 1.2, is_local=True),
-        Strategy(1),
-        POLISH,
-        Strategy(0, 1.2),
-        Strategy(2),
-    )
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        checks = problem.checks
+        is_dense = len(checks.indices) > _DENSE_SHARE * checks.rows * checks.columns
+        self.strategies = _DENSE_STRATEGIES if is_dense else _SPARSE_STRATEGIES
 
     def _capacity(self, is_windowed: bool) -> int:
         most = 0 if is_windowed else _MAX_TABLEAU_BITS // (self.problem.checks.rows + 64)
@@ -91,7 +99,7 @@ class BinarySpace(Space):
 
     def resume(self, word: Array, patience: int, seed: int) -> Walk:
         """A walk around a word of the hunter's problem."""
-        return self._walk(POLISH, patience, seed, self._columns_of(word))
+        return self._walk(_POLISH, patience, seed, self._columns_of(word))
 
     def _columns_of(self, word: Array) -> Array:
         return word.nonzero()[0]
@@ -128,11 +136,10 @@ class _OrbitSpace(BinarySpace):
 class PauliSpace(BinarySpace):
     """Qubits, with a binary column for each of X, Z and Y."""
 
-    # Sums of rows are left to the symbol walk, whose information sets keep qubits whole.
-    strategies = tuple(strategy for strategy in BinarySpace.strategies if strategy.depth == 0)
-
     def __init__(self, problem: Problem) -> None:
         super().__init__(expand_to_binary(problem))
+        # Sums of rows are left to the symbol walk, whose information sets keep qubits whole.
+        self.strategies = tuple(strategy for strategy in self.strategies if strategy.depth == 0)
 
     def _columns_of(self, word: Array) -> Array:
         paulis = word[::2] + 2 * word[1::2]
@@ -148,7 +155,7 @@ class PauliSpace(BinarySpace):
 
 
 class SymbolSpace(Space):
-    strategies = (Strategy(1), Strategy(0, 1.2), Strategy(2))
+    strategies = (Strategy(1), _ANNEAL, Strategy(2))
     _basis: Array | None = None
 
     def memory(self) -> int:
