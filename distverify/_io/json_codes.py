@@ -111,9 +111,10 @@ def read(text: str, options: Options) -> Reading:
     return replace(reading, columns="blocks") if pauli_keys else reading
 
 
-def write(hx: SparseMatrix, hz: SparseMatrix, k: int) -> Iterator[str]:
+def write(hx: SparseMatrix, hz: SparseMatrix, k: int | None) -> Iterator[str]:
     checks = {
         key: [matrix.indices[start:stop].tolist() for start, stop in pairwise(matrix.starts)]
         for key, matrix in (("X", hx), ("Z", hz))
     }
-    yield json.dumps({"code_type": "CSS", "n": hx.columns, "k": k, "checks": checks}) + "\n"
+    dimension = {} if k is None else {"k": k}
+    yield json.dumps({"code_type": "CSS", "n": hx.columns, **dimension, "checks": checks}) + "\n"

@@ -35,6 +35,8 @@ _MATRIX_WRITERS: dict[str, Callable[[SparseMatrix, Field, str | None], Pieces]] 
     "text": plain_text.write,
     "paulis": pauli_text.write,
 }
+# Row reduction of a longer code can take far more time than writing it.
+_MAX_LENGTH_FOR_RANK = 10_000
 FORMATS = (*_MATRIX_WRITERS, "npz", "json", "dem")
 _SUFFIXES = {"txt": "text", "mmx": "mtx", "pauli": "paulis", **{name: name for name in FORMATS}}
 
@@ -57,7 +59,8 @@ def _contents(code: Code, format: str, files: int) -> list[Pieces]:
     if format == "json":
         if code.kind != "css" or code.q != 2:
             raise InputError("leaderboard JSON holds only CSS codes on qubits; npz holds any code")
-        return [json_codes.write(first, others[0], code.k)]
+        k = code.k if code.n <= _MAX_LENGTH_FOR_RANK else code._k
+        return [json_codes.write(first, others[0], k)]
     if format == "dem":
         if code.kind != "error model":
             raise InputError(f"only an error model can be written as dem, not a {code.kind} code")
