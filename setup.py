@@ -14,9 +14,12 @@ from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("distverify/_kernels")
 VARIANTS = Path("build/variants")
+# Cython's own support code, compiled once instead of into every kernel.
+SHARED = "distverify._kernels.shared"
 HEADERS = sorted(path.as_posix() for path in Path("csrc").glob("*.h"))
 # A kernel whose source holds this line is built for every vector level.
 VECTOR_MARK = "# distverify: every vector level"
+PART_MARK = "# distverify: included by another kernel"
 
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
@@ -47,12 +50,14 @@ def variant_source(source, level):
 def extensions():
     sources = []
     for source in sorted(KERNELS.glob("*.pyx")):
-        if VECTOR_MARK in source.read_text(encoding="utf-8"):
+        text = source.read_text(encoding="utf-8")
+        if VECTOR_MARK in text:
             sources += [variant_source(source, level) for level in levels()]
-        else:
+        elif PART_MARK not in text:
             sources.append(source)
     wanted = os.environ.get("DISTVERIFY_BUILD", "").split(",")
-    return [
+    shared = Extension(SHARED, [(VARIANTS / "shared.c").as_posix()])
+    return [shared] + [
         Extension(
             f"distverify._kernels.{source.stem}",
             [source.as_posix()],
@@ -85,6 +90,7 @@ setup(
         extensions(),
         build_dir="build/debug" if debug else "build/cython",
         include_path=["."],
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": debug,
@@ -92,6 +98,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "binding": False,
         },
     ),
 )

@@ -58,3 +58,6 @@ class Symmetry(NamedTuple):
         moved = np.empty_like(words)
         moved[..., self.image] = words if field.q == 2 else field.multiply[self.scale, words]
         return moved
+
+    def undo(self, words: Array, field: Field) -> Array:
+        return field.multiply[field.invert[self.scale], words[..., self.image]]

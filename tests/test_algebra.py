@@ -67,3 +67,9 @@ def test_null_space_matches_the_reference(monkeypatch, dense_limit, q):
         expected = algebra.null_space(plain_field(field), matrix.to_dicts(), range(columns))
         assert basis.to_dicts() == expected
         assert not field.matmul(dense, basis.to_dense().T).any()
+        known = basis.take_rows(np.arange(0, basis.rows, 2))
+        rest = algebra.null_space_modulo(
+            plain_field(field), matrix.to_dicts(), known.to_dicts(), columns
+        )
+        assert linear.null_space_modulo(matrix, known, field).to_dicts() == rest
+        assert len(rest) == basis.rows - known.rows

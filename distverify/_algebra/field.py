@@ -96,7 +96,9 @@ def _table(values: Any) -> Array:
     return table
 
 
-_cached_field = lru_cache(maxsize=32)(Field)
+@lru_cache(maxsize=32)
+def _cached_field(p: int, m: int, polynomial: int) -> Field:
+    return Field(p, m, polynomial)
 
 
 def factor_prime_power(q: int) -> tuple[int, int]:

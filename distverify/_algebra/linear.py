@@ -15,6 +15,7 @@ _kernel = load_kernel("elimination")
 
 # Sparse elimination is tried first on matrices whose dense form is larger than this.
 _SMALL_DENSE_BYTES = 1 << 21
+_MAX_SIDE_IN_ONE_CALL = 2048
 _MAX_DENSE_BYTES = 1 << 30
 _SPARSE_WORK_PER_ENTRY = 200
 
@@ -32,12 +33,9 @@ def unpack_bits(packed: Array, columns: int) -> Array:
 
 
 def pack_sparse(matrix: SparseMatrix, words: int | None = None) -> Array:
-    """As `pack_bits`, without the dense form of a large matrix."""
-    if matrix.rows * matrix.columns <= 1 << 16:
-        return pack_bits(matrix.to_dense(), words)
+    """As `pack_bits`, without the dense form."""
     packed = np.zeros((matrix.rows, words or -(-matrix.columns // 64)), np.uint64)
-    bits = np.uint64(1) << (matrix.indices & 63).astype(np.uint64)
-    np.bitwise_or.at(packed, (matrix.entry_rows, matrix.indices >> 6), bits)
+    _kernel.pack_rows(matrix, packed)
     return packed
 
 
@@ -131,6 +129,9 @@ def null_space_modulo(
     Each class modulo `known` has exactly one member that is zero on the pivots of `known`.
     """
     control = control or Control()
+    if field.q == 2 and max(matrix.rows, known.rows, matrix.columns) <= _MAX_SIDE_IN_ONE_CALL:
+        starts, indices = _kernel.null_space_modulo(matrix, known, control)
+        return SparseMatrix(starts, indices, np.ones(len(indices), np.uint8), matrix.columns)
     kept = _complement(_Reduction(known, field, control).pivots, matrix.columns)
     basis = null_space(matrix.take_columns(kept), field, control)
     return SparseMatrix(basis.starts, kept[basis.indices], basis.values, matrix.columns)

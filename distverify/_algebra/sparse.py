@@ -79,8 +79,27 @@ class SparseMatrix:
         arrays = kernel.transpose(self.starts, self.indices, self.values, self.columns)
         return SparseMatrix(*arrays, self.rows)
 
+    def equals(self, other: SparseMatrix) -> bool:
+        return (
+            self.columns == other.columns
+            and self.indices.tobytes() == other.indices.tobytes()
+            and self.starts.tobytes() == other.starts.tobytes()
+            and self.values.tobytes() == other.values.tobytes()
+        )
+
     def support(self, row: int) -> Array:
         return self.indices[self.starts[row] : self.starts[row + 1]]
+
+    def row(self, row: int) -> dict[int, int]:
+        span = slice(self.starts[row], self.starts[row + 1])
+        return dict(zip(self.indices[span].tolist(), self.values[span].tolist(), strict=True))
+
+    @property
+    def entries(self) -> list[tuple[int, int, int]]:
+        """Each as (row, column, value)."""
+        columns, values = self.indices.tolist(), self.values.tolist()
+        spans = enumerate(pairwise(self.starts.tolist()))
+        return [(row, columns[at], values[at]) for row, span in spans for at in range(*span)]
 
     def to_dense(self) -> Array:
         dense = np.zeros(self.shape, np.uint8)
@@ -93,10 +112,9 @@ class SparseMatrix:
         return [dict(entries[start:stop]) for start, stop in pairwise(self.starts.tolist())]
 
     def take_rows(self, rows: Array) -> SparseMatrix:
-        weights = self.row_weights[rows]
-        starts = np.concatenate([[0], weights.cumsum()])
-        entries = np.arange(starts[-1]) + (self.starts[rows] - starts[:-1]).repeat(weights)
-        return SparseMatrix(starts, self.indices[entries], self.values[entries], self.columns)
+        wanted = np.ascontiguousarray(rows, np.int32)
+        arrays = kernel.take_rows(self.starts, self.indices, self.values, wanted)
+        return SparseMatrix(*arrays, self.columns)
 
     def take_columns(self, columns: Array) -> SparseMatrix:
         return self.transposed.take_rows(columns).transposed

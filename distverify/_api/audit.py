@@ -15,7 +15,7 @@ from distverify._errors import InputError
 from distverify._io.source import check_path
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal
-from distverify._search.options import Options, validate, whole_number
+from distverify._search.options import Options, validate
 from distverify._search.proof import Proof, Search, SectorProof
 from distverify._search.scheduler import run_level
 from distverify._search.techniques import PLANNING_VERSION, fingerprint
@@ -23,6 +23,7 @@ from distverify._search.weights import possible_weights
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
 from distverify._storage.stored_proofs import candidate_of, restore_proof
+from distverify._validation import whole_number
 
 
 @dataclass(frozen=True)

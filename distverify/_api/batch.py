@@ -13,11 +13,13 @@ from distverify._codes.ecosystem import as_code
 from distverify._errors import InputError
 from distverify._io.load import load, load_all
 from distverify._io.source import check_path, printable
-from distverify._search.options import Options, one_of, validate
+from distverify._methods.base import DEFAULT_MEMORY
+from distverify._search.options import Options, validate
 from distverify._search.results import Verdict
 from distverify._storage.batch_files import COLUMNS, FORMATS, BatchFile, Row
 from distverify._storage.files import FORMAT_VERSION
 from distverify._storage.stored_codes import code_hash
+from distverify._validation import one_of
 
 Labelled = tuple[str, Code | InputError]
 
@@ -36,7 +38,7 @@ def batch(
     seed: int = 0,
     sector: str | None = None,
     k0: str = "none",
-    memory: int | str = "1GB",
+    memory: int | str = DEFAULT_MEMORY,
     progress: Callable[[dict[str, Any]], object] | None = None,
 ) -> list[dict[str, Any]]:
     """One row for each code, with `timeout` seconds each; with `at_least`, as `verify` does.

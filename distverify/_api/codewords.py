@@ -15,13 +15,14 @@ from distverify._codes.error_model import ErrorModel
 from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
 from distverify._errors import InputError, Stopped
 from distverify._kernels.control import Control
-from distverify._methods.base import Goal
+from distverify._methods.base import DEFAULT_MEMORY, Goal
 from distverify._problem import Problem
 from distverify._search.listing import list_words
-from distverify._search.options import Options, validate, whole_number
+from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
 from distverify._search.results import Word
 from distverify._search.sectors import Route, find_sectors, pauli_problem
 from distverify._search.witnesses import to_word
+from distverify._validation import whole_number
 
 
 class WordList(Sequence[Word]):
@@ -91,8 +92,8 @@ def codewords(
     *,
     irreducible: bool = False,
     sector: str | None = None,
-    memory: int | str = "1GB",
-    failure_probability: float = 1e-9,
+    memory: int | str = DEFAULT_MEMORY,
+    failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
     cancel: threading.Event | None = None,
 ) -> WordList:
     """Every codeword, or non-trivial logical operator, up to a weight and to scalar multiples.
@@ -137,8 +138,6 @@ def stream_words(code: Code, goal: Goal, options: Options) -> Iterator[Word]:
             if route.problem.logicals is not None and not len(route.problem.logicals.indices):
                 continue
             for word in list_words(route.problem, goal, options, control):
-                lifted = route.lift(word)
-                assert lifted is not None
-                yield to_word(code, lifted)
+                yield to_word(code, route.lift_exactly(word))
     except Stopped:
         raise incomplete(options) from None

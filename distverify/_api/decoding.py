@@ -18,12 +18,13 @@ from distverify._codes.paulis import parse_paulis
 from distverify._codes.quantum import CSSCode
 from distverify._errors import InputError, Stopped
 from distverify._kernels.control import Control
-from distverify._methods.base import Goal
+from distverify._methods.base import DEFAULT_MEMORY, Goal
 from distverify._methods.cluster_trees import TreeFactory
 from distverify._search.listing import choose_method, list_words
-from distverify._search.options import validate, whole_number
+from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
 from distverify._search.results import Word
 from distverify._search.witnesses import is_quantum, to_word
+from distverify._validation import whole_number
 
 
 class Decoder:
@@ -48,8 +49,8 @@ class Decoder:
         backend: str = "fast",
         *,
         sector: str | None = None,
-        memory: int | str = "1GB",
-        failure_probability: float = 1e-9,
+        memory: int | str = DEFAULT_MEMORY,
+        failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
     ) -> None:
         self._arguments = (code := as_code(code)), max_weight, method, threads, seed, backend
         self._keywords: dict[str, Any] = {
@@ -134,9 +135,7 @@ class Decoder:
         logical_class = None
         if self._classes is not None:
             logical_class = tuple(self._classes.apply(error, self._problem.field).tolist())
-        lifted = self._route.lift(error)
-        assert lifted is not None
-        return to_word(self._code, lifted, logical_class)
+        return to_word(self._code, self._route.lift_exactly(error), logical_class)
 
 
 def _rebuild(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Decoder:
@@ -155,8 +154,8 @@ def decode(
     *,
     received: Any = None,
     sector: str | None = None,
-    memory: int | str = "1GB",
-    failure_probability: float = 1e-9,
+    memory: int | str = DEFAULT_MEMORY,
+    failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
     cancel: threading.Event | None = None,
 ) -> list[Word]:
     """Every error within `max_weight` that has this syndrome, or that of the `received` word.

@@ -13,12 +13,15 @@ from distverify._codes.base import Code
 from distverify._codes.ecosystem import as_code
 from distverify._errors import Stopped, UnsupportedError
 from distverify._kernels.control import Control
-from distverify._search.options import Options, validate, whole_number
+from distverify._methods.base import DEFAULT_MEMORY
+from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
 from distverify._search.proof import Proof
 from distverify._search.prover import Prover
 from distverify._search.results import Bracket, Interrupted, Progress, Result, Verdict
 from distverify._search.run import Run
 from distverify._search.sectors import find_sectors, why_nothing_exists
+from distverify._search.sprint import may_sprint, sprint
+from distverify._validation import whole_number
 
 PathLike = str | os.PathLike[str]
 
@@ -38,8 +41,8 @@ def distance(
     sector: str | None = None,
     target: int | None = None,
     k0: str = "none",
-    memory: int | str = "1GB",
-    failure_probability: float = 1e-9,
+    memory: int | str = DEFAULT_MEMORY,
+    failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
     checkpoint: PathLike | None = None,
@@ -75,8 +78,8 @@ def verify(
     *,
     sector: str | None = None,
     k0: str = "none",
-    memory: int | str = "1GB",
-    failure_probability: float = 1e-9,
+    memory: int | str = DEFAULT_MEMORY,
+    failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
     checkpoint: PathLike | None = None,
@@ -110,52 +113,75 @@ def solve(
     certificate: PathLike | None = None,
 ) -> Result:
     started, control = perf_counter(), options.new_control()
-    store = run = covering = stopped = None
+    store = proof = stopped = None
+    fields: dict[str, Any] = {}
     if checkpoint is not None or certificate is not None:
         from distverify._storage.store import Store
 
         store = Store(code, options, checkpoint, certificate)
     try:
         proof = store.open(control) if store else Proof(code, find_sectors(code, options, control))
-        run = Run(proof, options, control, started, store.save_if_due if store else None)
         _compute_k(code, _SECONDS_FOR_K_AT_FIRST, control)
-        if options.method in ("cs", "isd"):
-            from distverify._search.random_search import Covering, hunt_only
-
-            if options.method == "isd":
-                hunt_only(run)
-            else:
-                covering = Covering(run)
-                covering.search()
-        else:
-            Prover(run, store is not None).close_bracket()
-        _compute_k(code, max(_LEAST_SECONDS_FOR_K, perf_counter() - started), control)
+        if not (store is None and may_sprint(options) and sprint(proof, options, control)):
+            _search(Run(proof, options, control, started, store), fields)
+            _compute_k(code, max(_LEAST_SECONDS_FOR_K, perf_counter() - started), control)
     except Stopped:
         stopped = options.stop_reason()
     except KeyboardInterrupt:
         stopped = "interrupted"
     finally:
-        if store and run:
+        if store and proof:
             store.save()
-    fields: dict[str, Any] = {"n": code.n, "k": code._k, "q": code.q, "stopped": stopped}
-    bracket = run.proof.bracket() if run else Bracket(1, None, None)
-    if run:
-        parts = run.proof.parts
-        fields["sectors"] = {p.sector.name: p.bracket() for p in parts if p.sector.name in "XZ"}
-        fields["methods"] = run.proof.methods()
-        fields["confidence"] = covering and covering.confidence()
-    if bracket.lower is None:
-        fields["message"] = why_nothing_exists(code)
-    if options.at_least is not None:
-        fields["at_least"] = options.at_least
-    result = (Result if options.at_least is None else Verdict)(
-        bracket.lower, bracket.upper, bracket.witness, seconds=perf_counter() - started, **fields
-    )
-    if store and run:
+    result = _result(code, proof, options, stopped, started, fields)
+    if store and proof:
         store.certify(result)
     if stopped == "interrupted":
         raise Interrupted(result)
     return result
+
+
+def _search(run: Run, fields: dict[str, Any]) -> None:
+    if run.options.method not in ("cs", "isd"):
+        Prover(run).close_bracket()
+        return
+    from distverify._search.random_search import Covering, hunt_only
+
+    if run.options.method == "isd":
+        hunt_only(run)
+        return
+    covering = Covering(run)
+    try:
+        covering.search()
+    finally:
+        fields["confidence"] = covering.confidence()
+
+
+def _result(
+    code: Code,
+    proof: Proof | None,
+    options: Options,
+    stopped: str | None,
+    started: float,
+    fields: dict[str, Any],
+) -> Result:
+    bracket = Bracket(1, None, None)
+    if proof is not None:
+        if options.sector == "both":
+            proof.share_witnesses()
+        bracket = proof.bracket()
+        fields["methods"] = proof.methods()
+        fields["sectors"] = {
+            part.sector.name: part.bracket() for part in proof.parts if part.sector.part is not None
+        }
+    if bracket.lower is None:
+        fields["message"] = why_nothing_exists(code)
+    if options.at_least is not None:
+        fields["at_least"] = options.at_least
+    kind = Result if options.at_least is None else Verdict
+    return kind(
+        bracket.lower, bracket.upper, bracket.witness, code.n, code._k, code.q,
+        perf_counter() - started, stopped=stopped, **fields,
+    )  # fmt: skip
 
 
 def _compute_k(code: Code, seconds: float, control: Control) -> None:

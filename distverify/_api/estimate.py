@@ -10,13 +10,15 @@ from typing import Any
 
 from distverify._codes.ecosystem import as_code
 from distverify._errors import InputError, Stopped
+from distverify._methods.base import DEFAULT_MEMORY
 from distverify._search.hunting import Hunt
-from distverify._search.options import validate, whole_number
+from distverify._search.options import validate
 from distverify._search.proof import Proof
 from distverify._search.run import Run
 from distverify._search.sectors import find_sectors, has_words, why_nothing_exists
 from distverify._search.twins import TwinFinder
 from distverify._search.weights import possible_weights
+from distverify._validation import whole_number
 
 _SHARE_FOR_UPPER_BOUND = 0.15
 _LONGEST_OF_INTEREST = 1e9
@@ -55,7 +57,7 @@ def estimate(
     *,
     sector: str | None = None,
     k0: str = "none",
-    memory: int | str = "1GB",
+    memory: int | str = DEFAULT_MEMORY,
 ) -> Estimate:
     """The time that a proof up to each weight would take on this machine, by sampling its search.
 
@@ -90,7 +92,7 @@ def estimate(
 
 def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
     proof, control = run.proof, run.control
-    TwinFinder(run).look(math.inf, control)
+    TwinFinder(run).look(math.inf)
     hunt = Hunt(run)
     budget = min(_SHARE_FOR_UPPER_BOUND * control.seconds_left(), 1e-3 * proof.code.n)
     while hunt.for_seconds(max(budget - proof.seconds_hunting, 1e-4)):

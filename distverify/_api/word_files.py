@@ -9,8 +9,8 @@ from typing import TextIO
 from distverify._errors import InputError
 from distverify._io.source import check_path, printable
 from distverify._io.words import write_nzlist, write_paulis
-from distverify._search.options import one_of
 from distverify._search.results import Word
+from distverify._validation import one_of
 
 WORD_FORMATS = ("text", "paulis", "nzlist")
 

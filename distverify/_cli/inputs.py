@@ -11,11 +11,12 @@ import click
 import numpy as np
 
 from distverify._codes.base import Code
+from distverify._codes.symplectic import deinterleave
 from distverify._errors import InputError
 from distverify._io.entries import pauli_cells
 from distverify._io.load import load
 from distverify._io.options import CHOICES, format_polynomial
-from distverify._io.reading import PAULI_KINDS, notes_of, to_blocks
+from distverify._io.reading import PAULI_KINDS, notes_of
 from distverify._io.source import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -63,7 +64,7 @@ def read_input(first: str, second: str | None = None, **options: Any) -> Code:
 def _check_weights(code: Code) -> str:
     matrices = [matrix for name, matrix in code._matrices().items() if name != "observables"]
     if code.kind in PAULI_KINDS:
-        weights = np.bincount(pauli_cells(to_blocks(matrices[0]))[0], minlength=matrices[0].rows)
+        weights = np.bincount(pauli_cells(deinterleave(matrices[0]))[0], minlength=matrices[0].rows)
     else:
         weights = np.concatenate([matrix.row_weights for matrix in matrices])
     noun = {"error model": "detector", "subsystem": "gauge generator"}.get(code.kind, "check")

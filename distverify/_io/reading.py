@@ -51,16 +51,11 @@ def pair(*contents: object) -> Reading:
     return Reading(first.matrices + second.matrices, first.field, notes=notes)
 
 
-def to_blocks(paulis: SparseMatrix) -> SparseMatrix:
-    """Interleaved columns to [X|Z]."""
-    return SparseMatrix.stack([part.transposed for part in symplectic.split(paulis)]).transposed
-
-
 def _of_paulis(matrix: SparseMatrix, kind: str, columns: str | None, field: Field) -> Code:
     if matrix.columns % 2:
         raise InputError(f"a {kind} matrix needs an even number of columns, not {matrix.columns}")
     make = StabilizerCode if kind == "stabilizer" else SubsystemCode
-    blocks = to_blocks(matrix) if columns == "interleaved" else matrix
+    blocks = symplectic.deinterleave(matrix) if columns == "interleaved" else matrix
     try:
         return make(blocks, field.q, polynomial=field.polynomial)
     except InputError as error:

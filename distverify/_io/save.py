@@ -22,7 +22,7 @@ from distverify._io import (
     quasi_cyclic,
     stim_files,
 )
-from distverify._io.reading import PAULI_KINDS, to_blocks
+from distverify._io.reading import PAULI_KINDS
 from distverify._io.source import check_path, printable, quote
 
 Pieces = Iterable[str] | Iterable[bytes]
@@ -52,7 +52,7 @@ def _choose_format(path: str, format: str | None) -> str:
 def _contents(code: Code, format: str, files: int) -> list[Pieces]:
     field, named = code._field, code._matrices()
     if code.kind in PAULI_KINDS:
-        named = {name: to_blocks(matrix) for name, matrix in named.items()}
+        named = {name: symplectic.deinterleave(matrix) for name, matrix in named.items()}
     first, *others = named.values()
     if format == "npz":
         return [numpy_files.write_npz(named, field)]
@@ -67,7 +67,9 @@ def _contents(code: Code, format: str, files: int) -> list[Pieces]:
         return [stim_files.write(first, others[0])]
     write = _MATRIX_WRITERS[format]
     if format == "paulis" and code.kind == "css":
-        return [write(to_blocks(symplectic.join(first, others[0])), field, "stabilizer")]
+        return [
+            write(symplectic.deinterleave(symplectic.join(first, others[0])), field, "stabilizer")
+        ]
     if others and files == 1 and format != "paulis":
         raise InputError(
             f"{format} holds one matrix, but this code has {' and '.join(named)}: give a second "

@@ -327,3 +327,22 @@ def components(Py_ssize_t size, const int32_t[::1] left, const int32_t[::1] righ
         for i in range(size):
             parent[i] = parent[parent[i]]
     return result
+
+
+def group_elements(const int32_t[:, ::1] generators, Py_ssize_t limit):
+    """The group's elements as rows, the identity first; only `limit` of them if there are more."""
+    cdef Py_ssize_t size = generators.shape[1], count = 1, done = 0, generator, point
+    result = np.empty((limit + 1, size), np.int32)
+    result[0] = np.arange(size)
+    cdef int32_t[:, ::1] elements = result
+    seen = {result[0].tobytes()}
+    while done < count < limit:
+        for generator in range(generators.shape[0]):
+            for point in range(size):
+                elements[count, point] = elements[done, generators[generator, point]]
+            key = (<char*>&elements[count, 0])[:size * sizeof(int32_t)]
+            if count < limit and key not in seen:
+                seen.add(key)
+                count += 1
+        done += 1
+    return result[:count].copy()

@@ -12,7 +12,7 @@ cdef class Control:
 
 
 cdef class Arena:
-    cdef list blocks
+    cdef void* last_block  # each block starts with the address of the one before
 
     # Zeroed and aligned to 64 bytes; freed with the arena.
     cdef void* take(self, size_t count, size_t item_size) except NULL

@@ -2,8 +2,8 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
-
-import numpy as np
+from libc.stdint cimport SIZE_MAX
+from libc.stdlib cimport calloc, free
 
 from distverify._errors import Stopped
 
@@ -96,11 +96,17 @@ cdef class EventControl(Control):
 cdef class Arena:
     """Owns the scratch memory of one kernel object."""
 
-    def __cinit__(self):
-        self.blocks = []
+    def __dealloc__(self):
+        cdef void* block
+        while self.last_block != NULL:
+            block, self.last_block = self.last_block, (<void**>self.last_block)[0]
+            free(block)
 
     cdef void* take(self, size_t count, size_t item_size) except NULL:
-        block = np.zeros(<object>count * <object>item_size + 128, np.uint8)
-        cdef unsigned char[::1] view = block
-        self.blocks.append(block)
-        return <void*>((<size_t>&view[0] + 63) // 64 * 64)
+        cdef void** block = NULL
+        if item_size == 0 or count <= (SIZE_MAX - 128) // item_size:
+            block = <void**>calloc(count * item_size + 128, 1)
+        if block == NULL:
+            raise MemoryError(f"cannot allocate {count} x {item_size} bytes of scratch memory")
+        block[0], self.last_block = self.last_block, block
+        return <void*>((<size_t>block + 64) // 64 * 64)

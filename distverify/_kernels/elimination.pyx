@@ -61,6 +61,70 @@ def reduce_packed(uint64_t[:, ::1] matrix, Py_ssize_t columns, Control control n
     return pivots[:rank]
 
 
+cdef uint64_t* _pack(matrix, Py_ssize_t words, Arena arena) except NULL:
+    cdef uint64_t* packed = <uint64_t*>arena.take(matrix.rows * words, sizeof(uint64_t))
+    _set_bits(matrix.starts, matrix.indices, packed, words)
+    return packed
+
+
+cdef void _set_bits(
+    const int32_t[::1] starts, const int32_t[::1] indices, uint64_t* packed, Py_ssize_t words
+) noexcept:
+    cdef Py_ssize_t row, entry
+    with nogil:
+        for row in range(starts.shape[0] - 1):
+            for entry in range(starts[row], starts[row + 1]):
+                packed[row * words + (indices[entry] >> 6)] |= (<uint64_t>1) << (indices[entry] & 63)
+
+
+def pack_rows(matrix, uint64_t[:, ::1] packed):
+    """Set a bit for each entry of a sparse matrix."""
+    if packed.shape[0] and packed.shape[1]:
+        _set_bits(matrix.starts, matrix.indices, &packed[0, 0], packed.shape[1])
+
+
+def null_space_modulo(matrix, known, Control control not None):
+    """As `linear.null_space_modulo` over GF(2), in one call; returns row starts and columns."""
+    cdef Py_ssize_t columns = matrix.columns, rows = matrix.rows, known_rows = known.rows
+    cdef Py_ssize_t words = (columns + 63) // 64, known_rank, rank = -1, row, column, count = 0
+    cdef Arena arena = Arena()
+    cdef uint64_t* packed = _pack(matrix, words, arena)
+    cdef uint64_t* packed_known = _pack(known, words, arena)
+    cdef uint64_t* taken = <uint64_t*>arena.take(words, sizeof(uint64_t))
+    cdef int32_t* pivots = <int32_t*>arena.take(columns, sizeof(int32_t))
+    with nogil:
+        known_rank = _reduce_packed(packed_known, known_rows, words, columns, pivots, control)
+        for row in range(known_rank):
+            taken[pivots[row] >> 6] |= (<uint64_t>1) << (pivots[row] & 63)
+        for row in range(rows):
+            for column in range(words):
+                packed[row * words + column] &= ~taken[column]
+        if known_rank >= 0:
+            rank = _reduce_packed(packed, rows, words, columns, pivots, control)
+        for row in range(rank):
+            taken[pivots[row] >> 6] |= (<uint64_t>1) << (pivots[row] & 63)
+    if rank < 0:
+        control.check()
+    cdef Py_ssize_t free = columns - known_rank - rank
+    result = np.empty(free + 1 + free * (rank + 1), np.int32)
+    cdef int32_t[::1] out = result
+    cdef Py_ssize_t used = free + 1
+    with nogil:
+        out[0] = 0
+        for column in range(columns):
+            if taken[column >> 6] >> (column & 63) & 1:
+                continue
+            # A reduced row is zero before its pivot, so these come in order.
+            for row in range(rank):
+                out[used] = pivots[row]
+                used += packed[row * words + (column >> 6)] >> (column & 63) & 1
+            out[used] = <int32_t>column
+            used += 1
+            count += 1
+            out[count] = <int32_t>(used - free - 1)
+    return result[:free + 1], result[free + 1:used]
+
+
 cdef struct Arithmetic:
     int q
     int p

@@ -13,4 +13,5 @@ class PackedTree(BinaryTree):
         roots: NDArray[Any],
         next_in_orbit: NDArray[Any],
         elements: NDArray[Any] | None,
+        layout: Any,
     ) -> None: ...

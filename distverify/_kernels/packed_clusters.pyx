@@ -6,412 +6,280 @@ free, and not in the cluster, lies in no wanted word that contains the cluster.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from distverify._kernels.binary_tree cimport BinaryTree, Holding, add_column, flip_checks
-from distverify._kernels.primitives cimport (
-    DV_LANE_WORDS, dv_and, dv_broadcast, dv_lane, dv_load, dv_lowest_bit, dv_meets, dv_or,
-    dv_popcount, dv_store, dv_without,
-)
+from distverify._kernels.primitives cimport DV_LANE_WORDS, dv_lane, dv_popcount, dv_without
 from distverify._kernels.tree cimport WHOLE, Rows
 
 cimport cython
 
-import os
-
-# Sizes that are known when compiling, so that the counters of `_cover` stay in registers.
-cdef struct Size1:
-    char size[1]
-cdef struct Size2:
-    char size[2]
-cdef struct Size3:
-    char size[3]
-cdef struct Size4:
-    char size[4]
-cdef struct Size6:
-    char size[6]
-cdef struct AnySize:
-    char size[5]
-
-ctypedef fused Lanes:
-    Size1
-    Size2
-    Size3
-    Size4
-    AnySize
-
-ctypedef fused Levels:
-    Size3
-    Size4
-    Size6
-    AnySize
-
-
-cdef inline dv_lane _get(const uint64_t* bits, int lane) noexcept nogil:
-    return dv_load(bits + lane * DV_LANE_WORDS)
-
-
-cdef inline void _put(uint64_t* bits, int lane, dv_lane value) noexcept nogil:
-    dv_store(bits + lane * DV_LANE_WORDS, value)
-
-
-cdef struct Cover:
-    const uint64_t* rows
-    const int64_t* share
-    int lanes
-    int levels  # the heaviest column
-    uint64_t* at_least  # set t: the free columns that touch more than t unsatisfied checks
-    int32_t* best  # for each unsatisfied check, the most that one of its free columns touches
-
-
-cdef inline int64_t _cover(
-    Lanes* _lanes, Levels* _levels, Cover* cover, const int32_t* checks, int weight,
-    const uint64_t* free,
-) noexcept nogil:
-    """The cover bound, in parts of WHOLE."""
-    cdef int lanes = cover.lanes if Lanes is AnySize else <int>sizeof(Lanes)
-    cdef int levels = cover.levels if Levels is AnySize else <int>sizeof(Levels)
-    cdef int words = lanes * DV_LANE_WORDS, i, lane, level, best
-    cdef dv_lane[24] registers
-    cdef dv_lane* at_least = registers
-    cdef dv_lane row, common
-    cdef const uint64_t* bits
-    cdef int64_t bound = 0
-    if Lanes is AnySize or Levels is AnySize:
-        at_least = <dv_lane*>cover.at_least
-    for i in range(levels * lanes):
-        at_least[i] = dv_broadcast(0)
-    for i in range(weight):
-        bits = cover.rows + <size_t>checks[i] * words
-        for lane in range(lanes):
-            row = _get(bits, lane)
-            for level in range(levels - 1, 0, -1):
-                at_least[level * lanes + lane] = dv_or(
-                    at_least[level * lanes + lane],
-                    dv_and(at_least[(level - 1) * lanes + lane], row),
-                )
-            at_least[lane] = dv_or(at_least[lane], row)
-    for level in range(levels):
-        for lane in range(lanes):
-            at_least[level * lanes + lane] = dv_and(
-                at_least[level * lanes + lane], _get(free, lane)
-            )
-            dv_store(
-                cover.at_least + level * words + lane * DV_LANE_WORDS,
-                at_least[level * lanes + lane],
-            )
-    if Levels is AnySize:
-        while levels > 1 and not _any(cover.at_least + (levels - 1) * words, lanes):
-            levels -= 1
-    for i in range(weight):
-        bits = cover.rows + <size_t>checks[i] * words
-        best = 1
-        for level in range(1, levels):
-            common = dv_broadcast(0)
-            for lane in range(lanes - 1):
-                row = _get(bits, lane)
-                common = dv_or(common, dv_and(row, at_least[level * lanes + lane]))
-            row = _get(bits, lanes - 1)
-            if Lanes is Size1:
-                best += dv_meets(row, at_least[level])
-            else:
-                common = dv_or(common, dv_and(row, at_least[level * lanes + lanes - 1]))
-                best += dv_meets(common, common)
-        cover.best[i] = best
-        bound += cover.share[best]
-    return bound
-
-
-cdef inline int64_t _cover_by_levels(
-    Lanes* lanes, Cover* cover, const int32_t* checks, int weight, const uint64_t* free
-) noexcept nogil:
-    if cover.levels == 3:
-        return _cover(lanes, <Size3*>NULL, cover, checks, weight, free)
-    if cover.levels == 4:
-        return _cover(lanes, <Size4*>NULL, cover, checks, weight, free)
-    if cover.levels == 6:
-        return _cover(lanes, <Size6*>NULL, cover, checks, weight, free)
-    return _cover(lanes, <AnySize*>NULL, cover, checks, weight, free)
-
-
-cdef inline bint _any(const uint64_t* bits, int lanes) noexcept nogil:
-    cdef dv_lane total = dv_broadcast(0)
-    cdef int lane
-    for lane in range(lanes):
-        total = dv_or(total, _get(bits, lane))
-    return dv_meets(total, total)
-
-
-cdef inline void _remove(uint64_t* bits, const uint64_t* removed, int words) noexcept nogil:
-    cdef int at
-    for at in range(words // DV_LANE_WORDS):
-        _put(bits, at, dv_without(_get(bits, at), _get(removed, at)))
-
-
-cdef inline bint _has(const uint64_t* bits, int column) noexcept nogil:
-    return bits[column >> 6] >> (column & 63) & 1
-
-
-cdef inline void _set(uint64_t* bits, int column) noexcept nogil:
-    bits[column >> 6] |= (<uint64_t>1) << (column & 63)
-
+include "distverify/_kernels/bitsets.pyx"
+include "distverify/_kernels/patterns.pyx"
+include "distverify/_kernels/ascent.pyx"
 
 cdef enum:
     PATTERN_SIZE = 3
+    # Below a node that the cover bound leaves less weight than this, the plain search is cheaper.
+    LEAST_SLACK_TO_SCREEN = 2
+
+
+cdef struct Verdict:
+    # What the dual bound found for a child, before it was entered.
+    int32_t state
+    int32_t lane
+    int32_t slack  # negative if it is pruned
 
 
 @cython.final
 cdef class PackedTree(BinaryTree):
+    """`elements` turns on refuted patterns, and `layout` the dual bound."""
+
     cdef int words
     cdef Cover cover
     cdef uint64_t* free  # a set for each depth
     cdef uint64_t* everything
     cdef uint64_t* singles  # each column as a set
-    cdef uint64_t* trivial_bits  # one empty set, then a set for each trivial word
-    # Refuted patterns. Set `slot[u * n + v]` holds the columns that complete one with u and v,
-    # or with u alone where v is u. Set 0 is empty.
-    cdef const int32_t[:, ::1] elements
-    cdef bint has_patterns
-    cdef int32_t* slot
-    cdef uint64_t* completions
-    cdef int64_t* slot_owner
-    cdef int slots_used
-    cdef int[8] tune
+    cdef uint64_t* trivial_sets  # a set for each trivial word, after an empty one
+    cdef Patterns patterns
+    cdef Ascent ascent
+    cdef Verdict* verdicts  # `widest` for each depth
+    cdef int widest, steps_per_sweep
+    cdef uint8_t* is_screened  # for each depth: whether the children have verdicts
+    cdef uint64_t* kept_free
 
-    def __init__(self, problem, goal, without, roots, next_in_orbit, elements):
+    def __init__(self, problem, goal, without, roots, next_in_orbit, elements, layout):
         super().__init__(problem, goal, without, roots, next_in_orbit)
-        self.tune = [int(x) for x in os.environ.get("TUNE", "4,0,0,0,0,0,0,0").split(",")]
         cdef int lanes = (self.n + 64 * DV_LANE_WORDS - 1) // (64 * DV_LANE_WORDS), column
         cdef int levels = max(3, self.heaviest_column + (self.heaviest_column == 5))
         self.words = lanes * DV_LANE_WORDS
+        self.everything = self._sets(3 + self.capacity + self.n + levels)
+        self.kept_free = self.everything + self.words
+        self.free = self.kept_free + self.words
+        self.singles = self.free + (self.capacity + 1) * self.words
         self.cover = Cover(
-            self._pack(self.checks, self.check_count) + self.words, self.share, lanes, levels,
-            self._sets(levels), <int32_t*>self.arena.take(self.syndrome.stride, sizeof(int32_t)),
+            self._pack(self.checks, self.check_count), self.share, lanes, levels,
+            self.singles + self.n * self.words,
+            <int32_t*>self.arena.take(self.syndrome.stride, sizeof(int32_t)),
         )
-        self.everything = self._sets(self.capacity + 2)
-        self.free = self.everything + self.words
-        if self.rules.dominance:
-            self.trivial_bits = self._pack(self.trivial, problem.trivial.rows)
-        self.has_patterns = elements is not None
-        self.slots_used = 1
-        if self.has_patterns:
-            self.elements = elements
-            self.slot = <int32_t*>self.arena.take(self.n * self.n, sizeof(int32_t))
-            slots = 1 + self.n * (self.n + 1) // 2
-            self.slot_owner = <int64_t*>self.arena.take(slots, sizeof(int64_t))
-            self.completions = self._sets(slots)
-        self.singles = self._sets(self.n)
         for column in range(self.n):
-            _set(self.everything, column)
-            _set(self.singles + column * self.words, column)
+            set_column(self.everything, column)
+            set_column(self.singles + column * self.words, column)
+        if self.rules.dominance:
+            self.trivial_sets = self._pack(self.trivial, problem.trivial.rows)
+        if elements is not None:
+            self.patterns = Patterns(elements, self.words)
+        self.is_screened = <uint8_t*>self.arena.take(self.capacity + 2, 1)
+        if layout is not None:
+            self.widest = (int(layout.widths.max()) + OCTET - 1) // OCTET * OCTET
+            self.steps_per_sweep = layout.steps_per_sweep
+            self.ascent = Ascent(layout, (self.capacity + 1) * self.widest // OCTET)
+            self.verdicts = <Verdict*>self.arena.take(
+                (self.capacity + 1) * self.widest, sizeof(Verdict)
+            )
 
     cdef uint64_t* _sets(self, size_t count) except NULL:
         return <uint64_t*>self.arena.take(count * self.words, sizeof(uint64_t))
 
     cdef uint64_t* _pack(self, Rows rows, int count) except NULL:
-        """An empty set, then one for each row."""
         cdef uint64_t* sets = self._sets(count + 1)
         cdef int row, entry
         for row in range(count):
             for entry in range(rows.starts[row], rows.starts[row + 1]):
-                _set(sets + <size_t>(row + 1) * self.words, rows.indices[entry])
+                set_column(sets + <size_t>(row + 1) * self.words, rows.indices[entry])
         return sets
 
     cdef int restart(self, int32_t* children) noexcept nogil:
         memcpy(self.free, self.everything, 8 * self.words)
-        if self.has_patterns:
-            self._forget_patterns()
+        if self.patterns is not None:
+            self.patterns.forget()
         if self.has_syndrome:
             return _branch(<AnySize*>NULL, self, 0, children)
         memcpy(children, self.roots, self.root_count * sizeof(int32_t))
         return self.root_count
 
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil:
+        cdef const Verdict* verdict = self._verdict(depth)
+        cdef int count
+        self.is_word = self.is_screened[depth + 1] = False
+        if verdict != NULL and verdict.slack < 0:
+            return 0
         if self.cover.lanes == 1:
-            return _enter(<Size1*>NULL, self, depth, move, children)
-        if self.cover.lanes == 2:
-            return _enter(<Size2*>NULL, self, depth, move, children)
-        if self.cover.lanes == 3:
-            return _enter(<Size3*>NULL, self, depth, move, children)
-        if self.cover.lanes == 4:
-            return _enter(<Size4*>NULL, self, depth, move, children)
-        return _enter(<AnySize*>NULL, self, depth, move, children)
+            count = _enter(<Size1*>NULL, self, depth, move, children)
+        elif self.cover.lanes == 2:
+            count = _enter(<Size2*>NULL, self, depth, move, children)
+        elif self.cover.lanes == 3:
+            count = _enter(<Size3*>NULL, self, depth, move, children)
+        elif self.cover.lanes == 4:
+            count = _enter(<Size4*>NULL, self, depth, move, children)
+        else:
+            count = _enter(<AnySize*>NULL, self, depth, move, children)
+        # Patterns cannot be unlearned, so screening starts below the depths that teach them.
+        self.needs_opening = (
+            0 < count <= self.widest
+            and self.slack >= LEAST_SLACK_TO_SCREEN * WHOLE
+            and (verdict != NULL or depth + 1 == PATTERN_SIZE)
+        )
+        if verdict != NULL:
+            self.slack = min(self.slack, <int64_t>verdict.slack * WHOLE // PRICE)
+        return count
+
+    cdef inline const Verdict* _verdict(self, int depth) noexcept nogil:
+        """Of the child in progress, if it has one."""
+        if not self.is_screened[depth]:
+            return NULL
+        return self.verdicts + depth * self.widest + self.frames[depth].cursor
+
+    cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil:
+        """Apply the dual bound to all children at once, each as it will be in its turn."""
+        cdef const Verdict* own = self._verdict(depth - 1)
+        cdef Verdict* verdicts = self.verdicts + depth * self.widest
+        cdef uint64_t* free = self.free + depth * self.words
+        cdef int state = depth * self.widest // OCTET, lanes = 0, sweeps = 0, child, lane
+        cdef int enough = min(self.limit - depth - 1, 1000) * PRICE
+        cdef int[OCTET] owners, bounds
+        memcpy(self.kept_free, free, 8 * self.words)
+        for child in range(count):
+            verdicts[child].slack = -1
+            self.path[depth] = children[child]
+            if _add(<AnySize*>NULL, self, depth, children[child]):
+                if lanes == 0 and own == NULL:
+                    self.ascent.begin_afresh(state)
+                elif lanes == 0:
+                    self.ascent.begin(state, own.state, own.lane)
+                self.ascent.set_lane(
+                    state, lanes, self.syndrome.lists + (depth + 1) * self.syndrome.stride,
+                    self.syndrome.weights[depth + 1], free + self.words,
+                    self.everything if own == NULL else self.kept_free,
+                )
+                owners[lanes] = child
+                lanes += 1
+            self.leave(depth, children[child], True)
+            if lanes == OCTET or lanes and child == count - 1:
+                sweeps += 1 + self.ascent.climb(state, lanes, own == NULL, enough, bounds)
+                for lane in range(lanes):
+                    verdicts[owners[lane]] = Verdict(state, lane, enough - bounds[lane])
+                state += 1
+                lanes = 0
+        memcpy(free, self.kept_free, 8 * self.words)
+        self.is_screened[depth] = True
+        return sweeps * self.steps_per_sweep
 
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil:
-        cdef int entry, column = move
+        cdef int lanes = self.cover.lanes, entry, i, j, column = move
         cdef uint64_t* free = self.free + depth * self.words
-        if was_entered:
+        cdef const Verdict* verdict = self._verdict(depth)
+        if was_entered and (verdict == NULL or verdict.slack >= 0):
             flip_checks(&self.syndrome, self.columns, move)
             if self.rules.dominance:
                 for entry in range(self.trivial_at.starts[move], self.trivial_at.starts[move + 1]):
                     self.holdings[self.trivial_at.indices[entry]].held -= 1
         if not self.rules.siblings:
             return
-        _remove(free, self.singles + move * self.words, self.words)
+        remove_all(free, self.singles + move * self.words, lanes)
         if depth == 0 and not self.has_syndrome:
             while self.next_in_orbit[column] != move:
                 column = self.next_in_orbit[column]
-                _remove(free, self.singles + column * self.words, self.words)
-        elif depth < PATTERN_SIZE and self.has_patterns:
-            self._learn_pattern(depth, move)
-
-    cdef void _forget_patterns(self) noexcept nogil:
-        cdef int64_t u, v
-        while self.slots_used > 1:
-            self.slots_used -= 1
-            u, v = self.slot_owner[self.slots_used] // self.n, self.slot_owner[self.slots_used] % self.n
-            self.slot[u * self.n + v] = self.slot[v * self.n + u] = 0
-            memset(self.completions + <size_t>self.slots_used * self.words, 0, 8 * self.words)
-
-    cdef void _add_completion(self, int u, int v, int column) noexcept nogil:
-        if self.slot[u * self.n + v] == 0:
-            self.slot[u * self.n + v] = self.slot[v * self.n + u] = self.slots_used
-            self.slot_owner[self.slots_used] = u * self.n + v
-            self.slots_used += 1
-        _set(self.completions + <size_t>self.slot[u * self.n + v] * self.words, column)
-
-    cdef void _learn_pattern(self, int depth, int move) noexcept nogil:
-        """The first `depth` columns with `move` are refuted, and so is each image of them."""
-        cdef Py_ssize_t element
-        cdef int a, b, c, i, j
-        for element in range(self.elements.shape[0]):
-            a, b = self.elements[element, self.path[0]], self.elements[element, move]
-            if depth == 1:
-                self._add_completion(a, a, b)
-                self._add_completion(b, b, a)
-            else:
-                c = self.elements[element, self.path[1]]
-                self._add_completion(a, b, c)
-                self._add_completion(a, c, b)
-                self._add_completion(b, c, a)
-        for i in range(depth):
-            for j in range(i + 1):
-                a = self.slot[self.path[i] * self.n + self.path[j]]
-                _remove(
-                    self.free + depth * self.words, self.completions + <size_t>a * self.words,
-                    self.words,
-                )
+                remove_all(free, self.singles + column * self.words, lanes)
+        elif depth < PATTERN_SIZE and self.patterns is not None:
+            self.patterns.refute(self.path, depth, move)
+            for i in range(depth):
+                for j in range(i + 1):
+                    remove_all(free, self.patterns.completions(self.path[i], self.path[j]), lanes)
 
 
 cdef inline int _enter(
     Lanes* size, PackedTree tree, int depth, int move, int32_t* children
 ) noexcept nogil:
-    cdef int words = tree.words if Lanes is AnySize else <int>sizeof(Lanes) * DV_LANE_WORDS
+    return _branch(size, tree, depth + 1, children) if _add(size, tree, depth, move) else 0
+
+
+cdef inline bint _add(Lanes* _size, PackedTree tree, int depth, int move) noexcept nogil:
+    """Add a column, and forbid what then follows; false if the column itself is ruled out."""
+    cdef int lanes = tree.cover.lanes if Lanes is AnySize else <int>sizeof(Lanes)
+    cdef int words = lanes * DV_LANE_WORDS, lane, entry, word, allowed, i
     cdef const uint64_t* before = tree.free + depth * words
     cdef uint64_t* free = tree.free + (depth + 1) * words
     cdef const uint64_t* bits
-    cdef const int32_t* slots
-    cdef int at, entry, word, length, i
-    cdef bint is_allowed = _has(before, move), is_tie_lost
-    cdef dv_lane lane, missing
+    cdef bint is_allowed = has_column(before, move), is_tie_lost
+    cdef dv_lane kept
     cdef Holding* holding
     add_column(&tree.syndrome, tree.columns, depth, move)
-    for at in range(words // DV_LANE_WORDS):
-        lane = dv_without(_get(before, at), _get(tree.singles + move * words, at))
-        if tree.has_patterns:
-            slots = tree.slot + move * tree.n
+    for lane in range(lanes):
+        kept = dv_without(get_lane(before, lane), get_lane(tree.singles + move * words, lane))
+        if tree.patterns is not None:
             for i in range(depth + 1):
-                bits = tree.completions + <size_t>slots[tree.path[i]] * words
-                lane = dv_without(lane, _get(bits, at))
-        _put(free, at, lane)
-    if tree.rules.dominance:
-        for entry in range(tree.trivial_at.starts[move], tree.trivial_at.starts[move + 1]):
-            word = tree.trivial_at.indices[entry]
-            holding = tree.holdings + word
-            bits = tree.trivial_bits + <size_t>(word + 1) * words
-            missing = dv_broadcast(0)
-            for at in range(words // DV_LANE_WORDS):
-                missing = dv_or(missing, dv_without(_get(bits, at), _get(before, at)))
-            is_tie_lost = dv_meets(missing, missing) & tree.rules.ties
-            length = tree.trivial.starts[word + 1] - tree.trivial.starts[word]
-            i = (length - is_tie_lost) >> 1
-            holding.allowed += (i - holding.allowed) & -<int>(holding.held == 0)
-            holding.held += 1
-            is_allowed &= holding.held <= holding.allowed
-            word = (word + 1) & -<int>(holding.held == holding.allowed)
-            _remove(free, tree.trivial_bits + <size_t>word * words, words)
-    tree.is_word = False
-    return _branch(size, tree, depth + 1, children) if is_allowed else 0
-
-
-cdef inline int _list_columns(
-    const uint64_t* bits, const uint64_t* free, int words, int32_t* children
-) noexcept nogil:
-    cdef int count = 0, at
-    cdef uint64_t word
-    for at in range(words):
-        word = bits[at] & free[at]
-        while word:
-            children[count] = 64 * at + dv_lowest_bit(word)
-            count += 1
-            word &= word - 1
-    return count
+                kept = dv_without(kept, get_lane(tree.patterns.completions(move, tree.path[i]), lane))
+        put_lane(free, lane, kept)
+    if not tree.rules.dominance:
+        return is_allowed
+    # Written without branches, which could not be predicted.
+    for entry in range(tree.trivial_at.starts[move], tree.trivial_at.starts[move + 1]):
+        word = tree.trivial_at.indices[entry]
+        holding = tree.holdings + word
+        bits = tree.trivial_sets + <size_t>(word + 1) * words
+        is_tie_lost = tree.rules.ties & (not is_within(bits, before, lanes))
+        allowed = (tree.trivial.starts[word + 1] - tree.trivial.starts[word] - is_tie_lost) >> 1
+        holding.allowed += (allowed - holding.allowed) & -<int>(holding.held == 0)
+        holding.held += 1
+        is_allowed &= holding.held <= holding.allowed
+        word = (word + 1) & -<int>(holding.held == holding.allowed)
+        remove_all(free, tree.trivial_sets + <size_t>word * words, lanes)
+    return is_allowed
 
 
 cdef inline int _branch(Lanes* size, PackedTree tree, int depth, int32_t* children) noexcept nogil:
-    cdef int words = tree.words if Lanes is AnySize else <int>sizeof(Lanes) * DV_LANE_WORDS
+    cdef int lanes = tree.cover.lanes if Lanes is AnySize else <int>sizeof(Lanes)
+    cdef int words = lanes * DV_LANE_WORDS, used = (tree.n + 63) >> 6
     cdef int weight = tree.syndrome.weights[depth], remaining = tree.limit - depth
     cdef const int32_t* checks = tree.syndrome.lists + depth * tree.syndrome.stride
     cdef uint64_t* free = tree.free + depth * words
-    cdef const uint64_t* touched = tree.cover.at_least
-    cdef const uint64_t* touched_twice = touched + words
     cdef const uint64_t* bits
-    cdef int i, at, entry, count, score, column, used = (tree.n + 63) >> 6
-    cdef int64_t slack = <int64_t>remaining * WHOLE, best = 0x7fffffffffffffff
-    tree.slack = slack
+    cdef int i, at, count, column, chosen
+    cdef int64_t fewest = <int64_t>tree.n << 32
+    tree.slack = <int64_t>remaining * WHOLE
     if weight == 0:
         tree.is_word = tree.counts(depth)
         if remaining and tree.is_listing and not tree.is_irreducible:
-            return _list_columns(free, free, words, children)
+            return list_columns(free, words, children)
         return 0
     if remaining == 0:
         return 0
     if tree.rules.syndrome_weight and weight > <int64_t>remaining * tree.heaviest_column:
         return 0
     if tree.rules.cover_bound:
-        slack -= _cover_by_levels(size, &tree.cover, checks, weight, free)
-        if slack < 0:
+        tree.slack -= cover_bound(size, &tree.cover, checks, weight, free)
+        if tree.slack < 0:
             return 0
-        tree.slack = slack
-        if slack < WHOLE:
-            # A column wastes what its checks' shares leave of WHOLE, and little may be wasted.
-            for at in range(words // DV_LANE_WORDS):
-                _put(free, at, _get(touched, at))
-            for i in range(weight):
-                entry = (checks[i] + 1) & -<int>(tree.share[tree.cover.best[i]] + slack < WHOLE)
-                bits = tree.cover.rows + <Py_ssize_t>(entry - 1) * words
-                for at in range(words // DV_LANE_WORDS):
-                    _put(free, at, dv_without(
-                        _get(free, at),
-                        dv_without(_get(bits, at), _get(touched_twice, at)),
-                    ))
-    best = 0
-    if tree.rules.fewest_columns:
-        best = 0x7fffffffffffffff
-        for i in range(weight):
-            bits = tree.cover.rows + <size_t>checks[i] * words
-            count = 0
-            score = 0
-            for at in range(used):
-                count += dv_popcount(bits[at] & free[at])
-                score += dv_popcount(bits[at] & touched_twice[at])
-            if count == 0:
-                return 0
-            score = 1000 + tree.tune[0] * count + tree.tune[1] * score + tree.tune[2] * tree.cover.best[i]
-            best = min(best, <int64_t>score << 32 | (i if tree.tune[3] == 0 else weight - 1 - i))
-        if tree.tune[3]:
-            best = weight - 1 - (best & <int64_t>0xffffff)
-    i = checks[best & <int64_t>0xffffff]
-    count = 0
-    if tree.tune[4]:
-        for entry in range(tree.checks.starts[i], tree.checks.starts[i + 1]):
-            column = children[count] = tree.checks.indices[entry]
-            count += _has(free, column) & (_has(touched_twice, column) == (tree.tune[4] == 1))
-        for entry in range(tree.checks.starts[i], tree.checks.starts[i + 1]):
-            column = children[count] = tree.checks.indices[entry]
-            count += _has(free, column) & (_has(touched_twice, column) != (tree.tune[4] == 1))
-        return count
-    for entry in range(tree.checks.starts[i], tree.checks.starts[i + 1]):
-        column = children[count] = tree.checks.indices[entry]
-        count += _has(free, column)
+        if tree.slack < WHOLE:
+            _forbid_wasteful(tree, checks, weight, free, lanes)
+    # Among equals the newest check wins, which keeps a cluster compact.
+    for i in range(weight if tree.rules.fewest_columns else 0):
+        bits = tree.cover.rows + <size_t>(checks[weight - 1 - i] + 1) * words
+        count = 0
+        for at in range(used):
+            count += dv_popcount(bits[at] & free[at])
+        fewest = min(fewest, <int64_t>count << 32 | i)
+    chosen, count = checks[weight - 1 - <int32_t>fewest], 0
+    for i in range(tree.checks.starts[chosen], tree.checks.starts[chosen + 1]):
+        column = children[count] = tree.checks.indices[i]
+        count += has_column(free, column)
     return count
+
+
+cdef inline void _forbid_wasteful(
+    PackedTree tree, const int32_t* checks, int weight, uint64_t* free, int lanes
+) noexcept nogil:
+    """A column wastes what its checks' shares leave of WHOLE, and only the slack may be wasted."""
+    cdef int words = lanes * DV_LANE_WORDS, i, lane, row
+    cdef const uint64_t* touched_twice = tree.cover.at_least + words
+    cdef dv_lane wasteful
+    for lane in range(lanes):
+        put_lane(free, lane, get_lane(tree.cover.at_least, lane))
+    for i in range(weight):
+        row = (checks[i] + 1) & -<int>(tree.share[tree.cover.best[i]] + tree.slack < WHOLE)
+        for lane in range(lanes):
+            wasteful = dv_without(
+                get_lane(tree.cover.rows + <size_t>row * words, lane), get_lane(touched_twice, lane)
+            )
+            put_lane(free, lane, dv_without(get_lane(free, lane), wasteful))

@@ -7,6 +7,9 @@ from distverify._kernels.control import Control
 def transpose(
     starts: NDArray[Any], indices: NDArray[Any], values: NDArray[Any], columns: int
 ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...
+def take_rows(
+    starts: NDArray[Any], indices: NDArray[Any], values: NDArray[Any], rows: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...
 def first_equal_rows(
     starts: NDArray[Any], indices: NDArray[Any], values: NDArray[Any]
 ) -> NDArray[Any]: ...

@@ -34,6 +34,26 @@ def transpose(const int32_t[::1] starts, const int32_t[::1] indices, const uint8
     return arrays[0][:columns + 1], arrays[1], arrays[2]
 
 
+def take_rows(const int32_t[::1] starts, const int32_t[::1] indices, const uint8_t[::1] values,
+              const int32_t[::1] rows):
+    cdef Py_ssize_t i, entry, used = 0
+    for i in range(rows.shape[0]):
+        if not 0 <= rows[i] < starts.shape[0] - 1:
+            raise IndexError(f"there is no row {rows[i]}")
+        used += starts[rows[i] + 1] - starts[rows[i]]
+    arrays = np.zeros(rows.shape[0] + 1, np.int32), np.empty(used, np.int32), np.empty(used, np.uint8)
+    cdef int32_t[::1] new_starts = arrays[0], new_indices = arrays[1]
+    cdef uint8_t[::1] new_values = arrays[2]
+    with nogil:
+        used = 0
+        for i in range(rows.shape[0]):
+            for entry in range(starts[rows[i]], starts[rows[i] + 1]):
+                new_indices[used], new_values[used] = indices[entry], values[entry]
+                used += 1
+            new_starts[i + 1] = <int32_t>used
+    return arrays
+
+
 def first_equal_rows(const int32_t[::1] starts, const int32_t[::1] indices,
                      const uint8_t[::1] values):
     cdef Py_ssize_t rows = starts.shape[0] - 1, row, entry, length, slot, slots = 2

@@ -183,10 +183,10 @@ cdef class SparseTree(BinaryTree):
                 if slack < 0 or count == 0:
                     return 0
                 self.best[checks[i]] = most
-            if count < fewest and self.rules.fewest_columns:
+            if count <= fewest and self.rules.fewest_columns:
                 fewest, chosen = count, checks[i]
         if not self.rules.fewest_columns:
-            chosen = checks[0]
+            chosen = checks[weight - 1]
         self.slack, count = slack, 0
         for entry in range(self.checks.starts[chosen], self.checks.starts[chosen + 1]):
             column = children[count] = columns[entry]

@@ -3,6 +3,13 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from distverify._kernels.control cimport Arena, Control
 
 cdef enum:
+    # How a walk ends.
+    FINISHED = 0
+    STOPPED = -1
+    NO_MEMORY = -2
+    OUT_OF_STEPS = -3
+
+cdef enum:
     # One unit of weight in the cover bound. It is lcm(1..16), so that common shares are exact.
     WHOLE = 720720
 
@@ -31,7 +38,7 @@ cdef struct Frame:
 
 cdef class Tree:
     cdef Arena arena
-    cdef object problem
+    cdef list matrices  # keeps alive what `Rows` point to
     cdef Rules rules
     cdef readonly int limit  # of the weight
     cdef int capacity  # the largest limit that the scratch allows
@@ -43,22 +50,24 @@ cdef class Tree:
     cdef int root_count
     cdef int32_t* next_in_orbit
     # Set by `enter` and `restart`.
-    cdef bint is_word
+    cdef bint is_word, needs_opening
     cdef int64_t slack  # weight to spare beyond the bound, in parts of WHOLE
     # Found words, each as its length and then its moves.
     cdef int32_t* found
     cdef int64_t found_length, found_capacity
-    cdef int64_t nodes
+    cdef int64_t steps
 
     cdef Rows rows_of(self, matrix) except *
     cdef void reserve_children(self, int64_t at_root, int64_t elsewhere) except *
     cdef int restart(self, int32_t* children) noexcept nogil
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil
+    cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil
     cdef void take_back_moves(self) noexcept nogil
     cdef void _rewind(self) noexcept nogil
+    cdef int _slack_class(self) noexcept nogil
     cdef bint _record(self, int length) noexcept nogil
     cdef int walk(
         self, const int32_t* begin, int begin_length, const int32_t* end, int end_length,
-        Control control,
+        int64_t most_steps, Control control,
     ) noexcept nogil

@@ -18,12 +18,13 @@ class Tree:
     def run(
         self, begin: NDArray[Any] | None, end: NDArray[Any] | None, control: Control
     ) -> tuple[int, list[list[int]]]: ...
+    def deepen(
+        self, limit: int, step: int, last: int, most_steps: int, growth: int, control: Control
+    ) -> tuple[int, list[int] | None]: ...
     def new_classes(self) -> NDArray[Any]: ...
     def sample(
-        self,
-        classes: NDArray[Any],
-        per_class: float,
-        in_full: int,
-        cut_every: float,
-        control: Control,
-    ) -> tuple[float, int, list[NDArray[Any]], list[list[int]] | None]: ...
+        self, classes: NDArray[Any], per_class: float, in_full: int, control: Control
+    ) -> tuple[float, int, list[list[int]] | None]: ...
+    def cuts(
+        self, sizes: NDArray[Any], unit_steps: float, control: Control
+    ) -> list[NDArray[Any]]: ...

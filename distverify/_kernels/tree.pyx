@@ -1,12 +1,15 @@
 """Walks the tree of clusters: in full, between two cuts, or by sampling.
 
 A subclass defines the tree. `restart` goes to the root and `enter` makes a move; both write the
-children of the new node and return their number. `leave` takes a move back, if it was made, and
-marks it as finished for its later siblings. A node's state must depend only on its place in the
-tree, not on which earlier subtrees were really walked: that lets units run anywhere.
+children of the new node and return their number. If that sets `needs_opening`, `open` is called
+before the first child, and returns the steps that it took; a node itself counts as one. `leave`
+takes a move back, if it was made, and marks it as finished for its later siblings.
+
+A node's state must depend only on its place in the tree, not on which earlier subtrees were really
+walked: that lets units run anywhere.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
 
 from distverify._kernels.control cimport Arena, Control
@@ -15,17 +18,34 @@ from distverify._kernels.primitives cimport dv_random
 import numpy as np
 
 cdef enum:
-    FINISHED = 0
-    STOPPED = -1
-    NO_MEMORY = -2
-    POLL_MASK = 255
-    SLACK_CLASSES = 32
+    POLL_STEPS = 256
+    SLACK_CLASSES = 48
+    PIECES_OF_A_UNIT = 2
+
+
+cdef struct Tally:
+    # Of one class, in nodes of the whole tree.
+    double met
+    double explored
+
+
+cdef struct Sampled:
+    double stands_for
+    double below
+    int64_t slack
+
+
+cdef _raise_for(int status, Control control):
+    if status == NO_MEMORY:
+        raise MemoryError("no memory is left for the words that were found")
+    if status == STOPPED:
+        control.check()
 
 
 cdef class Tree:
     def __init__(self, problem, goal, without, const int32_t[::1] roots,
                  const int32_t[::1] next_in_orbit):
-        self.arena, self.problem = Arena(), problem
+        self.arena, self.matrices = Arena(), []
         self.limit = self.capacity = goal.weight
         self.is_listing, self.is_irreducible = goal.listing, goal.irreducible
         self.has_syndrome = problem.syndrome is not None
@@ -58,7 +78,7 @@ cdef class Tree:
     cdef Rows rows_of(self, matrix) except *:
         cdef const int32_t[::1] starts = matrix.starts, indices = matrix.indices
         cdef const uint8_t[::1] values = matrix.values
-        self.arena.blocks.append(matrix)
+        self.matrices.append(matrix)
         if indices.shape[0] == 0:
             return Rows(&starts[0], NULL, NULL)
         return Rows(&starts[0], &indices[0], &values[0])
@@ -81,6 +101,9 @@ cdef class Tree:
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil:
         return 0
 
+    cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil:
+        return 0
+
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil:
         pass
 
@@ -91,7 +114,7 @@ cdef class Tree:
 
     cdef void _rewind(self) noexcept nogil:
         self.take_back_moves()
-        self.found_length = self.nodes = 0
+        self.found_length = self.steps = 0
         self.is_word = False
         self.frames[0].count = self.restart(self.frames[0].children)
         self.frames[0].cursor = 0
@@ -115,11 +138,11 @@ cdef class Tree:
 
     cdef int walk(
         self, const int32_t* begin, int begin_length, const int32_t* end, int end_length,
-        Control control,
+        int64_t most_steps, Control control,
     ) noexcept nogil:
         """Visit the nodes from `begin` up to `end` in depth-first order; both are child numbers."""
         cdef int depth = 0, matched = 0, status = FINISHED, count, move
-        cdef int64_t nodes = 0
+        cdef int64_t steps = 0, next_poll = POLL_STEPS
         cdef Frame* frame = self.frames
         self._rewind()
         if begin_length == 0 and self.is_word:
@@ -140,6 +163,8 @@ cdef class Tree:
             frame[1].cursor = 0
             depth += 1
             frame += 1
+            if self.needs_opening:
+                self.open(depth, frame.children, frame.count)
         if end_length == 0:
             matched = -1
 
@@ -156,10 +181,12 @@ cdef class Tree:
                 matched += 1
                 if matched == end_length:
                     break
-            nodes += 1
-            if nodes & POLL_MASK == 0 and control.stopped():
-                status = STOPPED
-                break
+            steps += 1
+            if steps > next_poll:
+                next_poll = steps + POLL_STEPS
+                if steps > most_steps or control.stopped():
+                    status = OUT_OF_STEPS if steps > most_steps else STOPPED
+                    break
             move = self.path[depth] = frame.children[frame.cursor]
             count = self.enter(depth, move, frame[1].children)
             if count == 0 and not self.is_word:
@@ -174,7 +201,9 @@ cdef class Tree:
                     status = NO_MEMORY
                 if status or not self.is_listing:
                     break
-        self.depth, self.nodes = depth, nodes
+            if self.needs_opening:
+                steps += self.open(depth, frame.children, count)
+        self.depth, self.steps = depth, steps
         return status
 
     def set_limit(self, int limit):
@@ -192,7 +221,7 @@ cdef class Tree:
         return words
 
     def run(self, const int32_t[::1] begin, const int32_t[::1] end, Control control not None):
-        """The number of nodes between two cuts, and the moves of each word. None is an end."""
+        """The steps between two cuts, and the moves of each word. None is an end."""
         cdef const int32_t* first = NULL
         cdef const int32_t* last = NULL
         cdef int first_length = 0, last_length = 0, status
@@ -201,36 +230,56 @@ cdef class Tree:
         if end is not None:
             last, last_length = &end[0], end.shape[0]
         with nogil:
-            status = self.walk(first, first_length, last, last_length, control)
-        if status == NO_MEMORY:
-            raise MemoryError("no memory is left for the words that were found")
-        if status == STOPPED:
-            control.check()
-        return self.nodes, self._words()
+            status = self.walk(first, first_length, last, last_length, INT64_MAX, control)
+        _raise_for(status, control)
+        return self.steps, self._words()
 
-    def new_classes(self):
-        return np.zeros((self.limit + 1, SLACK_CLASSES))
-
-    def sample(self, double[:, ::1] classes, double per_class, int64_t in_full, double cut_every,
+    def deepen(self, int limit, int step, int last, int64_t most_steps, int growth,
                Control control not None):
-        """Estimate the number of nodes, without bias, by Russian roulette.
+        """Walk to `limit`, `limit + step`, .. `last`, while `most_steps` seem enough for each.
 
-        The first `in_full` nodes are all kept. After that, about `per_class` nodes are kept of each
-        depth and slack; `classes` holds the sizes that an earlier call saw, and is updated.
-        Returns the estimate, the nodes visited, a cut after each `cut_every` estimated nodes, and,
-        if nothing was left out, the words.
+        Returns the last limit with no word, or 0, and the moves of the first word found, or None.
         """
-        cdef double[:, ::1] seen = self.new_classes()
-        cdef double[::1] stands_for = np.ones(self.limit + 2)
-        cdef double total = 0, next_cut = cut_every, share, chance
-        cdef uint64_t state = 0
-        cdef int64_t visited = 0
-        cdef int depth = 0, count, slack, i
-        cdef bint is_whole = True, is_stopped = False, is_done
-        cdef Frame* frame = self.frames
-        cuts = []
+        cdef int cleared = 0, status = FINISHED
         with nogil:
             self._rewind()
+            while limit <= min(last, self.capacity) and self.steps * growth <= most_steps:
+                self.take_back_moves()
+                self.limit = limit
+                status = self.walk(NULL, 0, NULL, 0, most_steps, control)
+                if status != FINISHED or self.found_length:
+                    break
+                cleared, limit = limit, limit + step
+        _raise_for(status, control)
+        return cleared, self._words()[0] if self.found_length else None
+
+    def new_classes(self):
+        """For each depth and slack: the number of nodes, and the mean of the steps below one."""
+        return np.zeros((self.limit + 1, SLACK_CLASSES, 2))
+
+    def sample(self, double[:, :, ::1] classes, double per_class, int64_t in_full,
+               Control control not None):
+        """Estimate the steps of the whole walk, from a sample of its nodes.
+
+        Every node is explored for the first `in_full` steps. After that, about `per_class` nodes
+        of each class are, chosen by Russian roulette, and the others count as their class's mean.
+        `classes` holds what an earlier call saw, and is updated.
+        Returns the estimate, the steps taken and, if nothing was left out, the words.
+        """
+        cdef Arena arena = Arena()
+        cdef Tally* tallies = <Tally*>arena.take((self.limit + 1) * SLACK_CLASSES, sizeof(Tally))
+        cdef Sampled* path = <Sampled*>arena.take(self.limit + 2, sizeof(Sampled))
+        cdef Sampled* node = path
+        cdef Tally* tally
+        cdef double chance
+        cdef uint64_t state = 0
+        cdef int64_t steps = 0, next_poll = POLL_STEPS, opening
+        cdef int depth = 0, count
+        cdef bint is_whole = True, is_stopped = False, is_done
+        cdef Frame* frame = self.frames
+        with nogil:
+            self._rewind()
+            node.stands_for = 1
             if self.is_word:
                 is_whole = self._record(0)
             is_done = self.is_word and is_whole and not self.is_listing
@@ -238,42 +287,100 @@ cdef class Tree:
                 if frame.cursor == frame.count:
                     if depth == 0:
                         break
+                    if frame.count:
+                        tally = tallies + depth * SLACK_CLASSES + node.slack
+                        tally.explored += node.stands_for
+                        classes[depth, node.slack, 1] += (
+                            (node.below - classes[depth, node.slack, 1])
+                            * node.stands_for / tally.explored
+                        )
+                    depth -= 1
+                    frame -= 1
+                    node -= 1
+                    node.below += 1 + node[1].below
+                    self.leave(depth, self.path[depth], True)
+                    frame.cursor += 1
+                    continue
+                steps += 1
+                if steps > next_poll:
+                    next_poll = steps + POLL_STEPS
+                    is_stopped = control.stopped()
+                    if is_stopped:
+                        break
+                self.path[depth] = frame.children[frame.cursor]
+                count = self.enter(depth, self.path[depth], frame[1].children)
+                depth += 1
+                frame += 1
+                node += 1
+                node[0] = Sampled((node - 1).stands_for, 0, self._slack_class() if count else 0)
+                if self.is_word and is_whole:
+                    is_whole = steps <= in_full and self._record(depth)
+                    is_done = is_whole and not self.is_listing
+                if count:
+                    tally = tallies + depth * SLACK_CLASSES + node.slack
+                    tally.met += node.stands_for
+                    classes[depth, node.slack, 0] = max(classes[depth, node.slack, 0], tally.met)
+                    chance = per_class * node.stands_for / classes[depth, node.slack, 0]
+                    if chance < 1 and steps > in_full and classes[depth, node.slack, 1]:
+                        is_whole = False
+                        node.stands_for /= chance
+                        if (dv_random(&state) >> 11) >= chance * 9007199254740992.0:
+                            count, node.below = 0, classes[depth, node.slack, 1]
+                frame.count, frame.cursor = count, 0
+                if count and self.needs_opening:
+                    node.below = opening = self.open(depth, frame.children, count)
+                    steps += opening
+            self.depth = depth
+        if is_stopped:
+            control.check()
+        return path[0].below, steps, self._words() if is_whole else None
+
+    cdef int _slack_class(self) noexcept nogil:
+        return <int>min(2 * self.slack // WHOLE, SLACK_CLASSES - 1)
+
+    def cuts(self, const double[:, ::1] sizes, double unit_steps, Control control not None):
+        """Nodes that split the walk into stretches of about `unit_steps`.
+
+        It descends only while a subtree's expected size, given by class, is a large part of that.
+        """
+        cdef double total = 0, size
+        cdef int64_t visited = 0
+        cdef int depth = 0, count, i
+        cdef bint is_stopped = False
+        cdef Frame* frame = self.frames
+        cuts = []
+        with nogil:
+            self._rewind()
+            while depth or frame.cursor < frame.count:
+                if frame.cursor == frame.count:
                     depth -= 1
                     frame -= 1
                     self.leave(depth, self.path[depth], True)
                     frame.cursor += 1
                     continue
                 visited += 1
-                if visited & POLL_MASK == 0 and control.stopped():
-                    is_stopped = True
+                is_stopped = visited % 16 == 0 and control.stopped()
+                if is_stopped:
                     break
-                if total >= next_cut:
-                    next_cut = total + cut_every
+                if total >= unit_steps:
+                    total = 0
                     with gil:
                         cuts.append(
                             np.array([self.frames[i].cursor for i in range(depth + 1)], np.int32)
                         )
-                share = stands_for[depth]
-                total += share
+                total += 1
                 self.path[depth] = frame.children[frame.cursor]
                 count = self.enter(depth, self.path[depth], frame[1].children)
                 depth += 1
                 frame += 1
-                if self.is_word and is_whole:
-                    is_whole = visited <= in_full and self._record(depth)
-                    is_done = is_whole and not self.is_listing
-                if count:
-                    slack = <int>min(self.slack // WHOLE, SLACK_CLASSES - 1)
-                    seen[depth, slack] += share
-                    chance = per_class * share / max(seen[depth, slack], classes[depth, slack])
-                    if chance < 1 and visited > in_full:
-                        is_whole = False
-                        share /= chance
-                        if (dv_random(&state) >> 11) >= chance * 9007199254740992.0:
-                            count = 0
-                frame.count, frame.cursor, stands_for[depth] = count, 0, share
+                size = sizes[depth, self._slack_class()] if count else 0
+                if size <= unit_steps / PIECES_OF_A_UNIT:
+                    total += size
+                    count = 0
+                frame.count, frame.cursor = count, 0
+                if count and self.needs_opening:
+                    total += self.open(depth, frame.children, count)
             self.depth = depth
         if is_stopped:
             control.check()
-        classes[:, :] = seen
-        return total, visited, cuts, self._words() if is_whole else None
+        return cuts

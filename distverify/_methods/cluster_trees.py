@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from distverify._algebra.field import Array
 from distverify._errors import UnsupportedError
 from distverify._kernels import load_kernel
+from distverify._kernels.automorphism import group_elements
 from distverify._kernels.sparse_clusters import SparseTree
 from distverify._kernels.symbol_clusters import SymbolTree
 from distverify._methods.base import Goal, Settings
-from distverify._methods.groups import group_elements, orbit_labels, position_maps
+from distverify._methods.groups import orbit_labels, position_maps
+from distverify._methods.sweep_layout import SweepLayout, sweep_layout
 from distverify._problem import Problem
 
 _packed = load_kernel("packed_clusters")
@@ -21,7 +24,7 @@ _packed = load_kernel("packed_clusters")
 # The names that `Settings.without` takes; docs/clusters.md proves each.
 RULES = (
     "siblings", "syndrome_weight", "cover_bound", "fewest_columns", "symmetry", "patterns",
-    "dominance", "ties", "lookup",
+    "dominance", "ties", "lookup", "dual_bound",
 )  # fmt: skip
 
 # Bit vectors beat lists up to about this many columns.
@@ -30,6 +33,7 @@ _MAX_PACKED_CHECKS = 1 << 16
 # A pattern prunes only words that meet one orbit twice, which is rare among many orbits.
 _MAX_PATTERN_ORBITS = 40
 _MAX_PATTERN_ELEMENTS = 2048
+_MAX_SCREENING_BYTES = 1 << 25
 
 
 class TreeFactory:
@@ -39,7 +43,7 @@ class TreeFactory:
         self.problem, self.without, self.memory = problem, settings.without, settings.memory
         use_group = "symmetry" not in self.without and problem.syndrome is None
         permutations = position_maps(problem, settings.symmetries) if use_group else []
-        self.roots, self.next_in_orbit = _roots_and_orbits(problem, permutations)
+        self.roots, self.next_in_orbit = roots_and_orbits(problem, permutations)
         self.is_packed = (
             problem.is_binary
             and problem.n <= _MAX_PACKED_COLUMNS
@@ -48,9 +52,32 @@ class TreeFactory:
         self.elements = None
         has_few_orbits = bool(permutations) and len(self.roots) <= _MAX_PATTERN_ORBITS
         if self.is_packed and has_few_orbits and "patterns" not in self.without:
-            self.elements = group_elements(permutations, problem.n, _MAX_PATTERN_ELEMENTS)
+            self.elements = group_elements(np.array(permutations), _MAX_PATTERN_ELEMENTS)
 
-    def build(self, goal: Goal) -> Any:
+    @cached_property
+    def node_nanoseconds(self) -> int:
+        """A rough model of the cost of a node. Plans depend on it, so it is never measured."""
+        problem = self.problem
+        entries = len(problem.checks.indices)
+        weight = -(-entries // problem.checks.columns)
+        if self.is_packed:
+            lanes = -(-problem.n // 512)
+            return 100 + 50 * weight * (1 + lanes) + 4 * weight**3 * lanes
+        return 200 + 8 * weight * entries // max(problem.checks.rows, 1)
+
+    def can_screen(self, goal: Goal) -> bool:
+        """Whether the dual bound applies, within the memory that it may take."""
+        checks = self.problem.checks
+        if not self.is_packed or "dual_bound" in self.without or not len(checks.indices):
+            return False
+        states = (goal.weight + 1) * -(-int(checks.row_weights.max()) // 8)
+        return states * 16 * len(checks.indices) <= _MAX_SCREENING_BYTES
+
+    @cached_property
+    def _layout(self) -> SweepLayout:
+        return sweep_layout(self.problem.checks, self.node_nanoseconds)
+
+    def build(self, goal: Goal, is_screened: bool = False) -> Any:
         problem = self.problem
         if (needed := self._scratch_bytes(goal)) > max(self.memory, 1 << 26):
             raise UnsupportedError(
@@ -58,8 +85,9 @@ class TreeFactory:
                 "which is over the memory limit"
             )
         if self.is_packed:
+            layout = self._layout if is_screened else None
             return _packed.PackedTree(
-                problem, goal, self.without, self.roots, self.next_in_orbit, self.elements
+                problem, goal, self.without, self.roots, self.next_in_orbit, self.elements, layout
             )
         if problem.is_binary:
             return SparseTree(problem, goal, self.without, self.roots, self.next_in_orbit)
@@ -96,7 +124,7 @@ class TreeFactory:
         return word
 
 
-def _roots_and_orbits(problem: Problem, permutations: Sequence[Array]) -> tuple[Array, Array]:
+def roots_and_orbits(problem: Problem, permutations: Sequence[Array]) -> tuple[Array, Array]:
     """One position from each orbit that a word must meet, and each orbit as a cycle."""
     points = np.arange(problem.n, dtype=np.int32)
     labels, following = points, points

@@ -24,27 +24,39 @@ from distverify._methods.base import (
 from distverify._methods.cluster_trees import TreeFactory
 from distverify._problem import Problem
 
-# A tree of up to this many nodes is simply walked while it is being estimated.
-_SMALL_TREE = 12_000
-_SAMPLED_SHARE = 0.01
-_MAX_PER_CLASS = 48
-_UNITS_WANTED = 256
+# A tree that takes up to this long is simply walked while it is being estimated.
+_SMALL_TREE_NANOSECONDS = 2_000_000
+_WORTH_SCREENING_NANOSECONDS = 30_000_000
+_SAMPLED_SHARE = 0.015
+_MAX_PER_CLASS = 100
+_UNITS_WANTED = 128
 _MAX_UNITS = 1 << 17
-_MIN_UNIT_NODES = 20_000
-_MAX_UNIT_NODES = 2_000_000
-_PER_CLASS_AND_UNIT = 2
+_MIN_UNIT_NANOSECONDS = 2_000_000
+_MAX_UNIT_NANOSECONDS = 600_000_000
 
 
 class Estimate(NamedTuple):
-    nodes: float
-    seconds_per_node: float
-    classes: Array  # estimated nodes by depth and slack
-    outcome: Outcome | None = None  # if the whole tree was walked
+    steps: float
+    is_screened: bool  # by the dual bound
+    classes: Array
+    sampled_steps: int
+    sampled_seconds: float
+    outcome: Outcome | None  # if the whole tree was walked
 
     @property
     def seconds(self) -> float:
         # A coarse clock can read zero over a short sample.
-        return 0.0 if self.outcome else self.nodes * max(self.seconds_per_node, 3e-8)
+        pace = max(self.sampled_seconds / max(self.sampled_steps, 1), 3e-8)
+        return 0.0 if self.outcome else self.steps * pace
+
+    def subtree_sizes(self) -> Array:
+        """The steps expected below a node of each class. One not sampled is like the next looser."""
+        sizes = self.classes[..., 1].copy()
+        above = np.full(len(sizes), math.inf)
+        for column in sizes.T[::-1]:
+            above = np.where(column > 0, column, above)
+            column[:] = above
+        return sizes
 
 
 class Clusters(Technique):
@@ -52,40 +64,51 @@ class Clusters(Technique):
         super().__init__(problem, settings, control)
         self.factory = TreeFactory(problem, settings)
         self._estimates: dict[Goal, Estimate] = {}
-        self._tree: Any = None
-        self._tree_goal = Goal(-1)
+        self._trees: dict[bool, tuple[Goal, Any]] = {}
 
-    def _tree_for(self, goal: Goal) -> Any:
+    def _tree_for(self, goal: Goal, is_screened: bool) -> Any:
         """One tree serves the estimates of rising weights."""
-        if goal.weight > self._tree_goal.weight or goal[1:] != self._tree_goal[1:]:
+        built_for, tree = self._trees.get(is_screened, (Goal(-1), None))
+        if goal.weight > built_for.weight or goal[1:] != built_for[1:]:
             roomy = goal._replace(weight=max(goal.weight, 16 * self.factory.is_packed))
-            self._tree, self._tree_goal = self.factory.build(roomy), roomy
-        self._tree.set_limit(goal.weight)
-        return self._tree
+            tree = self.factory.build(roomy, is_screened)
+            self._trees[is_screened] = roomy, tree
+        tree.set_limit(goal.weight)
+        return tree
 
     def estimate(self, goal: Goal, control: Control) -> Estimate:
         """Sample the tree, at a small share of the cost of walking it."""
         if goal not in self._estimates:
-            tree = self._tree_for(goal)
-            classes = tree.new_classes()
-            in_full = _SMALL_TREE if self.factory.is_packed else _SMALL_TREE // 4
-            started = thread_time()
-            nodes, visited, _, words = tree.sample(classes, 1, in_full, math.inf, control)
-            pace = (thread_time() - started) / max(visited, 1)
-            outcome = None if words is None else self.outcome(visited, words)
-            estimate = Estimate(nodes, pace, classes, outcome)
-            per_class = min(_SAMPLED_SHARE * nodes / max(visited - in_full, 100), _MAX_PER_CLASS)
-            if words is None and per_class >= 1:
-                estimate = self.refine(goal, estimate, int(3 * per_class), control)
-            self._estimates[goal] = estimate
+            pace = self.factory.node_nanoseconds
+            in_full = _SMALL_TREE_NANOSECONDS // pace
+            best = self.sample(goal, False, 1, control, in_full=in_full)
+            cost_per_class = max(best.sampled_steps - in_full, 300)
+            is_large = best.outcome is None and best.steps * pace > _WORTH_SCREENING_NANOSECONDS
+            if is_large and self.factory.can_screen(goal):
+                screened = self.sample(goal, True, 1, control)
+                if screened.steps < best.steps:
+                    best, cost_per_class = screened, screened.sampled_steps
+            per_class = min(_SAMPLED_SHARE * best.steps // cost_per_class, _MAX_PER_CLASS)
+            if best.outcome is None and per_class >= 2:
+                best = self.sample(goal, best.is_screened, per_class, control, best.classes)
+            self._estimates[goal] = best
         return self._estimates[goal]
 
-    def refine(self, goal: Goal, rough: Estimate, per_class: int, control: Control) -> Estimate:
-        """A closer estimate, whose cost is in proportion to `per_class`."""
-        classes, tree = rough.classes.copy(), self._tree_for(goal)
+    def sample(
+        self,
+        goal: Goal,
+        is_screened: bool,
+        per_class: float,
+        control: Control,
+        classes: Array | None = None,
+        in_full: int = 0,
+    ) -> Estimate:
+        tree = self._tree_for(goal, is_screened)
+        classes = tree.new_classes() if classes is None else classes.copy()
         started = thread_time()
-        nodes, visited, _, _ = tree.sample(classes, per_class, 0, math.inf, control)
-        return Estimate(nodes, (thread_time() - started) / max(visited, 1), classes)
+        steps, taken, words = tree.sample(classes, per_class, in_full, control)
+        outcome = None if words is None else self.outcome(taken, words)
+        return Estimate(steps, is_screened, classes, taken, thread_time() - started, outcome)
 
     def cost(self, weight: int, control: Control) -> float:
         return self.estimate(Goal(weight), control).seconds
@@ -97,29 +120,31 @@ class Clusters(Technique):
         estimate = self.estimate(goal, control)
         if estimate.outcome is not None:
             return FinishedLevel(estimate.outcome)
-        unit_nodes = min(max(estimate.nodes / _UNITS_WANTED, _MIN_UNIT_NODES), _MAX_UNIT_NODES)
-        unit_nodes = max(unit_nodes, estimate.nodes / _MAX_UNITS)
+        pace = self.factory.node_nanoseconds
+        unit_steps = min(estimate.steps / _UNITS_WANTED, _MAX_UNIT_NANOSECONDS / pace)
+        unit_steps = max(unit_steps, _MIN_UNIT_NANOSECONDS / pace, estimate.steps / _MAX_UNITS)
         cuts: list[Array] = []
-        if estimate.nodes > 2 * unit_nodes:
-            per_class = _PER_CLASS_AND_UNIT * estimate.nodes / unit_nodes
-            tree, classes = self._tree_for(goal), estimate.classes.copy()
-            _, _, cuts, _ = tree.sample(classes, per_class, 0, unit_nodes, control)
-        return _ClusterLevel(self, goal, cuts)
+        if estimate.steps > 2 * unit_steps:
+            tree = self._tree_for(goal, estimate.is_screened)
+            cuts = tree.cuts(estimate.subtree_sizes(), unit_steps, control)
+        return _ClusterLevel(self, goal, estimate.is_screened, cuts)
 
-    def outcome(self, nodes: int, found: Sequence[Sequence[int]]) -> Outcome:
-        return Outcome(nodes, [self.factory.word(moves) for moves in found])
+    def outcome(self, steps: int, found: Sequence[Sequence[int]]) -> Outcome:
+        return Outcome(steps, [self.factory.word(moves) for moves in found])
 
 
 class _ClusterLevel(Level):
     """A unit is the stretch of the depth-first order between two cuts, so none can be missed."""
 
-    def __init__(self, technique: Clusters, goal: Goal, cuts: list[Array]) -> None:
-        self.technique, self.goal = technique, goal
+    def __init__(
+        self, technique: Clusters, goal: Goal, is_screened: bool, cuts: list[Array]
+    ) -> None:
+        self.technique, self.goal, self.is_screened = technique, goal, is_screened
         self.cuts = [None, *cuts, None]
         self.units = len(cuts) + 1
 
     def runner(self) -> Runner:
-        tree = self.technique.factory.build(self.goal)
+        tree = self.technique.factory.build(self.goal, self.is_screened)
 
         def run(unit: int, control: Control) -> Outcome:
             return self.technique.outcome(*tree.run(self.cuts[unit], self.cuts[unit + 1], control))
@@ -127,7 +152,8 @@ class _ClusterLevel(Level):
         return run
 
     def plan(self) -> bytes:
-        return b"|".join(cut.astype("<i4").tobytes() for cut in self.cuts if cut is not None)
+        cuts = [cut.tolist() for cut in self.cuts if cut is not None]
+        return repr([self.goal.weight, self.is_screened, cuts]).encode()
 
 
 _PRUNING = frozenset({"siblings", "syndrome_weight", "cover_bound", "fewest_columns", "symmetry"})

@@ -1,4 +1,4 @@
-"""Orbits and elements of a group of symmetries, from its generators."""
+"""The orbits of a group of symmetries, from its generators."""
 
 from __future__ import annotations
 
@@ -24,16 +24,3 @@ def orbit_labels(permutations: Sequence[Array], size: int) -> Array:
         return points
     images = np.concatenate(permutations).astype(np.int32)
     return components(size, np.tile(points, len(permutations)), images)
-
-
-def group_elements(permutations: Sequence[Array], size: int, limit: int) -> Array:
-    """The group's elements as rows, the identity first; only `limit` of them if there are more."""
-    elements = [np.arange(size, dtype=np.int32)]
-    seen = {elements[0].tobytes()}
-    for element in elements:
-        for permutation in permutations:
-            product = element.take(permutation)
-            if len(elements) < limit and (key := product.tobytes()) not in seen:
-                seen.add(key)
-                elements.append(product)
-    return np.array(elements)

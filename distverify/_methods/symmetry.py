@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,15 @@ def find_symmetries(problem: Problem, control: Control) -> tuple[Symmetry, ...]:
     moving = [symmetry for symmetry in found if (symmetry.image != identity).any()]
     # The last generators move the most.
     return _verified(problem, problem, moving[-_MAX_GENERATORS:], control)
+
+
+def graph_permutations(problem: Problem, control: Control) -> list[Array]:
+    """For a binary problem: maps of columns that the kernel has tested edge by edge.
+
+    They are symmetries if there are no logicals, or if `trivial` spans all trivial words.
+    """
+    graph = _TannerGraph(problem, control)
+    return [image[: problem.n] for image in graph.search.generators(graph.colours)]
 
 
 def find_equivalence(source: Problem, target: Problem, control: Control) -> Symmetry | None:
@@ -101,44 +111,63 @@ class _TannerGraph:
 
     def __init__(self, problem: Problem, control: Control) -> None:
         self.field, self.columns = problem.field, problem.checks.columns
-        units = self.field.q - 1
-        exponents = np.arange(units)
-        logarithm = np.zeros(self.field.q, np.int64)
-        logarithm[self.field.powers] = exponents
-        colours = [_COLUMN] * (self.columns * units)
-        edges: list[tuple[Array, Array, int, int]] = []
-        for rows, colour, sign in ((problem.checks, _CHECK, -1), (problem.trivial, _TRIVIAL, 1)):
-            if rows is None:
-                continue
-            rows = rows.distinct_rows()
-            row_ends = len(colours) + rows.entry_rows[:, None] * units + exponents
-            shifts = sign * logarithm[rows.values][:, None]
-            column_ends = rows.indices[:, None] * units + (exponents + shifts) % units
-            edges.append((row_ends.ravel(), column_ends.ravel(), _PLAIN, _PLAIN))
-            colours += [colour] * (rows.rows * units)
-        multiples = np.arange(self.columns * units)
-        if units > 1:
-            following = multiples - multiples % units + (multiples + 1) % units
-            edges.append((multiples, following, _FORWARD, _BACKWARD))
-        if problem.block > 1:
-            positions = len(colours) + multiples // (units * problem.block)
-            edges.append((multiples, positions, _PLAIN, _PLAIN))
-            colours += [_POSITION] * problem.n
-        self.colours = np.array(colours, np.uint8)
-        tails = np.concatenate([end for a, b, _, _ in edges for end in (a, b)])
-        heads = np.concatenate([end for a, b, _, _ in edges for end in (b, a)])
-        labels = np.concatenate([np.repeat([there, back], len(a)) for a, _, there, back in edges])
-        by_edge = SparseMatrix(np.arange(len(tails) + 1), tails, labels, len(colours))
-        adjacency = by_edge.transposed
-        self.search = GraphSearch(
-            adjacency.starts,
-            heads[adjacency.indices].astype(np.int32),
-            adjacency.values,
-            _BASE_BUDGET + _BUDGET_PER_EDGE * len(tails),
-            control,
-        )
+        build = _binary_graph if problem.is_binary else _scaled_graph
+        self.colours, adjacency = build(problem)
+        budget = _BASE_BUDGET + _BUDGET_PER_EDGE * len(adjacency.indices)
+        self.search = GraphSearch(*adjacency, budget, control)
 
     def symmetry(self, vertex_image: Array) -> Symmetry:
         units = self.field.q - 1
         image, exponent = divmod(vertex_image[: self.columns * units : units], units)
         return Symmetry(image, self.field.powers[exponent])
+
+
+class _Adjacency(NamedTuple):
+    starts: Array
+    indices: Array
+    labels: Array
+
+
+def _binary_graph(problem: Problem) -> tuple[Array, _Adjacency]:
+    """What `_scaled_graph` gives over GF(2), built without sorting."""
+    parts = [rows.distinct_rows() for rows in (problem.checks, problem.trivial) if rows is not None]
+    rows = SparseMatrix.stack(parts)
+    columns, sizes = rows.transposed, [problem.n, *(part.rows for part in parts)]
+    starts = np.concatenate([columns.starts, rows.starts[1:] + columns.starts[-1]])
+    indices = np.concatenate([columns.indices + np.int32(problem.n), rows.indices])
+    colours = np.array([_COLUMN, _CHECK, _TRIVIAL][: len(sizes)], np.uint8).repeat(sizes)
+    return colours, _Adjacency(starts, indices, np.zeros(len(indices), np.uint8))
+
+
+def _scaled_graph(problem: Problem) -> tuple[Array, _Adjacency]:
+    field, columns = problem.field, problem.checks.columns
+    units = field.q - 1
+    exponents = np.arange(units)
+    logarithm = np.zeros(field.q, np.int64)
+    logarithm[field.powers] = exponents
+    colours = [_COLUMN] * (columns * units)
+    edges: list[tuple[Array, Array, int, int]] = []
+    for rows, colour, sign in ((problem.checks, _CHECK, -1), (problem.trivial, _TRIVIAL, 1)):
+        if rows is None:
+            continue
+        rows = rows.distinct_rows()
+        row_ends = len(colours) + rows.entry_rows[:, None] * units + exponents
+        shifts = sign * logarithm[rows.values][:, None]
+        column_ends = rows.indices[:, None] * units + (exponents + shifts) % units
+        edges.append((row_ends.ravel(), column_ends.ravel(), _PLAIN, _PLAIN))
+        colours += [colour] * (rows.rows * units)
+    multiples = np.arange(columns * units)
+    if units > 1:
+        following = multiples - multiples % units + (multiples + 1) % units
+        edges.append((multiples, following, _FORWARD, _BACKWARD))
+    if problem.block > 1:
+        positions = len(colours) + multiples // (units * problem.block)
+        edges.append((multiples, positions, _PLAIN, _PLAIN))
+        colours += [_POSITION] * problem.n
+    tails = np.concatenate([end for a, b, _, _ in edges for end in (a, b)])
+    heads = np.concatenate([end for a, b, _, _ in edges for end in (b, a)])
+    labels = np.concatenate([np.repeat([there, back], len(a)) for a, _, there, back in edges])
+    by_edge = SparseMatrix(np.arange(len(tails) + 1), tails, labels, len(colours))
+    adjacency = by_edge.transposed
+    neighbours = heads[adjacency.indices].astype(np.int32)
+    return np.array(colours, np.uint8), _Adjacency(adjacency.starts, neighbours, adjacency.values)

@@ -15,20 +15,21 @@ def search(problem: Problem, weight: int, poll: Poll) -> Iterator[Vector]:
             checks_at[position] += 1
     heaviest = max(checks_at, default=0)
 
-    def grow(word: Vector, past_closed: bool) -> Iterator[Vector]:
+    def grow(word: Vector, first: int, past_closed: bool) -> Iterator[Vector]:
+        """Each cluster starts from its lowest position, so those before `first` are ruled out."""
         poll()
         remaining = weight - problem.weight(word)
         residual = problem.residual(word)
         unsatisfied = [row for row, value in enumerate(residual) if value]
         if len(unsatisfied) > remaining * heaviest:
             return
-        taken = problem.support(word)
+        taken = problem.support(word) | set(range(first))
         if unsatisfied:
             check = problem.checks[unsatisfied[0]]
             needed = problem.field.negate(residual[unsatisfied[0]])
             free = sorted(problem.support(check) - taken)
             for selection in selections(problem, check, needed, free, remaining):
-                yield from grow(word | selection, past_closed)
+                yield from grow(word | selection, first, past_closed)
             return
         if problem.counts(word):
             yield word
@@ -36,12 +37,12 @@ def search(problem: Problem, weight: int, poll: Poll) -> Iterator[Vector]:
             for position in sorted(set(range(problem.n)) - taken):
                 for symbol in problem.symbols(position):
                     if word or problem.syndrome is not None or symbol[min(symbol)] == 1:
-                        yield from grow(word | symbol, past_closed)
+                        yield from grow(word | symbol, position, past_closed)
 
     # A word that counts has an irreducible part that counts, so the first pass settles existence.
-    for word in grow({}, past_closed=False):
+    for word in grow({}, 0, past_closed=False):
         yield word
-        yield from grow({}, past_closed=True)
+        yield from grow({}, 0, past_closed=True)
         return
 
 

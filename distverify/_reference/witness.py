@@ -13,12 +13,9 @@ def product(field: Field, entries: Iterable[Entry], word: Vector) -> Vector:
     """The matrix with these entries, times the word."""
     sums: dict[int, int] = {}
     for row, column, value in entries:
-        sums[row] = field.add(sums.get(row, 0), field.multiply(value, word.get(column, 0)))
+        if column in word:
+            sums[row] = field.add(sums.get(row, 0), field.multiply(value, word[column]))
     return {row: value for row, value in sums.items() if value}
-
-
-def is_null(field: Field, entries: Iterable[Entry], word: Vector) -> bool:
-    return not product(field, entries, word)
 
 
 def twist(field: Field, pauli: Vector) -> Vector:

@@ -108,9 +108,7 @@ class Hunt:
                 last = now
                 if report is not None and report[1].words:
                     part, route, _ = grounds[report[0] % len(grounds)]
-                    lifted = route.lift(report[1].words[0])
-                    assert lifted is not None
-                    run.offer(part, lifted, method)
+                    run.proof.offer(part, route.lift_exactly(report[1].words[0]), method)
                     run.report(method)
                     return True
                 run.report(method)

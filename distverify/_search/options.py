@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 import re
 import threading
-from collections.abc import Callable, Sequence
-from numbers import Integral, Real
+from collections.abc import Callable
+from numbers import Real
 from typing import Any, NamedTuple
 
 from distverify._errors import InputError
 from distverify._kernels.control import Control, EventControl
 from distverify._methods.base import DEFAULT_MEMORY, Settings
 from distverify._search.results import Progress
+from distverify._validation import one_of, whole_number
 
+DEFAULT_FAILURE_PROBABILITY = 1e-9
 METHODS = ("auto", "ic", "sw", "mb", "pb", "cs", "bz", "isd", "graph")
 BACKENDS = ("fast", "reference")
 SECTORS = ("X", "Z", "both")
@@ -30,7 +32,7 @@ class Options(NamedTuple):
     sector: str | None = None
     k0: str = "none"
     memory: int = DEFAULT_MEMORY
-    failure_probability: float = 1e-9
+    failure_probability: float = DEFAULT_FAILURE_PROBABILITY
     at_least: int | None = None
     target: int | None = None
     progress: Callable[[Progress], object] | None = None
@@ -56,23 +58,6 @@ class Options(NamedTuple):
 
     def stop_reason(self) -> str:
         return "cancelled" if self.cancel is not None and self.cancel.is_set() else "timeout"
-
-
-def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
-    if isinstance(value, str):
-        for choice in choices:
-            if value.lower() == choice.lower():
-                return choice
-    raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-
-
-def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        number = int(value)
-        if number >= least and (most is None or number <= most):
-            return number
-    span = f"of at least {least}" if most is None else f"from {least} to {most}"
-    raise InputError(f"{name} must be a whole number {span}, not {value!r}")
 
 
 def seconds(name: str, value: Any) -> float:
@@ -120,10 +105,15 @@ _VALIDATORS: dict[str, Callable[[Any], Any]] = {
     "cancel": lambda value: _offering("cancel", value, "is_set", "a threading.Event"),
     "client": lambda value: _offering("client", value, "submit", "a distributed.Client"),
 }
+_DEFAULTS = Options._field_defaults
 
 
 def validate(**given: Any) -> Options:
     """None stands for an argument's default."""
     return Options(
-        **{name: _VALIDATORS[name](value) for name, value in given.items() if value is not None}
+        **{
+            name: _VALIDATORS[name](value)
+            for name, value in given.items()
+            if value is not None and value is not _DEFAULTS[name]
+        }
     )

@@ -25,8 +25,9 @@ from distverify._search.techniques import Job, build_technique
 
 _SPARSE_CHECK_WEIGHT = 12
 _FIRST_PRICE = 2e-4
-_FIRST_PRICE_OF_DENSE_CLUSTERS = 5e-3
+_FIRST_PRICE_OF_DENSE_CLUSTERS = 2e-2
 _WORTH_ASKING = 8
+_DEEP_START = 6
 
 
 def symmetry_price(problem: Problem) -> float:
@@ -113,13 +114,17 @@ class Planner:
 
     def _ask(self, candidate: Candidate, weight: int, control: Control) -> float:
         try:
-            cost = candidate.prepare(control).cost(weight, control)
             route = candidate.route
-            if candidate.awaits_symmetries and cost > symmetry_price(route.problem):
+            # A search that starts out this deep has already outrun a sprint.
+            is_deep = candidate.technique is None and weight >= _DEEP_START
+            if candidate.awaits_symmetries and (
+                is_deep
+                or candidate.prepare(control).cost(weight, control) > symmetry_price(route.problem)
+            ):
                 candidate.awaits_symmetries = False
                 if symmetries := self.symmetries(route, route.is_expanded, control):
-                    settings = candidate.settings._replace(symmetries=symmetries)
-                    cost = candidate.prepare(control, settings).cost(weight, control)
+                    candidate.prepare(control, candidate.settings._replace(symmetries=symmetries))
+            cost = candidate.prepare(control).cost(weight, control)
         except UnsupportedError as refusal:
             candidate.refusal = refusal
             raise
@@ -144,5 +149,5 @@ def _methods_to_ask(route: Route, options: Options) -> Iterator[tuple[str, float
         yield "ic", _FIRST_PRICE + 1e-6 * problem.n
         yield from ((method, price) for method in ("bz", "mb", "pb"))
     else:
-        yield from ((method, _FIRST_PRICE) for method in ("bz", "mb", "pb", "sw"))
+        yield from ((method, _FIRST_PRICE) for method in ("bz", "mb", "pb"))
         yield "ic", _FIRST_PRICE_OF_DENSE_CLUSTERS

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from distverify._algebra.field import Array
 from distverify._codes.base import Code
 from distverify._methods.base import Settings
 from distverify._problem import Symmetry
 from distverify._search.results import Bracket, Word
 from distverify._search.sectors import Sector
-from distverify._search.weights import Weights
-from distverify._search.witnesses import WitnessChecker, to_word
+from distverify._search.weights import ANY, Weights
+from distverify._search.witnesses import WitnessChecker, to_vector, to_word
 
 
 @dataclass
@@ -36,7 +38,7 @@ class Search:
 @dataclass(eq=False)
 class SectorProof:
     sector: Sector
-    weights: Weights = field(default_factory=Weights)
+    weights: Weights = ANY
     finished: Search | None = None
     pending: Search | None = None
     is_empty: bool = False  # no word counts, by a rank
@@ -75,6 +77,14 @@ class Proof:
         self.parts = [SectorProof(sector) for sector in sectors]
         self.checker = WitnessChecker(code)
         self.seconds_hunting = self.seconds_proving = 0.0
+        if len(sectors) == 2 and sectors[0].part == 0 and sectors[0].duals is sectors[1].duals:
+            self._link_equal_sectors()
+
+    def _link_equal_sectors(self) -> None:
+        first, second = self.parts
+        if first.sector.problem.checks.equals(second.sector.problem.checks):
+            n = self.code.n
+            second.twin = first, Symmetry(np.arange(n), np.ones(n, np.uint8))
 
     @property
     def lower(self) -> float:
@@ -93,9 +103,21 @@ class Proof:
         word = to_word(self.code, vector)
         if word.weight >= part.upper:
             return
-        if not self.checker.accepts(vector, part.sector.duals):
+        if not self.checker.accepts(vector, part.sector):
             raise RuntimeError(f"the reference rejects a word from method {method!r}: a bug")
         part.witness, part.found_by = word, method
+
+    def share_witnesses(self) -> None:
+        """Give each of two twin sectors the image of the other's witness, if that is lighter."""
+        second, field = self.parts[-1], self.code._field
+        if second.twin is None:
+            return
+        first, symmetry = second.twin
+        source, target = (first, second) if first.upper < second.upper else (second, first)
+        if source.upper < target.upper and source.witness and source.found_by:
+            half = to_vector(self.code, source.witness)[source.sector.part :: 2]
+            image = symmetry.apply(half, field) if source is first else symmetry.undo(half, field)
+            self.offer(target, target.sector.routes[-1].lift_exactly(image), source.found_by)
 
     def methods(self) -> tuple[str, ...]:
         provers = [part.finished.method for part in self.parts if part.finished]

@@ -31,9 +31,10 @@ _HUNT_SHARES = (0.02, 0.1, 0.6)
 
 
 class Prover:
-    def __init__(self, run: Run, is_stored: bool) -> None:
-        """A stored proof needs fingerprints, and gains from a level even if it does not finish."""
-        self.run, self.is_stored = run, is_stored
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        # A stored proof needs fingerprints, and gains from a level even if it does not finish.
+        self.is_stored = run.store is not None
         self.hunt = Hunt(run) if run.options.method == "auto" else None
         self.twins = TwinFinder(run)
         self._known_to_have_words: set[SectorProof] = set()
@@ -49,6 +50,8 @@ class Prover:
 
     def _advance(self, part: SectorProof) -> None:
         run = self.run
+        if self.twins.look(perf_counter() - run.started):
+            return
         try:
             choice = self._resumed(part) or self._choose(part)
         except UnsupportedError:
@@ -56,7 +59,7 @@ class Prover:
                 return
             raise
         if choice.cost > 0 and choice.candidate.method != "graph":
-            if self.twins.look(choice.cost, run.control) or self._find_empty(part):
+            if self.twins.look(choice.cost) or self._find_empty(part):
                 return
             if part.pending is None and self._hunt_before(part, choice):
                 return
@@ -134,9 +137,7 @@ class Prover:
             technique = ShortestCycle(route.problem, run.options.settings, run.control)
             level = technique.level(Goal(route.problem.n), run.control)
             for word in level.runner()(0, run.control).words:
-                lifted = route.lift(word)
-                assert lifted is not None
-                run.offer(part, lifted, "graph")
+                run.proof.offer(part, route.lift_exactly(word), "graph")
         return part.upper < before
 
     def _search(self, part: SectorProof, choice: Choice) -> None:
@@ -197,7 +198,7 @@ class Prover:
         candidate = choice.candidate
         part.pending = None
         if (lifted := candidate.lift(word)) is not None:
-            self.run.offer(part, lifted, candidate.method)
+            self.run.proof.offer(part, lifted, candidate.method)
         else:
             weight = candidate.route.problem.weight(word)
             self.run.planners[part].ceilings[candidate.route] = weight - 1

@@ -38,7 +38,7 @@ def hunt_only(run: Run) -> None:
     least = min(_PATIENCE_PER_POSITION * run.proof.code.n, _MAX_PATIENCE)
     while run.open_parts():
         patience = max(least, _PATIENCE_FACTOR * (perf_counter() - run.started))
-        twins.look(patience / 4, run.control)
+        twins.look(patience / 4)
         if not hunt.for_seconds(patience) and is_open_ended:
             return
 
@@ -78,9 +78,7 @@ class Covering:
                     trials = min(level.trials_per_unit, level.trials - unit * level.trials_per_unit)
                     done, self.trials = done + trials, self.trials + trials
                     if outcome.words:
-                        lifted = route.lift(outcome.words[0])
-                        assert lifted is not None
-                        run.offer(part, lifted, "cs")
+                        run.proof.offer(part, route.lift_exactly(outcome.words[0]), "cs")
                         return
                     self.miss_chances[part] = weight, level.failure_probability(done, weight)
                 run.report("cs", weight, done / level.trials)

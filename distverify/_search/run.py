@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from time import perf_counter
+from typing import Protocol
 
-from distverify._algebra.field import Array
 from distverify._kernels.control import Control
 from distverify._search.options import Options
 from distverify._search.planner import Planner
@@ -16,6 +15,10 @@ from distverify._search.results import Progress
 _PROGRESS_SECONDS = 0.1
 
 
+class Saver(Protocol):
+    def save_if_due(self) -> None: ...
+
+
 class Run:
     def __init__(
         self,
@@ -23,11 +26,10 @@ class Run:
         options: Options,
         control: Control,
         started: float,
-        on_work: Callable[[], None] | None = None,
+        store: Saver | None = None,
     ) -> None:
-        """`on_work` is called often, so that a checkpoint can be saved when one is due."""
         self.proof, self.options, self.control = proof, options, control
-        self.started, self.on_work = started, on_work
+        self.started, self.store = started, store
         self.planners = {part: Planner(part.sector, options) for part in proof.parts}
         self._last_report: tuple[float, tuple[object, ...]] = (-math.inf, ())
 
@@ -44,20 +46,6 @@ class Run:
         parts = self.proof.parts
         return [part for part in parts if part.twin is None and part.lower < self.limit(part)]
 
-    def offer(self, part: SectorProof, vector: Array, method: str) -> None:
-        self.proof.offer(part, vector, method)
-        for other in self.proof.parts:
-            if other.twin and other.twin[0] is part:
-                self.share_witness(other, vector, method)
-
-    def share_witness(self, part: SectorProof, vector: Array, method: str) -> None:
-        """Give a CSS sector the image of a word of its twin."""
-        assert part.twin is not None
-        image = part.twin[1].apply(vector[::2] | vector[1::2], self.proof.code._field)
-        lifted = part.sector.routes[-1].lift(image)
-        assert lifted is not None
-        self.proof.offer(part, lifted, method)
-
     def report(
         self,
         method: str,
@@ -65,8 +53,8 @@ class Run:
         fraction: float | None = None,
         seconds_left: float | None = None,
     ) -> None:
-        if self.on_work is not None:
-            self.on_work()
+        if self.store is not None:
+            self.store.save_if_due()
         if self.options.progress is None:
             return
         now, bracket = perf_counter(), self.proof.bracket()

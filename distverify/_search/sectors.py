@@ -62,6 +62,12 @@ class Route:
     def _expanded(self) -> Problem:
         return expand_to_binary(self.problem)
 
+    def lift_exactly(self, word: Array) -> Array:
+        """For a route that is no relaxation."""
+        lifted = self.lift(word)
+        assert lifted is not None
+        return lifted
+
     def lift_cluster(self, word: Array) -> Array | None:
         return self.lift(contract_word(word) if self.is_expanded else word)
 
@@ -73,6 +79,7 @@ class Sector:
     name: str
     routes: list[Route]
     duals: SparseMatrix | None
+    part: int | None = None  # 0 for X and 1 for Z, where `duals` act on that half of a code word
     restrictions: list[Route] = field(default_factory=list)  # for upper bounds only
     group: tuple[Array, Array] | None = None  # an error model's observables and detectors
 
@@ -159,23 +166,23 @@ def _quantum_sectors(
         if options.k0 == "none" or isinstance(code, SubsystemCode):
             return []
         return _whole(Problem(field, problem.checks, block=2))
-    sectors = []
+    sectors, logicals = [], None
+    is_self_dual = stabilizers is gauge and gauge[0].equals(gauge[1])
     for part, name in enumerate("XZ"):
         if options.sector not in (None, "both", name):
             continue
         checks, trivial = stabilizers[1 - part], gauge[part]
-        logicals = _duals(trivial, checks, field, options.backend, control)
+        if logicals is None or not is_self_dual:
+            logicals = _duals(trivial, checks, field, options.backend, control)
         code._k = logicals.rows
         if code._k:
             problem = Problem(field, checks, logicals, trivial)
-            duals = SparseMatrix(
-                logicals.starts, 2 * logicals.indices + part, logicals.values, 2 * code.n
-            )
         elif options.k0 == "none" or isinstance(code, SubsystemCode):
             return []
         else:
-            problem, duals = Problem(field, checks), None
-        sectors.append(Sector(name, [Route("full", problem, partial(_as_pauli, part))], duals))
+            problem = Problem(field, checks)
+        route = Route("full", problem, partial(_as_pauli, part))
+        sectors.append(Sector(name, [route], problem.logicals, part))
     return sectors
 
 

@@ -26,10 +26,13 @@ class Weights(NamedTuple):
         return weight - 1 - (weight - 1 - self.remainder) % self.step
 
 
+ANY, EVEN, ODD = Weights(), Weights(2, 0), Weights(2, 1)
+
+
 def possible_weights(problem: Problem, control: Control) -> Weights:
     step = weight_divisor(problem, control)
     if step == 1 and _are_all_odd(problem, control):
-        return Weights(2, 1)
+        return ODD
     return Weights(step, 0)
 
 

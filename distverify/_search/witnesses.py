@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,9 @@ from distverify._methods.plain import plain_field, plain_word
 from distverify._reference import witness as reference
 from distverify._reference.algebra import Vector
 from distverify._search.results import Word
+from distverify._search.sectors import Sector
+
+_FEW_ENTRIES = 64
 
 
 def is_quantum(code: Code) -> bool:
@@ -27,15 +29,12 @@ def is_quantum(code: Code) -> bool:
 
 
 def to_word(code: Code, vector: Array, logical_class: tuple[int, ...] | None = None) -> Word:
-    values: Iterable[Any]
+    symbols = plain_word(vector)
     if not is_quantum(code):
-        support = vector.nonzero()[0]
-        values = vector[support].tolist()
-    else:
-        support = (vector[::2] | vector[1::2]).nonzero()[0]
-        pairs = vector.reshape(-1, 2)[support].tolist()
-        values = [LETTERS[x + 2 * z] for x, z in pairs] if code.q == 2 else map(tuple, pairs)
-    return Word(tuple(support.tolist()), tuple(values), logical_class)
+        return Word(tuple(symbols), tuple(symbols.values()), logical_class)
+    pairs = {c >> 1: (symbols.get(c & ~1, 0), symbols.get(c | 1, 0)) for c in symbols}
+    values = [LETTERS[x + 2 * z] for x, z in pairs.values()] if code.q == 2 else pairs.values()
+    return Word(tuple(pairs), tuple(values), logical_class)
 
 
 def to_vector(code: Code, word: Word) -> Array:
@@ -49,13 +48,21 @@ def to_vector(code: Code, word: Word) -> Array:
     return pairs.ravel()
 
 
-def _entries(matrix: SparseMatrix, vector: Array) -> Iterable[reference.Entry]:
-    """The entries that meet the vector; the others add nothing to a product with it."""
-    met = vector.take(matrix.indices).nonzero()[0]
+def _entries(matrix: SparseMatrix, word: Vector) -> Iterable[reference.Entry]:
+    """The matrix's entries; of a large one, only those that meet the word."""
+    if len(matrix.indices) <= _FEW_ENTRIES:
+        return matrix.entries
+    is_met = np.zeros(matrix.columns, bool)
+    is_met[list(word)] = True
+    met = is_met.take(matrix.indices).nonzero()[0]
     rows = matrix.starts.searchsorted(met, side="right") - 1
     return zip(
         rows.tolist(), matrix.indices[met].tolist(), matrix.values[met].tolist(), strict=True
     )
+
+
+def _half(pauli: Vector, part: int) -> Vector:
+    return {column >> 1: value for column, value in pauli.items() if column & 1 == part}
 
 
 class WitnessChecker:
@@ -67,63 +74,55 @@ class WitnessChecker:
     def __init__(self, code: Code) -> None:
         self.code, self.field = code, plain_field(code._field)
 
-    def _is_null(self, matrix: SparseMatrix, vector: Array) -> bool:
-        return reference.is_null(self.field, _entries(matrix, vector), plain_word(vector))
+    def _product(self, matrix: SparseMatrix, word: Vector) -> Vector:
+        return reference.product(self.field, _entries(matrix, word), word) if word else {}
 
-    def accepts(self, word: Array, duals: SparseMatrix | None) -> bool:
-        """`duals` is None where every non-zero solution counts."""
-        code = self.code
+    def accepts(self, vector: Array, sector: Sector) -> bool:
+        """Whether this code word is a word of the sector that counts."""
+        code, word, part = self.code, plain_word(vector), sector.part
         if isinstance(code, ClassicalCode):
             return (
-                bool(word.any()) and self._is_null(code._h, word) and self._is_spanned(code, word)
+                bool(word) and not self._product(code._h, word) and self._is_spanned(code, vector)
             )
+        seen = word if part is None else _half(word, part)
+        if not seen or len(seen) < len(word):
+            return False
+        labels = {} if sector.duals is None else self._product(sector.duals, seen)
         if isinstance(code, ErrorModel):
-            assert duals is not None
-            flips = not (self._is_null(code._observables, word) or self._is_null(duals, word))
-            return flips and self._is_null(code._h, word)
-        if not self._commutes(word):
+            flips = bool(labels and self._product(code._observables, word))
+            return flips and not self._product(code._h, word)
+        if not self._commutes(word, seen, part):
             return False
-        if duals is None:
-            return bool(word.any())
-        dual = self._dual_that_sees(word, duals)
-        if dual is None:
-            return False
+        if sector.duals is None or not labels:
+            return sector.duals is None
         # A row that is null on every generator, but not on the word, shows that it is no product.
+        dual = sector.duals.row(min(labels))
         if isinstance(code, CSSCode):
-            return self._is_null(code._hx, dual[::2]) and self._is_null(code._hz, dual[1::2])
-        return self._is_null(code._matrices().popitem()[1], dual)
+            return not self._product(code._hz if part else code._hx, dual)
+        assert isinstance(code, (StabilizerCode, SubsystemCode))
+        if part is not None:
+            dual = {2 * column + part: value for column, value in dual.items()}
+        return not self._product(code._paulis, dual)
 
-    def _dual_that_sees(self, word: Array, duals: SparseMatrix) -> Array | None:
-        seen = reference.product(self.field, _entries(duals, word), plain_word(word))
-        if not seen:
-            return None
-        row = min(seen)
-        dual = np.zeros(len(word), np.uint8)
-        dual[duals.support(row)] = duals.values[duals.starts[row] : duals.starts[row + 1]]
-        return dual
-
-    def _commutes(self, word: Array) -> bool:
+    def _commutes(self, pauli: Vector, half: Vector, part: int | None) -> bool:
         code = self.code
         if isinstance(code, CSSCode):
-            return self._is_null(code._hz, word[::2]) and self._is_null(code._hx, word[1::2])
-        twisted = reference.twist(self.field, plain_word(word))
-        if isinstance(code, SubsystemCode):
-            return not any(self.field.dot(twisted, stabilizer) for stabilizer in self._centre)
-        assert isinstance(code, StabilizerCode)
-        swapped = word.reshape(-1, 2)[:, ::-1].ravel()
-        return reference.is_null(self.field, _entries(code._paulis, swapped), twisted)
+            return not self._product(code._hx if part else code._hz, half)
+        twisted = reference.twist(self.field, pauli)
+        if isinstance(code, StabilizerCode):
+            return not self._product(code._paulis, twisted)
+        return not any(self.field.dot(twisted, stabilizer) for stabilizer in self._centre)
 
     @cached_property
     def _centre(self) -> list[Vector]:
         assert isinstance(self.code, SubsystemCode)
         return reference.centre(self.field, self.code._paulis.to_dicts())
 
-    def _is_spanned(self, code: ClassicalCode, word: Array) -> bool:
+    def _is_spanned(self, code: ClassicalCode, vector: Array) -> bool:
         if code._generator is None:
             return True
-        system = np.vstack([code._generator.to_dense(), word]).T
+        system = np.vstack([code._generator.to_dense(), vector]).T
         reduced, pivots = row_reduce(system, code._field, pivot_columns=code._generator.rows)
         factors = np.zeros(code._generator.rows, np.uint8)
         factors[pivots] = reduced[: len(pivots), -1]
-        entries = _entries(code._generator.transposed, factors)
-        return reference.product(self.field, entries, plain_word(factors)) == plain_word(word)
+        return self._product(code._generator.transposed, plain_word(factors)) == plain_word(vector)

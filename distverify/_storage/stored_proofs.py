@@ -91,8 +91,7 @@ def restore_proof(code: Code, stored: list[Any], options: Options, control: Cont
             part.twin = proof.parts[0], _symmetry(twin, proof.parts[0].sector.problem, problem)
         if (witness := member(entry, "witness", dict, True)) is not None:
             vector = _witness(code, witness)
-            is_pure = part.sector.name not in "XZ" or not vector[part.sector.name == "X" :: 2].any()
-            if not (is_pure and proof.checker.accepts(vector, part.sector.duals)):
+            if not proof.checker.accepts(vector, part.sector):
                 raise Flaw(f"the witness of sector {part.sector.name!r} is false")
             method = member(witness, "method", str)
             proof.offer(part, vector, method if method in METHODS else "unknown")

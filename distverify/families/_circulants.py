@@ -9,7 +9,8 @@ import numpy as np
 from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._errors import InputError
-from distverify.families._limits import check_size, is_whole
+from distverify._validation import is_whole
+from distverify.families._limits import check_size
 from distverify.families._polynomials import Polynomial, as_polynomial, is_collection
 
 

@@ -12,7 +12,7 @@ from distverify._codes.classical import ClassicalCode
 from distverify._errors import InputError
 from distverify.families._circulants import as_base_matrix
 from distverify.families._extension import roots_of_unity
-from distverify.families._limits import check_size, whole_number
+from distverify.families._limits import check_size, size_argument
 
 _MAX_VARIABLES = 24
 
@@ -31,7 +31,7 @@ def repetition(n: int, *, q: int = 2) -> ClassicalCode:
     >>> repetition(3).h.tolist()
     [[1, 1, 0], [0, 1, 1]]
     """
-    positions = np.arange(whole_number(n, "n", 1))
+    positions = np.arange(size_argument(n, "n", 1))
     return ClassicalCode(differences(positions[:-1], positions[1:], n, get_field(q)), q)
 
 
@@ -41,7 +41,7 @@ def hamming(r: int, *, q: int = 2) -> ClassicalCode:
     >>> hamming(3).n
     7
     """
-    r, q = whole_number(r, "r", 2, _MAX_VARIABLES), get_field(q).q
+    r, q = size_argument(r, "r", 2, _MAX_VARIABLES), get_field(q).q
     check_size(r * (q**r - 1) // (q - 1))
     leading_one = np.concatenate([np.arange(q**place, 2 * q**place) for place in range(r)])
     return ClassicalCode(_digits(leading_one, r, q), q)
@@ -58,7 +58,7 @@ def golay(q: int = 2, *, extended: bool = False) -> ClassicalCode:
     >>> golay(3, extended=True).n
     12
     """
-    code = bch(23 if whole_number(q, "q", 2, 3) == 2 else 11, 2, q=q)
+    code = bch(23 if size_argument(q, "q", 2, 3) == 2 else 11, 2, q=q)
     if not extended:
         return code
     parity = np.ones(code.n + 1, np.uint8)
@@ -81,9 +81,9 @@ def bch(n: int, designed_distance: int, *, q: int = 2, first_root: int = 1) -> C
     >>> bch(15, 5).k
     7
     """
-    field, n = get_field(q), whole_number(n, "n", 2)
-    count = whole_number(designed_distance, "designed_distance", 2, n) - 1
-    first_root = whole_number(first_root, "first_root", 0, n - 1)
+    field, n = get_field(q), size_argument(n, "n", 2)
+    count = size_argument(designed_distance, "designed_distance", 2, n) - 1
+    first_root = size_argument(first_root, "first_root", 0, n - 1)
     roots = roots_of_unity(n, field)
     degree = roots.shape[1]
     # Conjugate roots give the same checks, so the least of each class stands for it.
@@ -100,9 +100,9 @@ def reed_muller(r: int, m: int, *, q: int = 2) -> ClassicalCode:
     >>> reed_muller(1, 4).k
     5
     """
-    field, m = get_field(q), whole_number(m, "m", 1, _MAX_VARIABLES)
+    field, m = get_field(q), size_argument(m, "m", 1, _MAX_VARIABLES)
     top_degree, n = m * (field.q - 1), field.q**m
-    r = whole_number(r, "r", 0, top_degree)
+    r = size_argument(r, "r", 0, top_degree)
     check_size(m * n)
     points = _digits(np.arange(n), m, field.q)
     # The dual is the code of degree top_degree - r - 1.
@@ -131,9 +131,9 @@ def reed_solomon(n: int, k: int, q: int) -> ClassicalCode:
     3
     """
     field = get_field(q)
-    if whole_number(n, "n", 1) > field.q + 1:
+    if size_argument(n, "n", 1) > field.q + 1:
         raise InputError(f"n may be at most q + 1 = {field.q + 1}, not {n}")
-    finite = _vandermonde(np.append(field.powers, 0), whole_number(k, "k", 1, n), field)
+    finite = _vandermonde(np.append(field.powers, 0), size_argument(k, "k", 1, n), field)
     infinite = np.arange(k)[:, None] == k - 1
     # At k = q + 1 the top power repeats an earlier row on the finite points, but not at infinity.
     return ClassicalCode.from_generator(np.hstack([finite, infinite])[:, :n], q)
@@ -148,5 +148,5 @@ def quasi_cyclic(base: Any, lift: int, *, q: int = 2) -> ClassicalCode:
     >>> quasi_cyclic([[0, 1, -1]], 2).h.tolist()
     [[1, 0, 0, 1, 0, 0], [0, 1, 1, 0, 0, 0]]
     """
-    field, lift = get_field(q), whole_number(lift, "lift", 1)
+    field, lift = get_field(q), size_argument(lift, "lift", 1)
     return ClassicalCode(as_base_matrix(base, lift, field, "base").lifted(lift, field), q)

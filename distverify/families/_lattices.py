@@ -9,13 +9,13 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.quantum import CSSCode, SubsystemCode
 from distverify._errors import InputError
 from distverify.families._classical import differences, repetition
-from distverify.families._limits import check_size, whole_number
+from distverify.families._limits import check_size, size_argument
 from distverify.families._products import bivariate_bicycle, hypergraph_product
 
 
 def _sides(rows: int, columns: int | None, least: int) -> tuple[int, int]:
-    rows = whole_number(rows, "rows", least)
-    columns = rows if columns is None else whole_number(columns, "columns", least)
+    rows = size_argument(rows, "rows", least)
+    columns = rows if columns is None else size_argument(columns, "columns", least)
     check_size(4 * rows * columns)
     return rows, columns
 
@@ -62,7 +62,7 @@ def colour(distance: int, *, q: int = 2) -> CSSCode:
     >>> colour(5).n
     19
     """
-    field, distance = get_field(q), whole_number(distance, "distance", 3)
+    field, distance = get_field(q), size_argument(distance, "distance", 3)
     if distance % 2 == 0:
         raise InputError(f"distance must be odd for a triangular colour code, not {distance}")
     n = (3 * distance**2 + 1) // 4

@@ -4,21 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from distverify._errors import InputError
+from distverify._validation import whole_number
 
 MAX_ENTRIES = 20_000_000
 
 
-def is_whole(value: Any) -> bool:
-    return isinstance(value, (int, np.integer)) and not isinstance(value, bool)
-
-
-def whole_number(value: Any, name: str, least: int, most: int = MAX_ENTRIES) -> int:
-    if not is_whole(value) or not least <= value <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
-    return int(value)
+def size_argument(value: Any, name: str, least: int, most: int = MAX_ENTRIES) -> int:
+    return whole_number(name, value, least, most)
 
 
 def check_size(entries: int) -> None:

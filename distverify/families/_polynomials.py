@@ -8,7 +8,7 @@ from typing import Any
 
 from distverify._algebra.field import Field
 from distverify._errors import InputError
-from distverify.families._limits import is_whole
+from distverify._validation import is_whole
 
 # The non-zero coefficient of each tuple of reduced exponents.
 Polynomial = dict[tuple[int, ...], int]

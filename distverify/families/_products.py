@@ -13,7 +13,7 @@ from distverify._codes.matrices import as_matrix, resolve_field
 from distverify._codes.quantum import CSSCode
 from distverify._errors import InputError
 from distverify.families._circulants import BaseMatrix, as_base_matrix
-from distverify.families._limits import check_size, whole_number
+from distverify.families._limits import check_size, size_argument
 from distverify.families._polynomials import Polynomial, as_polynomial
 
 
@@ -50,7 +50,7 @@ def lifted_product(a: Any, b: Any, lift: int, *, q: int = 2) -> CSSCode:
     >>> lifted_product([["1 + x"]], [["1 + x^2"]], 5).k
     2
     """
-    field, lift = get_field(q), whole_number(lift, "lift", 1)
+    field, lift = get_field(q), size_argument(lift, "lift", 1)
     first, second = as_base_matrix(a, lift, field, "a"), as_base_matrix(b, lift, field, "b")
     return _product(first, second, lift, field)
 
@@ -74,7 +74,7 @@ def bivariate_bicycle(l: int, m: int, a: Any, b: Any, *, q: int = 2) -> CSSCode:
     >>> code.n, code.k
     (144, 12)
     """
-    field, orders = get_field(q), (whole_number(l, "l", 1), whole_number(m, "m", 1))
+    field, orders = get_field(q), (size_argument(l, "l", 1), size_argument(m, "m", 1))
     first, second = as_polynomial(a, orders, field, "a"), as_polynomial(b, orders, field, "b")
     return _bicycle(first, second, orders, field)
 
@@ -85,7 +85,7 @@ def generalized_bicycle(l: int, a: Any, b: Any, *, q: int = 2) -> CSSCode:  # no
     >>> generalized_bicycle(5, "1 + x", [0, 2]).k
     2
     """
-    field, order = get_field(q), whole_number(l, "l", 1)
+    field, order = get_field(q), size_argument(l, "l", 1)
     first, second = as_polynomial(a, (order,), field, "a"), as_polynomial(b, (order,), field, "b")
     return _bicycle(first, second, (order,), field)
 
