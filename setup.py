@@ -5,6 +5,7 @@ DISTVERIFY_BUILD=a,b    builds only the modules whose names contain a or b
 """
 
 import os
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -57,14 +58,11 @@ def extensions():
             sources.append(source)
     wanted = os.environ.get("DISTVERIFY_BUILD", "").split(",")
     shared = Extension(SHARED, [(VARIANTS / "shared.c").as_posix()])
+    modules = {f"distverify._kernels.{source.stem}": source for source in sources}
+    modules["distverify.capi"] = Path("distverify/capi.pyx")
     return [shared] + [
-        Extension(
-            f"distverify._kernels.{source.stem}",
-            [source.as_posix()],
-            include_dirs=["csrc"],
-            depends=HEADERS,
-        )
-        for source in sources
+        Extension(name, [source.as_posix()], include_dirs=["csrc"], depends=HEADERS)
+        for name, source in modules.items()
         if any(part in source.stem for part in wanted)
     ]
 
@@ -90,6 +88,8 @@ setup(
         extensions(),
         build_dir="build/debug" if debug else "build/cython",
         include_path=["."],
+        # Other platforms spawn workers, which would run this script again.
+        nthreads=os.cpu_count() if sys.platform == "linux" and sys.version_info < (3, 14) else 0,
         shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,

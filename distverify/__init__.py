@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from distverify._api.distance import distance, verify
     from distverify._api.estimate import Cost, Estimate, estimate
     from distverify._api.word_files import save_words
+    from distverify._api.embedding import get_include
+    from distverify._codes.stim_models import ErrorLocation
     from distverify._io.load import load
     from distverify._io.save import save
     from distverify._search.results import (
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "_api.audit": ("Audit", "check"),
     "_api.batch": ("batch",),
+    "_api.embedding": ("get_include",),
+    "_codes.stim_models": ("ErrorLocation",),
     "_api.estimate": ("Cost", "Estimate", "estimate"),
     "_api.word_files": ("save_words",),
     "_api.codewords": ("WordList", "codewords"),
@@ -76,6 +80,8 @@ __all__ = [
     "distance",
     "estimate",
     "families",
+    "get_include",
+    "ErrorLocation",
     "load",
     "save",
     "save_words",

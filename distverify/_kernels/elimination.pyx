@@ -1,6 +1,7 @@
 # distverify: every vector level
 """Dense row reduction: 64 symbols a word over GF(2), one a byte over larger fields."""
 
+from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -20,7 +21,7 @@ cdef Py_ssize_t _reduce_packed(
     for column in range(columns):
         if rank == rows:
             break
-        if column % 16 == 15 and control.stopped():
+        if column % 16 == 15 and control is not None and control.stopped():
             return -1
         first = column >> 6
         bit = (<uint64_t>1) << (column & 63)
@@ -44,6 +45,10 @@ cdef Py_ssize_t _reduce_packed(
         pivots[rank] = <int32_t>column
         rank += 1
     return rank
+
+
+# For `capi`, which cannot know when it is compiled which build it will call.
+REDUCE_PACKED = PyCapsule_New(<void*>_reduce_packed, NULL, NULL)
 
 
 def reduce_packed(uint64_t[:, ::1] matrix, Py_ssize_t columns, Control control not None):

@@ -184,7 +184,7 @@ cdef class Tree:
             steps += 1
             if steps > next_poll:
                 next_poll = steps + POLL_STEPS
-                if steps > most_steps or control.stopped():
+                if steps > most_steps or control is not None and control.stopped():
                     status = OUT_OF_STEPS if steps > most_steps else STOPPED
                     break
             move = self.path[depth] = frame.children[frame.cursor]
