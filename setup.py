@@ -13,6 +13,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+DEBUG = os.environ.get("DISTVERIFY_DEBUG") == "1"
 KERNELS = Path("distverify/_kernels")
 VARIANTS = Path("build/variants")
 # Cython's own support code, compiled once instead of into every kernel.
@@ -75,26 +76,26 @@ class BuildKernels(build_ext):
     def build_extension(self, extension):
         family = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
         level = extension.name.rpartition("_")[2]
+        optimise = "-O1" if DEBUG else "-O3"
         # Fused multiply-adds would make sampled plans of work differ between vector levels.
-        common = ["/O2"] if family == "msvc" else ["-O3", "-g0", "-ffp-contract=off"]
+        common = ["/O2"] if family == "msvc" else [optimise, "-g0", "-ffp-contract=off"]
         extension.extra_compile_args = common + LEVEL_FLAGS.get(level, {}).get(family, [])
         super().build_extension(extension)
 
 
-debug = os.environ.get("DISTVERIFY_DEBUG") == "1"
 setup(
     cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(
         extensions(),
-        build_dir="build/debug" if debug else "build/cython",
+        build_dir="build/debug" if DEBUG else "build/cython",
         include_path=["."],
         # Other platforms spawn workers, which would run this script again.
         nthreads=os.cpu_count() if sys.platform == "linux" and sys.version_info < (3, 14) else 0,
         shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
-            "boundscheck": debug,
-            "initializedcheck": debug,
+            "boundscheck": DEBUG,
+            "initializedcheck": DEBUG,
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from distverify._api.codewords import WordList, codewords
     from distverify._api.decoding import Decoder, decode
     from distverify._api.distance import distance, verify
+    from distverify._api.embedding import get_include
     from distverify._api.estimate import Cost, Estimate, estimate
     from distverify._api.word_files import save_words
-    from distverify._api.embedding import get_include
     from distverify._codes.stim_models import ErrorLocation
     from distverify._io.load import load
     from distverify._io.save import save
@@ -60,6 +60,7 @@ __all__ = [
     "Confidence",
     "Cost",
     "Decoder",
+    "ErrorLocation",
     "ErrorModel",
     "Estimate",
     "InputError",
@@ -81,7 +82,6 @@ __all__ = [
     "estimate",
     "families",
     "get_include",
-    "ErrorLocation",
     "load",
     "save",
     "save_words",

@@ -186,9 +186,10 @@ def test_units_visit_each_node_exactly_once(binary_kernel, dual_bound, gross, mo
         run = level.runner()
         shuffled = np.random.default_rng(0).permutation(level.units)
         assert level.units > 20
-        assert sum(run(unit, Control()).work for unit in shuffled) == whole.run(
-            None, None, Control()
-        )[0]
+        assert (
+            sum(run(unit, Control()).work for unit in shuffled)
+            == whole.run(None, None, Control())[0]
+        )
 
 
 def test_split_trees_keep_a_lightest_word(sectors, dual_bound, monkeypatch):
@@ -205,7 +206,9 @@ def test_the_plan_is_the_same_at_every_vector_level(gross, monkeypatch):
     for level in supported_levels():
         monkeypatch.setattr(cluster_trees, "_packed", load_kernel("packed_clusters", level))
         planned = Clusters(gross[0], Settings(), Control()).level(Goal(13), Control())
-        plans.add((planned.units, planned.plan(), planned.runner()(planned.units - 1, Control()).work))
+        plans.add(
+            (planned.units, planned.plan(), planned.runner()(planned.units - 1, Control()).work)
+        )
     assert len(plans) == 1
     assert plans.pop()[0] > 1
 

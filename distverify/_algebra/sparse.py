@@ -94,7 +94,7 @@ class SparseMatrix:
         span = slice(self.starts[row], self.starts[row + 1])
         return dict(zip(self.indices[span].tolist(), self.values[span].tolist(), strict=True))
 
-    @property
+    @cached_property
     def entries(self) -> list[tuple[int, int, int]]:
         """Each as (row, column, value)."""
         columns, values = self.indices.tolist(), self.values.tolist()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from distverify._algebra.field import Field
 from distverify._algebra.sparse import SparseMatrix
@@ -23,6 +23,10 @@ class Code(ABC):
         self._field = field
         self._n = n
         self._k: int | None = None
+        self._reductions: dict[Any, Any] = {}  # what searches have derived, to spare the next one
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_reductions": {}}
 
     @property
     def n(self) -> int:

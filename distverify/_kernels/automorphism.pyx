@@ -9,6 +9,7 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.forest cimport find_root
 from distverify._kernels.primitives cimport dv_mix
 
 import numpy as np
@@ -283,15 +284,15 @@ cdef class GraphSearch:
                 for vertex in range(self.size):
                     if self.cell[vertex] != self.target[level] or self._is_spent():
                         continue
-                    root = _find(&orbit[0], vertex)
-                    if root == _find(&orbit[0], self.base[level]) or failed_at[root] == level:
+                    root = find_root(&orbit[0], vertex)
+                    if root == find_root(&orbit[0], self.base[level]) or failed_at[root] == level:
                         continue
                     if not self._try(level, vertex):
                         failed_at[root] = level
                         continue
                     for other in range(self.size):
-                        root = _find(&orbit[0], self.image[other])
-                        orbit[_find(&orbit[0], other)] = root
+                        root = find_root(&orbit[0], self.image[other])
+                        orbit[find_root(&orbit[0], other)] = root
                     with gil:
                         found.append(np.array(<int32_t[:self.size]>self.image))
         self.control.check()
@@ -307,13 +308,6 @@ cdef class GraphSearch:
         return np.array(<int32_t[:self.size]>self.image) if found else None
 
 
-cdef int _find(int32_t* parent, int vertex) noexcept nogil:
-    while parent[vertex] != vertex:
-        parent[vertex] = parent[parent[vertex]]
-        vertex = parent[vertex]
-    return vertex
-
-
 def components(Py_ssize_t size, const int32_t[::1] left, const int32_t[::1] right):
     """For each of `size` points, the smallest point that the pairs connect it to."""
     result = np.arange(size, dtype=np.int32)
@@ -322,7 +316,7 @@ def components(Py_ssize_t size, const int32_t[::1] left, const int32_t[::1] righ
     cdef int a, b
     with nogil:
         for i in range(left.shape[0]):
-            a, b = _find(&parent[0], left[i]), _find(&parent[0], right[i])
+            a, b = find_root(&parent[0], left[i]), find_root(&parent[0], right[i])
             parent[max(a, b)] = min(a, b)
         for i in range(size):
             parent[i] = parent[parent[i]]

@@ -14,6 +14,7 @@ from distverify._algebra.field import Array
 from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels.automorphism import components
 from distverify._kernels.control import Control
+from distverify._kernels.detectors import detector_classes, merge_errors
 from distverify._kernels.sparse import first_nonzero_product
 from distverify._problem import Problem
 
@@ -36,30 +37,23 @@ class Reduced(NamedTuple):
 
     def restricted(self) -> Reduced:
         """Only the columns that stand for errors, so that every word lifts."""
-        kept = (self.errors >= 0).nonzero()[0]
-        return Reduced(_with_columns(self.problem, kept), self.errors[kept])
-
-
-def _with_columns(problem: Problem, columns: Array) -> Problem:
-    assert problem.logicals is not None
-    checks = problem.checks.take_columns(columns).distinct_rows()
-    return Problem(problem.field, checks, problem.logicals.take_columns(columns))
+        kept, problem = (self.errors >= 0).nonzero()[0], self.problem
+        assert problem.logicals is not None
+        checks = problem.checks.take_columns(kept).distinct_rows()
+        narrowed = Problem(problem.field, checks, problem.logicals.take_columns(kept))
+        return Reduced(narrowed, self.errors[kept])
 
 
 def keep_detectors(problem: Problem, detectors: Array) -> Reduced:
     """The model seen by these detectors alone, with equal errors merged and silent ones dropped."""
     assert problem.logicals is not None
-    checks = problem.checks.take_rows(detectors)
-    effects = SparseMatrix.stack([checks, problem.logicals]).transposed
-    first = effects.first_equal_rows()
-    kept = ((first == np.arange(problem.n)) & (effects.row_weights > 0)).nonzero()[0]
-    seen = np.bincount(checks.indices, minlength=problem.n)
-    is_pure = seen == np.bincount(problem.checks.indices, minlength=problem.n)
-    pure_member = np.full(problem.n, -1)
-    pure = is_pure.nonzero()[0][::-1]
-    pure_member[first[pure]] = pure
-    relaxed = Problem(problem.field, checks, problem.logicals)
-    return Reduced(_with_columns(relaxed, kept), pure_member[kept])
+    errors, flips = problem.checks.transposed, problem.logicals.transposed
+    is_kept = np.zeros(problem.checks.rows, np.uint8)
+    is_kept[detectors] = 1
+    chosen, is_pure = merge_errors(errors, flips, is_kept)
+    checks = errors.take_rows(chosen).transposed.take_rows(detectors).distinct_rows()
+    relaxed = Problem(problem.field, checks, flips.take_rows(chosen).transposed)
+    return Reduced(relaxed, np.where(is_pure, chosen, -1))
 
 
 def _random_keys(count: int) -> Array:
@@ -81,40 +75,11 @@ def _find(ordered: Array, wanted: Array) -> tuple[Array, Array]:
     return places, ordered[places] == wanted
 
 
-def detector_classes(checks: SparseMatrix, control: Control) -> Array:
-    """A class for each detector: in a CSS circuit, its basis.
-
-    Lighter errors first, an error joins the classes that it trips, unless its part in each of them
-    is an error of its own, as the X and Z parts of a Y error are.
-    """
-    errors, keys = checks.transposed, _random_keys(checks.rows)
-    weights, hashes = errors.row_weights, _row_hashes(errors)
-    points = classes = np.arange(checks.rows, dtype=np.int32)
-    for weight in np.bincount(weights).nonzero()[0].tolist():
-        control.check()
-        if weight < 2:
-            continue
-        tripped = errors.take_rows((weights == weight).nonzero()[0]).indices.reshape(-1, weight)
-        tripped = tripped[(classes[tripped] != classes[tripped[:, :1]]).any(axis=1)]
-        tripped = np.take_along_axis(tripped, classes[tripped].argsort(axis=1), axis=1)
-        starts_part = np.ones(tripped.shape, bool)
-        starts_part[:, 1:] = classes[tripped[:, 1:]] != classes[tripped[:, :-1]]
-        part_starts = starts_part.ravel().nonzero()[0]
-        joins = np.ones(len(tripped), bool)
-        if len(tripped) and (lighter := np.sort(hashes[weights < weight])).size:
-            parts = np.bitwise_xor.reduceat(keys[tripped.ravel()], part_starts)
-            joins[:] = False
-            joins[part_starts[~_find(lighter, parts)[1]] // weight] = True
-        left = np.concatenate([points, tripped[joins, :1].repeat(weight)])
-        classes = components(checks.rows, left, np.concatenate([classes, tripped[joins].ravel()]))
-    return classes
-
-
 def observable_groups(problem: Problem, control: Control) -> list[tuple[Array, Array]]:
     """Pairs (observables, detectors): the classes in which those observables' errors lie."""
     assert problem.logicals is not None
     observables, errors = problem.logicals, problem.checks.transposed
-    classes = detector_classes(problem.checks, control)
+    classes = detector_classes(errors, control)
     flipping = errors.take_rows(observables.indices)
     tripped = classes[flipping.indices]
     leading = tripped[flipping.starts[flipping.entry_rows]]

@@ -215,6 +215,17 @@ def find_sectors(
     code: Code, options: Options, control: Control, groups: Groups | None = None
 ) -> list[Sector]:
     """`groups` replaces the search for relaxations of an error model by a stored choice."""
+    if groups is not None:
+        return _find_sectors(code, options, control, groups)
+    key = options.sector, options.k0, options.backend
+    if key not in code._reductions:
+        code._reductions[key] = _find_sectors(code, options, control, None)
+    return code._reductions[key]
+
+
+def _find_sectors(
+    code: Code, options: Options, control: Control, groups: Groups | None
+) -> list[Sector]:
     if isinstance(code, (CSSCode, StabilizerCode, SubsystemCode)):
         return _quantum_sectors(code, options, control)
     if options.sector is not None:

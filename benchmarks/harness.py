@@ -1,0 +1,99 @@
+"""What the benchmarks share: the corpus, shuffling, timing and Markdown tables."""
+
+import argparse
+import csv
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import distverify as dv
+
+
+class Known(NamedTuple):
+    """A row of a corpus's `expected.csv`."""
+
+    name: str
+    paths: list[Path]
+    lower: int | None
+    upper: int | None
+
+    def load(self):
+        return dv.load(*self.paths)
+
+    def contradicts(self, result):
+        is_too_high = self.upper is not None and result.lower > self.upper
+        return is_too_high or (None not in (self.lower, result.upper) and result.upper < self.lower)
+
+
+def read_corpus(folder, prefixes=("",)):
+    with open(folder / "expected.csv", newline="") as stream:
+        rows = [row for row in csv.DictReader(stream) if row["files"].startswith(tuple(prefixes))]
+    return [
+        Known(
+            row["files"].split()[0],
+            [folder / name for name in row["files"].split()],
+            *(int(row[bound]) if row[bound] else None for bound in ("lower", "upper")),
+        )
+        for row in rows
+    ]
+
+
+def new_parser(description):
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("corpus", type=Path, help="a folder with expected.csv")
+    parser.add_argument("--threads", type=int, default=2)
+    return parser
+
+
+def run_parts(description, parts):
+    """The main function of a benchmark whose parts can be run on their own."""
+    parser = new_parser(description)
+    by_name = {part.__name__: part for part in parts}
+    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(by_name)}; default: all")
+    options = parser.parse_args()
+    warm_up()
+    for name in options.parts or by_name:
+        print(f"\n## {name}\n", flush=True)
+        by_name[name](options)
+
+
+def warm_up():
+    """The first call imports most of the package, which is no part of any search."""
+    for method in ("auto", "ic", "bz", "mb", "pb", "sw"):
+        dv.distance(dv.families.golay(), method)
+    dv.distance(dv.families.steane(), "isd", target=3)
+
+
+def shuffled(code, seed):
+    rng = np.random.default_rng(seed)
+    columns = rng.permutation(code.n)
+    if isinstance(code, dv.ClassicalCode):
+        checks = rng.permutation(code.h[:, columns])
+        return dv.ClassicalCode(checks, code.q, polynomial=code.polynomial)
+    if isinstance(code, dv.CSSCode):
+        matrices = (rng.permutation(checks[:, columns]) for checks in (code.hx, code.hz))
+        return dv.CSSCode(*matrices, q=code.q, polynomial=code.polynomial)
+    return code
+
+
+def timed(function, *arguments, **keywords):
+    started = time.perf_counter()
+    result = function(*arguments, **keywords)
+    return result, time.perf_counter() - started
+
+
+def format_row(cells):
+    return "| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells) + " |"
+
+
+def print_row(*cells):
+    print(format_row(cells), flush=True)
+
+
+def print_header(*titles):
+    print_row(*titles)
+    print_row(*["---"] * len(titles))

@@ -1,0 +1,53 @@
+"""A real cluster on loopback."""
+
+import json
+
+import pytest
+
+import distverify as dv
+from distverify._cli import main
+from distverify._search import prover
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def client(cluster, monkeypatch):
+    monkeypatch.setattr(prover, "_WORTH_A_CLUSTER", 0.01)
+    with distributed.Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        yield client
+
+
+def test_workers_run_the_same_units(client, tmp_path):
+    code, path = dv.families.named("bb-360"), tmp_path / "certificate.json"
+    with distributed.get_task_stream(client) as stream:
+        assert dv.verify(code, 20, "ic", client=client, certificate=path)
+    assert sum("run_task" in str(task["key"]) for task in stream.data) > 3
+    assert dv.check(path, replay="all").lower == 20
+    assert dv.distance(dv.theory.random_linear_code(90, 40), "bz", client=client).exact
+
+
+def test_a_killed_worker_changes_nothing(client, cluster, tmp_path):
+    victims, path = [cluster.workers[0].process.process], tmp_path / "certificate.json"
+
+    def kill_midway(progress):
+        if progress.weight == 22 and progress.fraction > 0.1 and victims:
+            victims.pop().kill()
+
+    code = dv.families.named("bb-756")
+    assert dv.verify(code, 24, "ic", client=client, progress=kill_midway, certificate=path)
+    assert not victims and dv.check(path, replay="all").lower == 24
+
+
+def test_the_command_line_takes_an_address(client, cluster, capsys):
+    assert main(["distance", "two-gross", "--scheduler", cluster.scheduler_address, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["distance"] == 18

@@ -1,0 +1,97 @@
+"""The examples, the docs and the shape of the package."""
+
+import ast
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+import distverify as dv
+from distverify._cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize(
+    ("name", "needs", "expected"),
+    [
+        ("bicycle_search", None, "[[72,12,6]]"),
+        ("circuit_check", "stim", "loses"),
+        ("monte_carlo", None, "failure rate"),
+    ],
+)
+def test_examples_run(name, needs, expected):
+    if needs:
+        pytest.importorskip(needs)
+    script = ROOT / "examples" / f"{name}.py"
+    assert expected in subprocess.check_output([sys.executable, script], text=True)
+
+
+def test_a_cython_extension_builds_against_the_package(tmp_path):
+    pytest.importorskip("Cython")
+    pytest.importorskip("setuptools")
+    folder = shutil.copytree(ROOT / "examples" / "cython_simulator", tmp_path / "example")
+    environment = os.environ | {"PYTHONPATH": dv.get_include()}
+    for command in (["setup.py", "-q", "build_ext", "--inplace"], ["run.py"]):
+        output = subprocess.check_output([sys.executable, *command], cwd=folder, env=environment)
+    assert output.split() == b"rank 11 distance 7 failures 0 of 2000".split()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages_are_true(page, tmp_path, monkeypatch):
+    """Python sessions and `$ distverify` lines run, and links lead somewhere."""
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    sessions = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
+    session = doctest.DocTestParser().get_doctest(sessions, {}, page.name, str(page), 0)
+    assert not doctest.DocTestRunner().run(session).failed
+    for line in re.findall(r"(?m)^\$ distverify (.*)$", text):
+        assert main(shlex.split(line, comments=True)) == 0, line
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_manual_names_every_public_name():
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in dv.__all__ if f"`{name}" not in manual] == []
+
+
+def test_the_workflow_that_github_runs_is_the_one_at_the_top():
+    assert (ROOT / ".github/workflows/wheels.yml").read_bytes() == (
+        ROOT / "wheels.yml"
+    ).read_bytes()
+
+
+def imports():
+    package = Path(dv.__file__).parent
+    graph = {}
+    for path in package.rglob("*.py"):
+        name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+        graph[name.removesuffix(".__init__")] = {m for m in modules if m.startswith("distverify.")}
+    return graph
+
+
+def test_there_is_no_import_cycle():
+    assert len(list(TopologicalSorter(imports()).static_order())) > 100
+
+
+def test_data_flows_one_way():
+    layers = ["_kernels", "_algebra", "_problem", "_codes", "_methods", "_io", "_search"]
+    layers += ["_storage", "_api", "_cli"]
+    for name, imported in imports().items():
+        own = [*name.split("."), ""][1]
+        used = {module.split(".")[1] for module in imported}
+        if own == "_reference":
+            assert used <= {"_reference"}, name
+        elif own in layers:
+            assert not used & set(layers[layers.index(own) + 1 :]), name
