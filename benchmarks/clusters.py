@@ -22,22 +22,25 @@ def load(options, name):
 
 
 def rules(options):
-    """One sector of [[360,12,24]] to weight 18, on one thread, adding one rule at a time."""
+    """One sector of [[360,12,24]] on one thread, adding one rule at a time."""
     problem = find_sectors(load(options, "360-12-24"), Options(), Control())[0].problem
     symmetries = find_symmetries(problem, Control())
     order = ["cover_bound", "fewest_columns", *BEYOND_SEVEN]
 
-    def walk(without):
+    def walk(without, weight):
         settings = Settings(without=frozenset(without), symmetries=symmetries)
-        level = Clusters(problem, settings, Control()).level(Goal(18), Control())
-        return sum(
-            outcome.work for _, outcome in run_level(level, range(level.units), 1, Control())
-        )
+        level = Clusters(problem, settings, Control()).level(Goal(weight), Control())
+        return sum(report[1].work for report in run_level(level, range(level.units), 1, Control()))
 
-    print_header("Rules", "Steps", "Seconds")
-    for count, title in enumerate(["1, 2, 3, 6, 7", *(f"+ {rule}" for rule in order)]):
-        steps, seconds = timed(walk, order[count:])
-        print_row(title, float(steps), seconds)
+    # Each weight starts from the first rules that finish it in seconds.
+    first_row = {14: 0, 18: 2, 22: 5}
+    print_header("Rules", *(f"Weight {w}: {unit}" for w in first_row for unit in ("steps", "s")))
+    for row, title in enumerate(["1, 2, 3, 6, 7", *(f"+ {rule}" for rule in order)]):
+        runs = [
+            map(float, timed(walk, order[row:], weight)) if row >= first else ("", "")
+            for weight, first in first_row.items()
+        ]
+        print_row(title, *(cell for run in runs for cell in run))
 
 
 def record(options):

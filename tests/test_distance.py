@@ -137,11 +137,12 @@ def test_a_zero_column_gives_distance_one():
 
 
 def test_covering_sets_report_confidence_and_prove_nothing():
-    result = dv.distance(families.golay(), "cs", failure_probability=1e-4)
-    assert (result.lower, result.upper, result.exact) == (1, 7, False)
+    code = families.bch(63, 9)
+    result = dv.distance(code, "cs", failure_probability=1e-4)
+    assert (result.lower, result.upper, result.exact) == (1, 9, False)
     assert 0 < result.confidence.failure_probability <= 1e-4
     assert result.confidence.trials > 100
-    assert dv.verify(families.golay(), 7, "cs").status == "undecided"
+    assert dv.verify(code, 9, "cs").status == "undecided"
     assert dv.distance(families.golay()).confidence is None
 
 
@@ -167,8 +168,15 @@ def test_progress_reports_a_bracket_that_only_narrows():
 
 @pytest.mark.parametrize(
     "convert",
-    [np.ndarray.tolist, lambda h: h.astype(bool), lambda h: h.astype(np.float32), np.asfortranarray]
-    + [scipy.sparse.csr_matrix, scipy.sparse.coo_array, lambda h: h.astype(np.int8)],
+    [
+        np.ndarray.tolist,
+        lambda h: h.astype(bool),
+        lambda h: h.astype(np.float32),
+        np.asfortranarray,
+        scipy.sparse.csr_matrix,
+        scipy.sparse.coo_array,
+        lambda h: h.astype(np.int8),
+    ],
 )
 def test_matrices_of_every_type(convert):
     assert dv.distance(dv.ClassicalCode(convert(families.hamming(4).h))).distance == 3

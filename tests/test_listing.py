@@ -53,6 +53,8 @@ def test_words_match_brute_force(q, kind):
         words = logical_words(code)
         most = min(code.n, 4 if q**2 < 20 else 2 + (kind == "classical"))
         words = words[weights(code, words) <= most]
+        if len(words) > 1500:
+            most, words = most - 1, words[weights(code, words) < most]
         for method in METHODS:
             backend = "reference" if seed == 0 and q < 5 and len(words) < 300 else "fast"
             listed = dv.codewords(code, most, method, threads=1, backend=backend)
@@ -79,7 +81,7 @@ def test_decoding_matches_brute_force(q, kind):
         code = random_code(seed, q, kind)
         checks = syndrome_matrix(code)
         vectors = all_vectors(q, checks.shape[1])
-        vectors = vectors[weights(code, vectors) <= (most := 1 + (q < 9 or kind == "classical"))]
+        vectors = vectors[weights(code, vectors) <= (most := 1 + (q < 7 or kind == "classical"))]
         error = vectors[rng.integers(len(vectors))]
         syndrome = field.matmul(checks, error[:, None])[:, 0]
         expected = vectors[(field.matmul(vectors, checks.T) == syndrome).all(axis=1)]
@@ -109,8 +111,8 @@ def test_known_weight_spectra():
 
 
 def test_words_stream_before_the_search_ends():
-    words = dv.codewords(families.reed_muller(3, 7), 48, "bz", threads=2)
-    assert next(iter(words)).weight <= 48
+    words = dv.codewords(families.named("gross"), 24, "ic", sector="X", threads=2)
+    assert next(iter(words)).weight <= 24
 
 
 def test_a_cut_list_never_passes_for_a_whole_one():

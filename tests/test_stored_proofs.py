@@ -7,6 +7,7 @@ import re
 import shutil
 import threading
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -24,12 +25,15 @@ def stop_midway(code, path, **arguments):
     cancel = threading.Event()
 
     def watch(progress):
-        if progress.weight == 18 and progress.fraction > 0.3:
+        if progress.weight == 20 and progress.fraction > 0.3:
             cancel.set()
             # The flag is read every 20 ms.
             threading.Event().wait(0.03)
 
-    return dv.verify(code, 20, "ic", checkpoint=path, cancel=cancel, progress=watch, **arguments)
+    with mock.patch("distverify._search.run._PROGRESS_SECONDS", 0):
+        return dv.verify(
+            code, 22, "ic", checkpoint=path, cancel=cancel, progress=watch, **arguments
+        )
 
 
 @pytest.fixture(scope="module")
@@ -51,18 +55,18 @@ def test_a_resumed_search_runs_only_the_missing_units(tmp_path, long_code, monke
 
     monkeypatch.setattr(prover, "run_level", recording)
     certificate = tmp_path / "certificate.json"
-    assert dv.verify(long_code, 20, threads=3, checkpoint=path, certificate=certificate)
+    assert dv.verify(long_code, 22, threads=3, checkpoint=path, certificate=certificate)
     assert asked == [sorted(set(range(pending["units"])) - done)]
-    assert dv.check(certificate, long_code, replay="all").lower == 20
+    assert dv.check(certificate, long_code, replay="all").lower == 22
     asked.clear()
-    assert dv.verify(long_code, 20, checkpoint=path) and not asked
+    assert dv.verify(long_code, 22, checkpoint=path) and not asked
 
 
 def test_units_of_another_plan_are_not_reused(tmp_path, long_code, monkeypatch):
     path, certificate = tmp_path / "proof.json", tmp_path / "certificate.json"
     stop_midway(long_code, path, threads=1)
-    monkeypatch.setattr(clusters, "_MIN_UNIT_NANOSECONDS", 5_000_000)
-    assert dv.verify(long_code, 20, checkpoint=path, certificate=certificate)
+    monkeypatch.setattr(clusters, "_MIN_UNIT_NANOSECONDS", 20_000_000)
+    assert dv.verify(long_code, 22, checkpoint=path, certificate=certificate)
     assert dv.check(certificate, replay="all").valid
 
 
@@ -269,4 +273,4 @@ def test_version_one_checkpoints_still_resume(tmp_path, long_code):
     stored = json.loads(path.read_text())["sectors"][0]
     assert dv.verify(long_code, 12, checkpoint=path).lower == stored["search"]["weight"] + 2
     assert json.loads(path.read_text())["sectors"][0] == stored
-    assert dv.verify(long_code, 20, checkpoint=path).status == "proved"
+    assert dv.verify(long_code, 22, checkpoint=path).status == "proved"

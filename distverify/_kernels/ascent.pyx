@@ -116,7 +116,9 @@ cdef class Ascent:
                 balance[OCTET * (64 * i + dv_lowest_bit(word))] = OUT_OF_REACH
                 word &= word - 1
 
-    cdef int climb(self, int state, int lanes, bint is_fresh, int enough, int* bounds) noexcept nogil:
+    cdef int climb(
+        self, int state, int lanes, bint is_fresh, int enough, int* bounds
+    ) noexcept nogil:
         """Try to lift each lane's bound over `enough`; return the number of sweeps."""
         cdef int16_t[DV_OCTETS * OCTET] prices, debts
         cdef int least = LEAST_SWEEPS_AFRESH if is_fresh else LEAST_SWEEPS

@@ -1,9 +1,9 @@
 """What every kernel shares: a way to be stopped, and checked scratch memory."""
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.mem cimport PyMem_RawCalloc, PyMem_RawFree
 from libc.math cimport INFINITY
 from libc.stdint cimport SIZE_MAX
-from libc.stdlib cimport calloc, free
 
 from distverify._errors import Stopped
 
@@ -100,12 +100,12 @@ cdef class Arena:
         cdef void* block
         while self.last_block != NULL:
             block, self.last_block = self.last_block, (<void**>self.last_block)[0]
-            free(block)
+            PyMem_RawFree(block)
 
     cdef void* take(self, size_t count, size_t item_size) except NULL:
         cdef void** block = NULL
         if item_size == 0 or count <= (SIZE_MAX - 128) // item_size:
-            block = <void**>calloc(count * item_size + 128, 1)
+            block = <void**>PyMem_RawCalloc(count * item_size + 128, 1)
         if block == NULL:
             raise MemoryError(f"cannot allocate {count} x {item_size} bytes of scratch memory")
         block[0], self.last_block = self.last_block, block

@@ -102,8 +102,9 @@ cdef bint _look_alike(const Effects* effects, int a, int b) noexcept nogil:
         return False
     if labels != effects.label_starts[b + 1] - effects.label_starts[b]:
         return False
-    for i in range(labels):
-        if effects.labels[effects.label_starts[a] + i] != effects.labels[effects.label_starts[b] + i]:
+    j = effects.label_starts[b] - effects.label_starts[a]
+    for i in range(effects.label_starts[a], effects.label_starts[a + 1]):
+        if effects.labels[i] != effects.labels[i + j]:
             return False
     return True
 

@@ -75,11 +75,12 @@ cdef uint64_t* _pack(matrix, Py_ssize_t words, Arena arena) except NULL:
 cdef void _set_bits(
     const int32_t[::1] starts, const int32_t[::1] indices, uint64_t* packed, Py_ssize_t words
 ) noexcept:
-    cdef Py_ssize_t row, entry
+    cdef Py_ssize_t row, entry, column
     with nogil:
         for row in range(starts.shape[0] - 1):
             for entry in range(starts[row], starts[row + 1]):
-                packed[row * words + (indices[entry] >> 6)] |= (<uint64_t>1) << (indices[entry] & 63)
+                column = indices[entry]
+                packed[row * words + (column >> 6)] |= (<uint64_t>1) << (column & 63)
 
 
 def pack_rows(matrix, uint64_t[:, ::1] packed):

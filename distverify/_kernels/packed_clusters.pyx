@@ -209,7 +209,8 @@ cdef inline bint _add(Lanes* _size, PackedTree tree, int depth, int move) noexce
         kept = dv_without(get_lane(before, lane), get_lane(tree.singles + move * words, lane))
         if tree.patterns is not None:
             for i in range(depth + 1):
-                kept = dv_without(kept, get_lane(tree.patterns.completions(move, tree.path[i]), lane))
+                bits = tree.patterns.completions(move, tree.path[i])
+                kept = dv_without(kept, get_lane(bits, lane))
         put_lane(free, lane, kept)
     if not tree.rules.dominance:
         return is_allowed

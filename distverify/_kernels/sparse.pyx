@@ -41,7 +41,7 @@ def take_rows(const int32_t[::1] starts, const int32_t[::1] indices, const uint8
         if not 0 <= rows[i] < starts.shape[0] - 1:
             raise IndexError(f"there is no row {rows[i]}")
         used += starts[rows[i] + 1] - starts[rows[i]]
-    arrays = np.zeros(rows.shape[0] + 1, np.int32), np.empty(used, np.int32), np.empty(used, np.uint8)
+    arrays = np.zeros(len(rows) + 1, np.int32), np.empty(used, np.int32), np.empty(used, np.uint8)
     cdef int32_t[::1] new_starts = arrays[0], new_indices = arrays[1]
     cdef uint8_t[::1] new_values = arrays[2]
     with nogil:

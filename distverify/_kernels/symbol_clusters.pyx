@@ -230,7 +230,8 @@ cdef class SymbolTree(Tree):
             self.trail_length += 1
 
     cdef bint _satisfies(self, int check, int move) noexcept nogil:
-        cdef const Link* link = self.by_position.items + self.by_position.starts[move // self.values]
+        cdef int position = move // self.values
+        cdef const Link* link = self.by_position.items + self.by_position.starts[position]
         while link.other != check:
             link += 1
         return self.add[self.sums[check], self._effect(link, move % self.values)] == 0

@@ -9,6 +9,7 @@ A node's state must depend only on its place in the tree, not on which earlier s
 walked: that lets units run anywhere.
 """
 
+from libc.math cimport sqrt
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
 
@@ -271,7 +272,7 @@ cdef class Tree:
         cdef Sampled* path = <Sampled*>arena.take(self.limit + 2, sizeof(Sampled))
         cdef Sampled* node = path
         cdef Tally* tally
-        cdef double chance
+        cdef double chance, weighted = 0
         cdef uint64_t state = 0
         cdef int64_t steps = 0, next_poll = POLL_STEPS, opening
         cdef int depth = 0, count
@@ -307,6 +308,7 @@ cdef class Tree:
                     is_stopped = control.stopped()
                     if is_stopped:
                         break
+                weighted += node.stands_for
                 self.path[depth] = frame.children[frame.cursor]
                 count = self.enter(depth, self.path[depth], frame[1].children)
                 depth += 1
@@ -330,10 +332,13 @@ cdef class Tree:
                 if count and self.needs_opening:
                     node.below = opening = self.open(depth, frame.children, count)
                     steps += opening
+                    weighted += node.stands_for * opening
             self.depth = depth
         if is_stopped:
             control.check()
-        return path[0].below, steps, self._words() if is_whole else None
+        # The weighted count is unbiased but usually low. The class means are steadier but high, as
+        # the first nodes of a class have the least forbidden.
+        return sqrt(weighted * path[0].below), steps, self._words() if is_whole else None
 
     cdef int _slack_class(self) noexcept nogil:
         return <int>min(2 * self.slack // WHOLE, SLACK_CLASSES - 1)

@@ -50,7 +50,7 @@ class Estimate(NamedTuple):
         return 0.0 if self.outcome else self.steps * pace
 
     def subtree_sizes(self) -> Array:
-        """The steps expected below a node of each class. One not sampled is like the next looser."""
+        """The steps below a node of each class. One not sampled is like the next looser one."""
         sizes = self.classes[..., 1].copy()
         above = np.full(len(sizes), math.inf)
         for column in sizes.T[::-1]:

@@ -42,7 +42,7 @@ class Prover:
     def close_bracket(self) -> None:
         run = self.run
         if "divisor" not in run.options.without:
-            for part in run.open_parts():
+            for part in run.proof.parts:
                 part.weights = possible_weights(part.sector.problem, run.control)
         while parts := run.open_parts():
             run.control.check()
@@ -120,7 +120,7 @@ class Prover:
         if run.options.client is not None:
             wall_cost = min(wall_cost, 600)
         seconds = share * (proof.seconds_proving + wall_cost) - proof.seconds_hunting
-        if not self.is_stored and not self._fits(choice.cost / 1.3):
+        if not self.is_stored and not self._fits(choice.cost / 2):
             seconds = math.inf
         elif proof.upper == math.inf:
             seconds = max(seconds, _WORTH_HUNTING)
