@@ -32,10 +32,20 @@ def unpack_bits(packed: Array, columns: int) -> Array:
     return np.unpackbits(packed.view(np.uint8), axis=1, count=columns, bitorder="little")
 
 
-def pack_sparse(matrix: SparseMatrix, words: int | None = None) -> Array:
+def pack_sparse(
+    matrix: SparseMatrix, words: int | None = None, control: Control | None = None
+) -> Array:
     """As `pack_bits`, without the dense form."""
     packed = np.zeros((matrix.rows, words or -(-matrix.columns // 64)), np.uint64)
-    _kernel.pack_rows(matrix, packed)
+    if control is None or packed.nbytes <= _SMALL_DENSE_BYTES:
+        _kernel.pack_rows(matrix, packed)
+        return packed
+    # Touching this much fresh memory takes long enough to need a time limit.
+    step = max(1, 8 * _SMALL_DENSE_BYTES // packed[0].nbytes)
+    for first in range(0, matrix.rows, step):
+        control.check()
+        rows = np.arange(first, min(first + step, matrix.rows))
+        _kernel.pack_rows(matrix.take_rows(rows), packed[first : first + step])
     return packed
 
 
@@ -81,7 +91,7 @@ class _Reduction:
                 f"would need more than {_MAX_DENSE_BYTES >> 30} GB"
             )
         if field.q == 2:
-            self.dense = pack_sparse(matrix)
+            self.dense = pack_sparse(matrix, control=control)
             self.pivots = _kernel.reduce_packed(self.dense, matrix.columns, control)
         else:
             self.dense = matrix.to_dense()
@@ -90,10 +100,16 @@ class _Reduction:
     def null_space(self) -> SparseMatrix:
         free = _complement(self.pivots, self.columns)
         step = max(1, _SMALL_DENSE_BYTES // max(self.columns, 1))
-        parts = []
+        parts, entries = [], 0
         for first in range(0, len(free), step):
             self.control.check()
             parts.append(SparseMatrix.from_dense(self._null_vectors(free[first : first + step])))
+            entries += len(parts[-1].indices)
+            if 5 * entries > _MAX_DENSE_BYTES:
+                raise UnsupportedError(
+                    f"a null space of dimension {len(free)} on {self.columns} columns would need "
+                    f"more than {_MAX_DENSE_BYTES >> 30} GB"
+                )
         if len(parts) == 1:
             return parts[0]
         return SparseMatrix.stack([SparseMatrix.empty(self.columns), *parts])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -74,19 +75,33 @@ def _verified(
             )
         )
     try:
-        for source_rows, target_rows in pairs if candidates else ():
-            wanted = rank(source_rows, field, control)
-            if source is not target and rank(target_rows, field, control) != wanted:
-                return ()
-            stacks = [[source_rows, _pulled_back(target_rows, map_, field)] for map_ in candidates]
+        for rows, target_rows in pairs:
+            own_rank = cache(partial(rank, rows, field, control))
             candidates = [
                 candidate
-                for candidate, stack in zip(candidates, stacks, strict=True)
-                if rank(SparseMatrix.stack(stack), field, control) == wanted
+                for candidate in candidates
+                if _same_span(
+                    rows, own_rank, _pulled_back(target_rows, candidate, field), field, control
+                )
             ]
     except UnsupportedError:
         return ()
     return tuple(candidates)
+
+
+def _same_span(
+    rows: SparseMatrix,
+    own_rank: Callable[[], int],
+    others: SparseMatrix,
+    field: Field,
+    control: Control,
+) -> bool:
+    control.check()
+    both = SparseMatrix.stack([rows, others])
+    first = both.first_equal_rows()
+    if np.array_equal(np.unique(first[: rows.rows]), np.unique(first[rows.rows :])):
+        return True
+    return own_rank() == rank(both, field, control) == rank(others, field, control)
 
 
 def _pulled_back(rows: SparseMatrix, symmetry: Symmetry, field: Field) -> SparseMatrix:

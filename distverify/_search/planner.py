@@ -32,7 +32,9 @@ _DEEP_START = 6
 
 def symmetry_price(problem: Problem) -> float:
     """About what a search for symmetries takes, in seconds."""
-    return 1e-3 + 2e-6 * len(problem.checks.indices) * (problem.field.q - 1)
+    checks = problem.checks
+    verifying = 0.0 if problem.logicals is None else 1e-11 * checks.rows**2 * checks.columns
+    return 1e-3 + 3e-6 * len(checks.indices) * (problem.field.q - 1) + verifying
 
 
 class Candidate:
