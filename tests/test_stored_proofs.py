@@ -62,6 +62,14 @@ def test_a_resumed_search_runs_only_the_missing_units(tmp_path, long_code, monke
     assert dv.verify(long_code, 22, checkpoint=path) and not asked
 
 
+def test_a_smaller_claim_neither_runs_nor_drops_the_unfinished_level(tmp_path, long_code):
+    stop_midway(long_code, path := tmp_path / "proof.json", threads=1)
+    before = json.loads(path.read_text())["sectors"][0]
+    assert before["search"]["weight"] < 18
+    assert dv.verify(long_code, 20, checkpoint=path).lower == 20
+    assert json.loads(path.read_text())["sectors"][0]["pending"] == before["pending"]
+
+
 def test_units_of_another_plan_are_not_reused(tmp_path, long_code, monkeypatch):
     path, certificate = tmp_path / "proof.json", tmp_path / "certificate.json"
     stop_midway(long_code, path, threads=1)

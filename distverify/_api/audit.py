@@ -120,6 +120,8 @@ class _Auditor:
             self.trusted.append(
                 f"nothing about the other sector: the bounds are on d{options.sector}"
             )
+        if options.k0 != "none":
+            self.checked.append("if k = 0, the bounds are on the weight of the lightest stabilizer")
         return options
 
     def _claims(self, proof: Proof) -> tuple[int | None, int | None]:

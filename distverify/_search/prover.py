@@ -68,7 +68,9 @@ class Prover:
     def _resumed(self, part: SectorProof) -> Choice | None:
         """The level that a checkpoint left unfinished, if it is still of use."""
         search, control = part.pending, self.run.control
-        if search is not None and part.lower <= search.weight:
+        if self._is_beyond_the_claim(part):
+            return None
+        if search is not None and part.lower <= search.weight < self.run.limit(part):
             for candidate in self.run.planners[part].candidates:
                 if (candidate.route.name, candidate.method, candidate.backend) == (
                     search.route, search.method, search.backend,
@@ -78,6 +80,11 @@ class Prover:
                     return Choice(candidate, search.weight, cost)
         part.pending = None
         return None
+
+    def _is_beyond_the_claim(self, part: SectorProof) -> bool:
+        """Whether the unfinished level is more than `verify` needs; it is kept for a later run."""
+        claim = self.run.options.at_least or math.inf
+        return part.pending is not None and claim <= part.pending.weight
 
     def _choose(self, part: SectorProof) -> Choice:
         run, planner = self.run, self.run.planners[part]
@@ -143,21 +150,23 @@ class Prover:
     def _search(self, part: SectorProof, choice: Choice) -> None:
         run, candidate, weight = self.run, choice.candidate, choice.weight
         started = last = perf_counter()
+        kept = part.pending if self._is_beyond_the_claim(part) else None
         run.report(candidate.method, weight, 0.0, None)
         assert candidate.technique is not None
         try:
             level = candidate.technique.level(Goal(weight), run.control)
         except UnsupportedError as refusal:
-            candidate.refusal, part.pending = refusal, None
+            candidate.refusal, part.pending = refusal, kept
             return
         is_remote = run.options.client is not None and choice.cost > _WORTH_A_CLUSTER
         plan = fingerprint(level) if self.is_stored or is_remote else None
-        search = part.pending
+        search = None if kept else part.pending
         if search is None or search.plan != plan:
-            search = part.pending = Search(
+            search = Search(
                 candidate.route.name, candidate.method, candidate.backend, weight,
                 candidate.settings, level.units, plan,
             )  # fmt: skip
+        part.pending = kept or search
         done_before = len(search.work)
         with closing(self._run_units(level, search, choice, is_remote)) as reports:
             for report in reports:
@@ -165,21 +174,23 @@ class Prover:
                 run.proof.seconds_proving += now - last
                 last = now
                 if report is not None and report[1].words:
+                    part.pending = kept
                     self._take_word(part, choice, report[1].words[0])
                     return
                 if report is not None:
                     search.work[report[0]] = report[1].work
                 if level.units > 1:
-                    done = len(search.work)
-                    pace = choice.cost / level.units / run.options.thread_count()
-                    # The estimate counts as a few units, so measurements soon outweigh it.
-                    pace = (4 * pace + now - started) / (4 + done - done_before)
-                    run.report(
-                        search.method, weight, done / level.units, pace * (level.units - done)
-                    )
+                    self._report(search, choice.cost, now - started, done_before)
         if not search.is_finished:
             raise RuntimeError("a level ended with units missing: a bug")
-        part.finished, part.pending = search, None
+        part.finished, part.pending = search, kept
+
+    def _report(self, search: Search, cost: float, seconds: float, done_before: int) -> None:
+        done, units = len(search.work), search.units
+        expected_pace = cost / units / self.run.options.thread_count()
+        # The estimate counts as a few units, so measurements soon outweigh it.
+        pace = (4 * expected_pace + seconds) / (4 + done - done_before)
+        self.run.report(search.method, search.weight, done / units, pace * (units - done))
 
     def _run_units(self, level: Level, search: Search, choice: Choice, is_remote: bool) -> Reports:
         options, control = self.run.options, self.run.control
@@ -196,7 +207,6 @@ class Prover:
 
     def _take_word(self, part: SectorProof, choice: Choice, word: Array) -> None:
         candidate = choice.candidate
-        part.pending = None
         if (lifted := candidate.lift(word)) is not None:
             self.run.proof.offer(part, lifted, candidate.method)
         else:
