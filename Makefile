@@ -28,7 +28,7 @@ test: $(VENV)/tools
 lint: $(VENV)/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(KERNELS) examples/cython_simulator/*.pyx
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(KERNELS) examples/cython_simulator/*.pyx
 	$(BIN)/mypy
 
 # Builds a copy with bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer, and tests it.

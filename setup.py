@@ -100,6 +100,7 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
             "binding": False,
+            "show_performance_hints": False,
         },
     ),
 )
