@@ -2,7 +2,9 @@
 
 import heapq
 import json
+import os
 import random
+import signal
 import subprocess
 import sys
 import tempfile
@@ -65,8 +67,8 @@ def dask(options):
     )
     with cluster, Client(cluster) as client:
         print_row("two workers", *timed(dv.verify, code, 32, client=client))
-        threading.Timer(5, cluster.workers[0].process.process.kill).start()
-        print_row("one killed after 5 s", *timed(dv.verify, code, 30, client=client))
+        threading.Timer(3, os.kill, (cluster.workers[0].pid, signal.SIGKILL)).start()
+        print_row("one killed after 3 s", *timed(dv.verify, code, 28, client=client))
 
 
 def simulation(options):
@@ -92,7 +94,7 @@ def simulation(options):
     print_header("Units", "Longest measured, s", "Core hours", "Plan, s", "Efficiency", "With plan")
     print_row(
         level.units, max(times), sum(durations) / 3600, planning, ideal / span,
-        ideal / (span + 2 * planning),
+        ideal / (span + planning),
     )  # fmt: skip
 
 

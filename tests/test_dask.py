@@ -1,6 +1,8 @@
 """A real cluster on loopback."""
 
 import json
+import os
+import signal
 
 import pytest
 
@@ -37,11 +39,11 @@ def test_workers_run_the_same_units(client, tmp_path):
 
 
 def test_a_killed_worker_changes_nothing(client, cluster, tmp_path):
-    victims, path = [cluster.workers[0].process.process], tmp_path / "certificate.json"
+    victims, path = [cluster.workers[0].pid], tmp_path / "certificate.json"
 
     def kill_midway(progress):
         if progress.weight == 22 and progress.fraction > 0.1 and victims:
-            victims.pop().kill()
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
     code = dv.families.named("bb-756")
     assert dv.verify(code, 24, "ic", client=client, progress=kill_midway, certificate=path)

@@ -55,6 +55,7 @@ class Level(ABC):
 
     units: int
     max_threads: int | None = None  # where more would break the memory limit
+    is_portable = False  # it pickles with its plan, so a worker need not plan it again
 
     @abstractmethod
     def runner(self) -> Runner:

@@ -66,6 +66,9 @@ class Clusters(Technique):
         self._estimates: dict[Goal, Estimate] = {}
         self._trees: dict[bool, tuple[Goal, Any]] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_estimates": {}, "_trees": {}}
+
     def _tree_for(self, goal: Goal, is_screened: bool) -> Any:
         """One tree serves the estimates of rising weights."""
         built_for, tree = self._trees.get(is_screened, (Goal(-1), None))
@@ -135,6 +138,8 @@ class Clusters(Technique):
 
 class _ClusterLevel(Level):
     """A unit is the stretch of the depth-first order between two cuts, so none can be missed."""
+
+    is_portable = True
 
     def __init__(
         self, technique: Clusters, goal: Goal, is_screened: bool, cuts: list[Array]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 
 from distverify._reference.algebra import Field, Vector, null_space
@@ -11,6 +12,9 @@ Entry = tuple[int, int, int]  # row, column, value
 
 def product(field: Field, entries: Iterable[Entry], word: Vector) -> Vector:
     """The matrix with these entries, times the word."""
+    if field.q == 2:
+        met = Counter([row for row, column, _ in entries if column in word])
+        return {row: 1 for row, count in met.items() if count % 2}
     sums: dict[int, int] = {}
     for row, column, value in entries:
         if column in word:

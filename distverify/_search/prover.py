@@ -159,7 +159,7 @@ class Prover:
             candidate.refusal, part.pending = refusal, kept
             return
         is_remote = run.options.client is not None and choice.cost > _WORTH_A_CLUSTER
-        plan = fingerprint(level) if self.is_stored or is_remote else None
+        plan = fingerprint(level) if self.is_stored else None
         search = None if kept else part.pending
         if search is None or search.plan != plan:
             search = Search(
@@ -199,9 +199,8 @@ class Prover:
         if is_remote:
             from distverify._search.remote import run_remotely
 
-            assert search.plan is not None
             job = choice.candidate.job(search.weight)
-            return run_remotely(options.client, job, search.plan, units, control)
+            return run_remotely(options.client, job, level, units, control)
         threads = options.thread_count() if choice.cost > _WORTH_THREADS else 1
         return run_level(level, units, threads, control)
 

@@ -13,33 +13,33 @@ from typing import Any
 from distverify._kernels.control import Control
 from distverify._methods.base import Level, Outcome, Runner
 from distverify._search.scheduler import WAIT_SECONDS, Reports
-from distverify._search.techniques import Job, fingerprint
+from distverify._search.techniques import PLANNING_VERSION, Job, fingerprint
 
-_TASK_SECONDS = 0.4
-_TASKS_PER_THREAD = 3
+_TASK_SECONDS = 1.0
+_TASKS_PER_THREAD = 2
 _ATTEMPTS = 20
 
 
 class _WorkerLevel:
-    """A job that plans itself on each worker that it reaches, once."""
+    """A level as a worker holds it. If it is not portable, each worker plans it again, once."""
 
-    def __init__(self, job: Job, plan: str) -> None:
-        self.job, self.plan = job, plan
+    def __init__(self, job: Job, plan: tuple[int, str], level: Level | None) -> None:
+        self._arguments = job, plan, level
         self._lock = threading.Lock()
         self._level: Level | None = None
         self._idle: list[Runner] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _WorkerLevel, (self.job, self.plan)
+        return _WorkerLevel, self._arguments
 
     def run(self, units: list[int]) -> tuple[list[Outcome], float]:
-        control = Control()
+        control, (job, plan, level) = Control(), self._arguments
         with self._lock:
             if self._level is None:
-                level = self.job.level(control)
-                if fingerprint(level) != self.plan:
+                level = level or job.level(control)
+                if _identity(level) != plan:
                     raise RuntimeError(
-                        "a worker planned other units; install the same distverify on all of them"
+                        "a worker plans other units; install the same distverify on all of them"
                     )
                 self._level = level
             run = self._idle.pop() if self._idle else self._level.runner()
@@ -49,17 +49,22 @@ class _WorkerLevel:
         return outcomes, perf_counter() - started
 
 
+def _identity(level: Level) -> tuple[int, str]:
+    return PLANNING_VERSION, fingerprint(level)
+
+
 def _run_task(level: _WorkerLevel, units: list[int]) -> tuple[list[Outcome], float]:
     return level.run(units)
 
 
 def run_remotely(
-    client: Any, job: Job, plan: str, units: Iterable[int], control: Control
+    client: Any, job: Job, level: Level, units: Iterable[int], control: Control
 ) -> Reports:
     """As `run_units`. Dask reruns the tasks of a lost worker, and we those that it gives up on."""
     from distributed import KilledWorker
 
-    shared = client.submit(_WorkerLevel, job, plan, pure=False)
+    portable = level if level.is_portable else None
+    shared = client.submit(_WorkerLevel, job, _identity(level), portable, pure=False)
     waiting = iter(units)
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, tuple[list[int], int]] = {}
@@ -75,6 +80,10 @@ def run_remotely(
             control.check()
             if perf_counter() > counted_at + 2:
                 threads, counted_at = sum(client.nthreads().values()), perf_counter()
+                # A result that is computed again does not call back again.
+                for future in running:
+                    if future.done():
+                        finished.put(future)
                 capacity = _TASKS_PER_THREAD * max(threads, 1)
             while len(running) < capacity and (batch := list(islice(waiting, batch_size))):
                 submit(batch, 1)
@@ -85,12 +94,13 @@ def run_remotely(
             except queue.Empty:
                 yield None
                 continue
+            if future not in running:
+                continue
             batch, attempt = running[future]
             try:
                 outcomes, seconds = future.result(timeout=5 * WAIT_SECONDS)
             except asyncio.TimeoutError:
                 # Its worker died holding the result, and Dask is computing it again.
-                future.add_done_callback(finished.put)
                 continue
             except KilledWorker:
                 if attempt == _ATTEMPTS:

@@ -27,7 +27,7 @@ _packed = load_kernel("packed_clusters")
 _MAX_COLUMNS = 512
 _MAX_COLUMN_WEIGHT = 5
 _MAX_WEIGHT = 12
-_STEPS_WITHOUT_SYMMETRY = 700
+_STEPS_WITHOUT_SYMMETRY = 1000
 _STEPS = 6_000
 _GROWTH = 3  # a level takes at least about this many times the steps of the last
 
