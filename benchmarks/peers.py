@@ -1,4 +1,4 @@
-"""Other tools, run where they are installed. Each time leaves out start-up and conversion."""
+"""Other tools, run where they are installed. Only the times of dist-m4ri include start-up."""
 
 import multiprocessing
 import shutil

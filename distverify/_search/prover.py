@@ -28,6 +28,8 @@ _JUMP_WEIGHTS = 8
 _JUMP_FACTOR = 60
 # Time for upper bounds, against time for proofs: before the last level, near it, and far from it.
 _HUNT_SHARES = (0.02, 0.1, 0.6)
+# The first moments of a hunt pay best.
+_EARLY_SHARE, _EARLY_SECONDS = 0.2, 0.03
 
 
 class Prover:
@@ -126,7 +128,9 @@ class Prover:
         wall_cost = choice.cost / run.options.thread_count()
         if run.options.client is not None:
             wall_cost = min(wall_cost, 600)
-        seconds = share * (proof.seconds_proving + wall_cost) - proof.seconds_hunting
+        total = proof.seconds_proving + wall_cost
+        seconds = max(share * total, min(_EARLY_SHARE * total, _EARLY_SECONDS))
+        seconds -= proof.seconds_hunting
         if not self.is_stored and not self._fits(choice.cost / 2):
             seconds = math.inf
         elif proof.upper == math.inf:
