@@ -1,5 +1,7 @@
 """The cluster search: what each rule buys, threads, and shuffled columns."""
 
+from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from statistics import median
 
 from harness import print_header, print_row, run_parts, shuffled, timed
@@ -52,25 +54,56 @@ def record(options):
         print_row(title, result.distance, seconds)
 
 
+def tanner(prime):
+    """Tanner's (3,5) quasi-cyclic code, whose symmetries take any column to any other."""
+    a, b = (next(x for x in range(2, prime) if pow(x, order, prime) == 1) for order in (5, 3))
+    return dv.families.quasi_cyclic(
+        [[a**j * b**i % prime for j in range(5)] for i in range(3)], prime
+    )
+
+
 def threads(options):
-    """Runs alternate, and each pair gives one ratio. Symmetry leaves these one or two roots."""
-    print_header("Claim", "One thread, s", f"{options.threads} threads, s", "Median ratio of 3")
-    for name, claim in (("bb-756", 28), ("bb-784", 24)):
-        pairs = [
-            [timed(dv.verify, dv.families.named(name), claim, threads=count)[1] for count in counts]
-            for counts in [(1, options.threads)] * 3
-        ]
-        one, many = map(median, zip(*pairs, strict=True))
-        print_row(f"{name}, d >= {claim}", one, many, median(a / b for a, b in pairs))
+    """bb-756, where symmetry leaves two roots, and a code where it leaves one.
+
+    Two cores of a shared machine are not worth two, so each round also runs two separate one-thread
+    proofs at once: that gives the most that a second thread could gain.
+    """
+    print_header("Task", "One thread, s", "Two threads, s", "Ratio", "The machine's ratio")
+    tasks = {
+        "bb-756, d >= 28": lambda count: dv.verify(
+            dv.families.named("bb-756"), 28, "ic", threads=count
+        ),
+        "Tanner's [755,304] code, d >= 22": lambda count: dv.verify(
+            tanner(151), 22, "ic", threads=count
+        ),
+    }
+    with ThreadPoolExecutor(2) as pool:
+        for name, task in tasks.items():
+            rounds = [
+                (
+                    timed(task, 1)[1],
+                    timed(task, 2)[1],
+                    timed(lambda t=task: list(pool.map(t, [1, 1])))[1],
+                )
+                for _ in range(3)
+            ]
+            one, two, _ = map(median, zip(*rounds, strict=True))
+            ratios = [(alone / both, 2 * alone / apart) for alone, both, apart in rounds]
+            print_row(name, one, two, *map(median, zip(*ratios, strict=True)))
 
 
 def shuffles(options):
+    """Each time is the median of 3 runs, on copies that remember nothing."""
     print_header("Code", "Distances", "As given, s", "Fastest of 5 shuffles", "Slowest")
     for name in ("144-12-12", "288-12-18", "180-20-14", "128-13-10", "230-46-8", "360-12-24"):
         codes = [load(options, name), *(shuffled(load(options, name), seed) for seed in range(5))]
-        runs = [timed(dv.distance, code, threads=options.threads) for code in codes]
-        times = [seconds for _, seconds in runs]
-        print_row(name, {r.distance for r, _ in runs}, times[0], min(times[1:]), max(times[1:]))
+        runs = [
+            [timed(dv.distance, copy(code), threads=options.threads) for _ in range(3)]
+            for code in codes
+        ]
+        times = [median(seconds for _, seconds in repeats) for repeats in runs]
+        distances = {result.distance for repeats in runs for result, _ in repeats}
+        print_row(name, distances, times[0], min(times[1:]), max(times[1:]))
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ from distverify._search.techniques import Job, build_technique
 _SPARSE_CHECK_WEIGHT = 12
 _FIRST_PRICE = 2e-4
 _FIRST_PRICE_OF_DENSE_CLUSTERS = 2e-2
-_WORTH_ASKING = 8
+_WORTH_ASKING = 4
 _DEEP_START = 6
 
 
@@ -112,7 +112,17 @@ class Planner:
             candidate.price = (candidate.price + perf_counter() - started) / 2
         if best is None:
             raise next(c.refusal for c in reversed(self.candidates) if c.refusal)
+        # The winner is asked first next time, as its offer may spare the others the question.
+        self.candidates.sort(key=lambda candidate: candidate is not best.candidate)
         return best
+
+    def offer_of(self, candidate: Candidate, weight: int, control: Control) -> Choice:
+        """What one candidate asks for another weight; infinite if it cannot take it."""
+        cost = math.inf
+        if candidate.technique is not None and weight <= self.ceiling(candidate.route):
+            with suppress(UnsupportedError):
+                cost = candidate.technique.cost(weight, control)
+        return Choice(candidate, weight, cost)
 
     def _ask(self, candidate: Candidate, weight: int, control: Control) -> float:
         try:

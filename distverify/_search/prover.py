@@ -94,8 +94,10 @@ class Prover:
         last = part.sector.problem.n if limit == math.inf else part.weights.below(int(limit))
         last = min(last, part.sector.problem.n)
         choice = planner.cheapest(weight, run.control)
-        if choice.cost > _WORTH_HUNTING and weight < last <= weight + _JUMP_WEIGHTS:
-            jump = planner.cheapest(last, run.control)
+        # Sampling a far larger cluster tree would cost more than the jump could save.
+        near = _JUMP_WEIGHTS // 2 if choice.candidate.is_clustered else _JUMP_WEIGHTS
+        if choice.cost > _WORTH_HUNTING and weight < last <= weight + near:
+            jump = planner.offer_of(choice.candidate, last, run.control)
             if jump.cost <= _JUMP_FACTOR * choice.cost and self._fits(2 * jump.cost):
                 return jump
         technique, route = choice.candidate.technique, choice.candidate.route
