@@ -54,12 +54,10 @@ def record(options):
         print_row(title, result.distance, seconds)
 
 
-def tanner(prime):
-    """Tanner's (3,5) quasi-cyclic code, whose symmetries take any column to any other."""
-    a, b = (next(x for x in range(2, prime) if pow(x, order, prime) == 1) for order in (5, 3))
-    return dv.families.quasi_cyclic(
-        [[a**j * b**i % prime for j in range(5)] for i in range(3)], prime
-    )
+def tanner():
+    """A (4,5) quasi-cyclic code of Tanner's kind, whose symmetries take any column to any other."""
+    # 10 and 9 have the orders 5 and 4 modulo 41.
+    return dv.families.quasi_cyclic([[10**j * 9**i % 41 for j in range(5)] for i in range(4)], 41)
 
 
 def threads(options):
@@ -73,9 +71,7 @@ def threads(options):
         "bb-756, d >= 28": lambda count: dv.verify(
             dv.families.named("bb-756"), 28, "ic", threads=count
         ),
-        "Tanner's [755,304] code, d >= 22": lambda count: dv.verify(
-            tanner(151), 22, "ic", threads=count
-        ),
+        "[205,44], d >= 32": lambda count: dv.verify(tanner(), 32, "ic", threads=count),
     }
     with ThreadPoolExecutor(2) as pool:
         for name, task in tasks.items():
