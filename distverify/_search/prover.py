@@ -24,6 +24,7 @@ _WORTH_A_CLUSTER = 0.5
 _WORTH_HUNTING = 3e-4
 # The levels on the way to the last one are skipped if that is this near, and costs at most so
 # many times the next.
+_WORTH_A_JUMP = 2e-3
 _JUMP_WEIGHTS = 8
 _JUMP_FACTOR = 60
 # Time for upper bounds, against time for proofs: before the last level, near it, and far from it.
@@ -96,7 +97,7 @@ class Prover:
         choice = planner.cheapest(weight, run.control)
         # Sampling a far larger cluster tree would cost more than the jump could save.
         near = _JUMP_WEIGHTS // 2 if choice.candidate.is_clustered else _JUMP_WEIGHTS
-        if choice.cost > _WORTH_HUNTING and weight < last <= weight + near:
+        if choice.cost > _WORTH_A_JUMP and weight < last <= weight + near:
             jump = planner.offer_of(choice.candidate, last, run.control)
             if jump.cost <= _JUMP_FACTOR * choice.cost and self._fits(2 * jump.cost):
                 return jump
