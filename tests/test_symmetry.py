@@ -5,8 +5,8 @@ from problems import KINDS, all_words, random_matrix, random_problem
 import distverify as dv
 from distverify._algebra.field import get_field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._kernels.automorphism import group_elements
 from distverify._kernels.control import Control
+from distverify._kernels.groups import group_elements
 from distverify._methods import symmetry
 from distverify._methods.plain import plain_problem
 from distverify._problem import Problem

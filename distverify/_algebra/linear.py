@@ -9,7 +9,7 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._errors import UnsupportedError
 from distverify._kernels import load_kernel
 from distverify._kernels.control import Control
-from distverify._kernels.sparse import Echelon
+from distverify._kernels.echelon import Echelon
 
 _kernel = load_kernel("elimination")
 

@@ -9,7 +9,7 @@ completion. A sweep lets each check in turn reset its charges. Lane i of every o
 from libc.stdint cimport int16_t, int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from distverify._kernels.control cimport Arena
+from distverify._kernels.arena cimport Arena
 from distverify._kernels.primitives cimport dv_lowest_bit
 
 cimport cython

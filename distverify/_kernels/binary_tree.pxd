@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from distverify._kernels.tree cimport Rows, Tree
+from distverify._kernels.arena cimport Rows
+from distverify._kernels.tree cimport Tree
 
 
 cdef struct Syndrome:
@@ -35,6 +36,12 @@ cdef inline void flip_checks(Syndrome* syndrome, Rows columns, int column) noexc
     cdef int entry
     for entry in range(columns.starts[column], columns.starts[column + 1]):
         flags[columns.indices[entry]] ^= 1
+
+
+cdef inline void let_go(Holding* holdings, Rows trivial_at, int column) noexcept nogil:
+    cdef int entry
+    for entry in range(trivial_at.starts[column], trivial_at.starts[column + 1]):
+        holdings[trivial_at.indices[entry]].held -= 1
 
 
 cdef inline int add_column(Syndrome* syndrome, Rows columns, int depth, int column) noexcept nogil:

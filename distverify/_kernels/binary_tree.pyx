@@ -2,30 +2,24 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from distverify._kernels.tree cimport WHOLE, Rows, Tree
-
-
-cdef int _heaviest(Rows rows, int count) noexcept nogil:
-    cdef int heaviest = 0, row
-    for row in range(count):
-        heaviest = max(heaviest, rows.starts[row + 1] - rows.starts[row])
-    return heaviest
+from distverify._kernels.arena cimport longest_row
+from distverify._kernels.tree cimport WHOLE, Tree
 
 
 cdef class BinaryTree(Tree):
     def __init__(self, problem, goal, without, roots, next_in_orbit):
         super().__init__(problem, goal, without, roots, next_in_orbit)
         self.check_count, self.n = problem.checks.shape
-        self.checks = self.rows_of(problem.checks)
-        self.columns = self.rows_of(problem.checks.transposed)
-        self.heaviest_column = _heaviest(self.columns, self.n)
+        self.checks = self.arena.borrow(problem.checks)
+        self.columns = self.arena.borrow(problem.checks.transposed)
+        self.heaviest_column = longest_row(self.columns.starts, self.n)
         self.has_labels = problem.logicals is not None and not self.has_syndrome
         if self.has_labels:
-            self.labels = self.rows_of(problem.logicals.transposed)
+            self.labels = self.arena.borrow(problem.logicals.transposed)
             self.label_sums = <uint8_t*>self.arena.take(problem.logicals.rows, 1)
         if self.rules.dominance:
-            self.trivial = self.rows_of(problem.trivial)
-            self.trivial_at = self.rows_of(problem.trivial.transposed)
+            self.trivial = self.arena.borrow(problem.trivial)
+            self.trivial_at = self.arena.borrow(problem.trivial.transposed)
             self.holdings = <Holding*>self.arena.take(problem.trivial.rows, sizeof(Holding))
         self.share = <int64_t*>self.arena.take(self.heaviest_column + 2, sizeof(int64_t))
         cdef int count
@@ -44,9 +38,8 @@ cdef class BinaryTree(Tree):
             wanted = problem.syndrome
             self.set_syndrome(&wanted[0])
         cdef bint goes_on = self.is_listing and not self.is_irreducible
-        self.reserve_children(
-            self.root_count, self.n if goes_on else _heaviest(self.checks, self.check_count)
-        )
+        cdef int widest = self.n if goes_on else longest_row(self.checks.starts, self.check_count)
+        self.reserve_children(self.root_count, widest)
 
     cdef void set_syndrome(self, const uint8_t* bits) noexcept nogil:
         """Pose another syndrome to a tree that was built with one."""

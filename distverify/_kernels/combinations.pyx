@@ -8,7 +8,8 @@ words of the outside section) bounds the weight from below; what passes is confi
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.arena cimport Arena
+from distverify._kernels.control cimport Control
 from distverify._kernels.packed cimport (
     Finds, Layout, Moves, packed_add, packed_negate, packed_weight,
 )

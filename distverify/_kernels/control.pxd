@@ -1,3 +1,6 @@
+from libc.stdint cimport int64_t
+
+
 cdef class Control:
     cdef Control parent
     cdef long flag
@@ -11,8 +14,11 @@ cdef class Control:
     cdef void run_signal_handlers(self) noexcept
 
 
-cdef class Arena:
-    cdef void* last_block  # each block starts with the address of the one before
-
-    # Zeroed and aligned to 64 bytes; freed with the arena.
-    cdef void* take(self, size_t count, size_t item_size) except NULL
+cdef inline bint poll(
+    Control control, int64_t work, int64_t* next_poll, int64_t interval
+) noexcept nogil:
+    """Whether to stop; the control is asked once in each interval of work."""
+    if work < next_poll[0]:
+        return False
+    next_poll[0] = work + interval
+    return control.stopped()

@@ -1,9 +1,7 @@
-"""What every kernel shares: a way to be stopped, and checked scratch memory."""
+"""How a kernel is stopped: by a time limit, a cancellation or Ctrl-C."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.mem cimport PyMem_RawCalloc, PyMem_RawFree
 from libc.math cimport INFINITY
-from libc.stdint cimport SIZE_MAX
 
 from distverify._errors import Stopped
 
@@ -27,7 +25,7 @@ def best_vector_level():
 cdef class Control:
     """Stops work at a deadline, on request from any thread, or when its parent stops.
 
-    A kernel that runs on the thread which made the outermost control also lets Python's signal
+    A kernel that runs on the thread which owns the outermost control also lets Python's signal
     handlers run, so Ctrl-C works without a handler of our own.
     """
 
@@ -57,6 +55,10 @@ cdef class Control:
         except BaseException as error:
             self.signal_error = error
             dv_flag_set(&self.flag)
+
+    def take_over(self):
+        """Make this thread the owner, for work that was begun on another."""
+        self.owner = PyThread_get_thread_ident()
 
     def stop(self):
         dv_flag_set(&self.flag)
@@ -91,22 +93,3 @@ cdef class EventControl(Control):
         Control.run_signal_handlers(self)
         if self.event.is_set():
             dv_flag_set(&self.flag)
-
-
-cdef class Arena:
-    """Owns the scratch memory of one kernel object."""
-
-    def __dealloc__(self):
-        cdef void* block
-        while self.last_block != NULL:
-            block, self.last_block = self.last_block, (<void**>self.last_block)[0]
-            PyMem_RawFree(block)
-
-    cdef void* take(self, size_t count, size_t item_size) except NULL:
-        cdef void** block = NULL
-        if item_size == 0 or count <= (SIZE_MAX - 128) // item_size:
-            block = <void**>PyMem_RawCalloc(count * item_size + 128, 1)
-        if block == NULL:
-            raise MemoryError(f"cannot allocate {count} x {item_size} bytes of scratch memory")
-        block[0], self.last_block = self.last_block, block
-        return <void*>((<size_t>block + 64) // 64 * 64)

@@ -8,7 +8,8 @@ a column's syndrome, its logical labels, and a record of the window's columns th
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.arena cimport Arena
+from distverify._kernels.control cimport Control, poll
 from distverify._kernels.packed cimport (
     Finds, Images, Layout, packed_add, packed_scale, packed_symbol, packed_weight,
 )
@@ -70,10 +71,7 @@ cdef class Coverer:
         self.total = self.vectors + window * self.digits * self.words
 
     cdef inline bint _must_stop(self) noexcept nogil:
-        if self.work < self.next_poll:
-            return False
-        self.next_poll = self.work + POLL_INTERVAL
-        return self.control.stopped()
+        return poll(self.control, self.work, &self.next_poll, POLL_INTERVAL)
 
     cdef inline void _load(self, uint64_t* vector, const uint64_t* image) noexcept nogil:
         memcpy(vector, image, 8 * self.check_words)

@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
-from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.arena cimport Arena, Rows
+from distverify._kernels.control cimport Control
 from distverify._kernels.forest cimport find_root
 from distverify._kernels.primitives cimport dv_mix
 
@@ -76,35 +77,40 @@ def detector_classes(errors, Control control not None):
     return result
 
 
-cdef struct Effects:
-    const int32_t* starts
-    const int32_t* tripped
-    const int32_t* label_starts
-    const int32_t* labels
-    const uint8_t* is_kept
+def error_hashes(errors):
+    """A linear hash of each row: that of a sum of rows is the XOR of theirs."""
+    cdef const int32_t[::1] starts = errors.starts, tripped = errors.indices
+    result = np.zeros(errors.rows, np.uint64)
+    cdef uint64_t[::1] hashes = result
+    cdef int error, entry
+    with nogil:
+        for error in range(hashes.shape[0]):
+            for entry in range(starts[error], starts[error + 1]):
+                hashes[error] ^= dv_mix(tripped[entry] + 1)
+    return result
 
 
-cdef bint _look_alike(const Effects* effects, int a, int b) noexcept nogil:
-    cdef int i = effects.starts[a], j = effects.starts[b]
-    cdef int labels = effects.label_starts[a + 1] - effects.label_starts[a]
+cdef bint _trip_alike(Rows errors, const uint8_t[::1] is_kept, int a, int b) noexcept nogil:
+    cdef int i = errors.starts[a], j = errors.starts[b]
     while True:
-        while i < effects.starts[a + 1] and not effects.is_kept[effects.tripped[i]]:
+        while i < errors.starts[a + 1] and not is_kept[errors.indices[i]]:
             i += 1
-        while j < effects.starts[b + 1] and not effects.is_kept[effects.tripped[j]]:
+        while j < errors.starts[b + 1] and not is_kept[errors.indices[j]]:
             j += 1
-        if i == effects.starts[a + 1] or j == effects.starts[b + 1]:
-            break
-        if effects.tripped[i] != effects.tripped[j]:
+        if i == errors.starts[a + 1] or j == errors.starts[b + 1]:
+            return i == errors.starts[a + 1] and j == errors.starts[b + 1]
+        if errors.indices[i] != errors.indices[j]:
             return False
         i += 1
         j += 1
-    if i != effects.starts[a + 1] or j != effects.starts[b + 1]:
+
+
+cdef bint _flip_alike(Rows flips, int a, int b) noexcept nogil:
+    cdef int i, count = flips.starts[a + 1] - flips.starts[a]
+    if count != flips.starts[b + 1] - flips.starts[b]:
         return False
-    if labels != effects.label_starts[b + 1] - effects.label_starts[b]:
-        return False
-    j = effects.label_starts[b] - effects.label_starts[a]
-    for i in range(effects.label_starts[a], effects.label_starts[a + 1]):
-        if effects.labels[i] != effects.labels[i + j]:
+    for i in range(count):
+        if flips.indices[flips.starts[a] + i] != flips.indices[flips.starts[b] + i]:
             return False
     return True
 
@@ -114,33 +120,31 @@ def merge_errors(errors, flips, const uint8_t[::1] is_kept):
 
     It trips no other detector if such a one exists; the second result says whether it does.
     """
-    cdef const int32_t[::1] starts = errors.starts, tripped = errors.indices
-    cdef const int32_t[::1] label_starts = flips.starts, labels = flips.indices
-    cdef Effects effects = Effects(&starts[0], NULL, &label_starts[0], NULL, NULL)
-    if tripped.shape[0]:
-        effects.tripped, effects.is_kept = &tripped[0], &is_kept[0]
-    if labels.shape[0]:
-        effects.labels = &labels[0]
+    cdef Arena arena = Arena()
+    cdef Rows tripped = arena.borrow(errors), flipped = arena.borrow(flips)
     arrays = np.empty(errors.rows, np.int32), np.empty(errors.rows, np.uint8)
     cdef int32_t[::1] chosen = arrays[0]
     cdef uint8_t[::1] is_pure = arrays[1]
-    cdef Arena arena = Arena()
     cdef uint64_t mask = _table_size(errors.rows) - 1, key, at
-    cdef int32_t* table = <int32_t*>arena.take(mask + 1, sizeof(int32_t))
-    cdef int error, entry, seen, count = 0
+    cdef int32_t* table = <int32_t*>arena.take(mask + 1, sizeof(int32_t))  # places, from 1
+    cdef int error, entry, detector, seen, count = 0
     cdef bint is_own_pure
     with nogil:
-        for error in range(starts.shape[0] - 1):
+        for error in range(chosen.shape[0]):
             key = seen = 0
-            for entry in range(starts[error], starts[error + 1]):
-                key += dv_mix(2 * <uint64_t>tripped[entry] + 2) * is_kept[tripped[entry]]
-                seen += is_kept[tripped[entry]]
-            if seen == 0 and label_starts[error] == label_starts[error + 1]:
+            for entry in range(tripped.starts[error], tripped.starts[error + 1]):
+                detector = tripped.indices[entry]
+                key += dv_mix(2 * <uint64_t>detector + 2) * is_kept[detector]
+                seen += is_kept[detector]
+            if seen == 0 and flipped.starts[error] == flipped.starts[error + 1]:
                 continue
-            for entry in range(label_starts[error], label_starts[error + 1]):
-                key += dv_mix(2 * <uint64_t>labels[entry] + 1)
-            is_own_pure, at = seen == starts[error + 1] - starts[error], key & mask
-            while table[at] and not _look_alike(&effects, error, chosen[table[at] - 1]):
+            for entry in range(flipped.starts[error], flipped.starts[error + 1]):
+                key += dv_mix(2 * <uint64_t>flipped.indices[entry] + 1)
+            is_own_pure, at = seen == tripped.starts[error + 1] - tripped.starts[error], key & mask
+            while table[at] and not (
+                _trip_alike(tripped, is_kept, error, chosen[table[at] - 1])
+                and _flip_alike(flipped, error, chosen[table[at] - 1])
+            ):
                 at = (at + 1) & mask
             if table[at] == 0:
                 chosen[count], is_pure[count] = error, is_own_pure

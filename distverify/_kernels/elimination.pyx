@@ -5,7 +5,8 @@ from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.arena cimport Arena
+from distverify._kernels.control cimport Control
 
 import numpy as np
 

@@ -4,7 +4,8 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.arena cimport Arena
+from distverify._kernels.control cimport Control, poll
 from distverify._kernels.packed cimport (
     Finds, Layout, Moves, packed_add, packed_negate, packed_scale, packed_weight,
 )
@@ -178,10 +179,7 @@ cdef class Matcher:
         )
 
     cdef inline bint _must_stop(self) noexcept nogil:
-        if self.work < self.next_poll:
-            return False
-        self.next_poll = self.work + POLL_INTERVAL
-        return self.control.stopped()
+        return poll(self.control, self.work, &self.next_poll, POLL_INTERVAL)
 
     cdef int _store(self, uint64_t key, uint64_t sketch, int weight) except -1 nogil:
         cdef int status, index

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
-from distverify._kernels.control cimport Arena
+from distverify._kernels.arena cimport Arena
 from distverify._kernels.primitives cimport dv_popcount
 
 

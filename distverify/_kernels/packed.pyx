@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from distverify._kernels.control cimport Arena
+from distverify._kernels.arena cimport Arena
 
 import numpy as np
 

@@ -8,9 +8,10 @@ free, and not in the cluster, lies in no wanted word that contains the cluster.
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from distverify._kernels.binary_tree cimport BinaryTree, Holding, add_column, flip_checks
+from distverify._kernels.arena cimport Rows
+from distverify._kernels.binary_tree cimport BinaryTree, Holding, add_column, flip_checks, let_go
 from distverify._kernels.primitives cimport DV_LANE_WORDS, dv_lane, dv_popcount, dv_without
-from distverify._kernels.tree cimport WHOLE, Rows
+from distverify._kernels.tree cimport WHOLE
 
 cimport cython
 
@@ -24,7 +25,7 @@ cdef enum:
     LEAST_SLACK_TO_SCREEN = 2
 
 
-cdef struct Verdict:
+cdef struct Screening:
     # What the dual bound found for a child, before it was entered.
     int32_t state
     int32_t lane
@@ -43,9 +44,9 @@ cdef class PackedTree(BinaryTree):
     cdef uint64_t* trivial_sets  # a set for each trivial word, after an empty one
     cdef Patterns patterns
     cdef Ascent ascent
-    cdef Verdict* verdicts  # `widest` for each depth
+    cdef Screening* screenings  # `widest` for each depth
     cdef int widest, steps_per_sweep
-    cdef uint8_t* is_screened  # for each depth: whether the children have verdicts
+    cdef uint8_t* is_screened  # for each depth: whether the children have screenings
     cdef uint64_t* kept_free
 
     def __init__(self, problem, goal, without, roots, next_in_orbit, elements, layout):
@@ -74,8 +75,8 @@ cdef class PackedTree(BinaryTree):
             self.widest = (int(layout.widths.max()) + OCTET - 1) // OCTET * OCTET
             self.steps_per_sweep = layout.steps_per_sweep
             self.ascent = Ascent(layout, (self.capacity + 1) * self.widest // OCTET)
-            self.verdicts = <Verdict*>self.arena.take(
-                (self.capacity + 1) * self.widest, sizeof(Verdict)
+            self.screenings = <Screening*>self.arena.take(
+                (self.capacity + 1) * self.widest, sizeof(Screening)
             )
 
     cdef uint64_t* _sets(self, size_t count) except NULL:
@@ -95,14 +96,13 @@ cdef class PackedTree(BinaryTree):
             self.patterns.forget()
         if self.has_syndrome:
             return _branch(<AnySize*>NULL, self, 0, children)
-        memcpy(children, self.roots, self.root_count * sizeof(int32_t))
-        return self.root_count
+        return self.list_roots(children)
 
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil:
-        cdef const Verdict* verdict = self._verdict(depth)
+        cdef const Screening* screening = self._screening(depth)
         cdef int count
         self.is_word = self.is_screened[depth + 1] = False
-        if verdict != NULL and verdict.slack < 0:
+        if screening != NULL and screening.slack < 0:
             return 0
         if self.cover.lanes == 1:
             count = _enter(<Size1*>NULL, self, depth, move, children)
@@ -118,29 +118,29 @@ cdef class PackedTree(BinaryTree):
         self.needs_opening = (
             0 < count <= self.widest
             and self.slack >= LEAST_SLACK_TO_SCREEN * WHOLE
-            and (verdict != NULL or depth + 1 == PATTERN_SIZE)
+            and (screening != NULL or depth + 1 == PATTERN_SIZE)
         )
-        if verdict != NULL:
-            self.slack = min(self.slack, <int64_t>verdict.slack * WHOLE // PRICE)
+        if screening != NULL:
+            self.slack = min(self.slack, <int64_t>screening.slack * WHOLE // PRICE)
         return count
 
-    cdef inline const Verdict* _verdict(self, int depth) noexcept nogil:
+    cdef inline const Screening* _screening(self, int depth) noexcept nogil:
         """Of the child in progress, if it has one."""
         if not self.is_screened[depth]:
             return NULL
-        return self.verdicts + depth * self.widest + self.frames[depth].cursor
+        return self.screenings + depth * self.widest + self.frames[depth].cursor
 
     cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil:
         """Apply the dual bound to all children at once, each as it will be in its turn."""
-        cdef const Verdict* own = self._verdict(depth - 1)
-        cdef Verdict* verdicts = self.verdicts + depth * self.widest
+        cdef const Screening* own = self._screening(depth - 1)
+        cdef Screening* screenings = self.screenings + depth * self.widest
         cdef uint64_t* free = self.free + depth * self.words
         cdef int state = depth * self.widest // OCTET, lanes = 0, sweeps = 0, child, lane
         cdef int enough = min(self.limit - depth - 1, 1000) * PRICE
         cdef int[OCTET] owners, bounds
         memcpy(self.kept_free, free, 8 * self.words)
         for child in range(count):
-            verdicts[child].slack = -1
+            screenings[child].slack = -1
             self.path[depth] = children[child]
             if _add(<AnySize*>NULL, self, depth, children[child]):
                 if lanes == 0 and own == NULL:
@@ -158,7 +158,7 @@ cdef class PackedTree(BinaryTree):
             if lanes == OCTET or lanes and child == count - 1:
                 sweeps += 1 + self.ascent.climb(state, lanes, own == NULL, enough, bounds)
                 for lane in range(lanes):
-                    verdicts[owners[lane]] = Verdict(state, lane, enough - bounds[lane])
+                    screenings[owners[lane]] = Screening(state, lane, enough - bounds[lane])
                 state += 1
                 lanes = 0
         memcpy(free, self.kept_free, 8 * self.words)
@@ -166,14 +166,13 @@ cdef class PackedTree(BinaryTree):
         return sweeps * self.steps_per_sweep
 
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil:
-        cdef int lanes = self.cover.lanes, entry, i, j, column = move
+        cdef int lanes = self.cover.lanes, i, j, column = move
         cdef uint64_t* free = self.free + depth * self.words
-        cdef const Verdict* verdict = self._verdict(depth)
-        if was_entered and (verdict == NULL or verdict.slack >= 0):
+        cdef const Screening* screening = self._screening(depth)
+        if was_entered and (screening == NULL or screening.slack >= 0):
             flip_checks(&self.syndrome, self.columns, move)
             if self.rules.dominance:
-                for entry in range(self.trivial_at.starts[move], self.trivial_at.starts[move + 1]):
-                    self.holdings[self.trivial_at.indices[entry]].held -= 1
+                let_go(self.holdings, self.trivial_at, move)
         if not self.rules.siblings:
             return
         remove_all(free, self.singles + move * self.words, lanes)

@@ -4,7 +4,7 @@
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memset
 
-from distverify._kernels.control cimport Arena
+from distverify._kernels.arena cimport Arena
 
 cimport cython
 

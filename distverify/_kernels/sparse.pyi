@@ -16,9 +16,3 @@ def first_equal_rows(
 def first_nonzero_product(
     left: Any, right: Any, field: Any, control: Control
 ) -> tuple[int, int] | None: ...
-
-class Echelon:
-    complete: bool
-    pivots: NDArray[Any]
-    def __init__(self, matrix: Any, field: Any, budget: int, control: Control) -> None: ...
-    def null_vector(self, free_column: int) -> NDArray[Any]: ...

@@ -5,9 +5,9 @@ word are looked up by a hash of the syndrome. The rules are those of docs/cluste
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
-from distverify._kernels.binary_tree cimport BinaryTree, Holding, add_column, flip_checks
+from distverify._kernels.binary_tree cimport BinaryTree, Holding, add_column, flip_checks, let_go
 from distverify._kernels.primitives cimport dv_mix
 from distverify._kernels.tree cimport WHOLE
 
@@ -83,8 +83,7 @@ cdef class SparseTree(BinaryTree):
         memset(self.touches, 0, self.n * sizeof(int32_t))
         self.trail_length = self.hashes[0] = 0
         if not self.has_syndrome:
-            memcpy(children, self.roots, self.root_count * sizeof(int32_t))
-            return self.root_count
+            return self.list_roots(children)
         for i in range(self.syndrome.weights[0]):
             self._count_check(self.syndrome.lists[i], 1)
             self.hashes[0] ^= dv_mix(self.syndrome.lists[i] + 1)
@@ -135,7 +134,7 @@ cdef class SparseTree(BinaryTree):
         return is_allowed
 
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil:
-        cdef int entry, column = move
+        cdef int column = move
         if was_entered:
             flip_checks(&self.syndrome, self.columns, move)
             while self.trail_length > self.trail_start[depth + 1]:
@@ -144,8 +143,7 @@ cdef class SparseTree(BinaryTree):
         if was_entered and self.is_counted[depth + 1]:
             self._count_flips(move)
             if self.rules.dominance:
-                for entry in range(self.trivial_at.starts[move], self.trivial_at.starts[move + 1]):
-                    self.holdings[self.trivial_at.indices[entry]].held -= 1
+                let_go(self.holdings, self.trivial_at, move)
         if not self.rules.siblings:
             return
         self._forbid(move)

@@ -7,7 +7,8 @@ an additively irreducible selection: they satisfy the check, and no subset of th
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from distverify._kernels.tree cimport WHOLE, Rows, Tree
+from distverify._kernels.arena cimport Rows, longest_row
+from distverify._kernels.tree cimport WHOLE, Tree
 
 cimport cython
 
@@ -67,9 +68,9 @@ cdef class SymbolTree(Tree):
             self.label_sums = <uint8_t*>self.arena.take(self.label_count, 1)
         cdef int64_t widest = self.n
         if self.is_irreducible or not self.is_listing:
-            widest = _longest(self.by_check, self.check_count)
+            widest = longest_row(self.by_check.starts, self.check_count)
         self.reserve_children(self.root_count, widest * self.values)
-        self.heaviest_position = _longest(self.by_position, self.n)
+        self.heaviest_position = longest_row(self.by_position.starts, self.n)
         self.stride = self.check_count + 1
         self.nodes_on_path = <Node*>self.arena.take(self.capacity + 1, sizeof(Node))
         self.sums = <uint8_t*>self.arena.take(self.check_count, 1)
@@ -88,7 +89,7 @@ cdef class SymbolTree(Tree):
         )
 
     cdef Links _links(self, matrix) except *:
-        cdef Rows rows = self.rows_of(matrix)
+        cdef Rows rows = self.arena.borrow(matrix)
         cdef Links links = self._new_links(matrix.rows, len(matrix.indices))
         cdef int row, entry, position, used = 0
         for row in range(matrix.rows):
@@ -169,8 +170,7 @@ cdef class SymbolTree(Tree):
         self.nodes_on_path[0].check, self.nodes_on_path[0].is_fresh = NO_CHECK, True
         if self.has_syndrome:
             return self._branch(0, children)
-        memcpy(children, self.roots, self.root_count * sizeof(int32_t))
-        return self.root_count
+        return self.list_roots(children)
 
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil:
         cdef Node* parent = self.nodes_on_path + depth
@@ -309,10 +309,3 @@ cdef class SymbolTree(Tree):
                     and not node.is_sum[self.negate[effect]] and not self.is_banned[move]
                 )
         return count
-
-
-cdef int _longest(Links links, int count) noexcept nogil:
-    cdef int longest = 0, row
-    for row in range(count):
-        longest = max(longest, links.starts[row + 1] - links.starts[row])
-    return longest

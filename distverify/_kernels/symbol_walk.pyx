@@ -8,7 +8,6 @@ Each row is 1 in its own information column, where all other rows are 0.
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
-from distverify._kernels.control cimport Arena
 from distverify._kernels.primitives cimport dv_random_below
 from distverify._kernels.walk cimport SWAPS_PER_MOVE, Walk
 
@@ -30,7 +29,6 @@ cdef class SymbolWalk(Walk):
     its label, which must then be non-zero for the word to count.
     """
 
-    cdef Arena arena
     cdef object field
     cdef const uint8_t[:, ::1] basis
     cdef const uint8_t* add
@@ -78,7 +76,6 @@ cdef class SymbolWalk(Walk):
     cdef int allocate(self) except -1:
         cdef int64_t singles = <int64_t>self.rows * self.q
         self.capacity = max(16, min(MAX_LIST, MAX_LIST_BYTES // self.width, singles * singles))
-        self.arena = Arena()
         self.matrix = <uint8_t*>self.arena.take(self.rows + self.capacity + 4, self.width)
         self.entries = self.row(self.rows)
         self.lightest = self.row(self.rows + self.capacity)

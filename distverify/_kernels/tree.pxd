@@ -1,6 +1,7 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
-from distverify._kernels.control cimport Arena, Control
+from distverify._kernels.arena cimport Arena
+from distverify._kernels.control cimport Control
 
 cdef enum:
     # How a walk ends.
@@ -12,12 +13,7 @@ cdef enum:
 cdef enum:
     # One unit of weight in the cover bound. It is lcm(1..16), so that common shares are exact.
     WHOLE = 720720
-
-
-cdef struct Rows:
-    const int32_t* starts
-    const int32_t* indices
-    const uint8_t* values
+    POLL_STEPS = 256
 
 
 cdef struct Rules:
@@ -38,7 +34,6 @@ cdef struct Frame:
 
 cdef class Tree:
     cdef Arena arena
-    cdef list matrices  # keeps alive what `Rows` point to
     cdef Rules rules
     cdef readonly int limit  # of the weight
     cdef int capacity  # the largest limit that the scratch allows
@@ -57,17 +52,17 @@ cdef class Tree:
     cdef int64_t found_length, found_capacity
     cdef int64_t steps
 
-    cdef Rows rows_of(self, matrix) except *
     cdef void reserve_children(self, int64_t at_root, int64_t elsewhere) except *
+    cdef int list_roots(self, int32_t* children) noexcept nogil
     cdef int restart(self, int32_t* children) noexcept nogil
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil
     cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil
     cdef void take_back_moves(self) noexcept nogil
-    cdef void _rewind(self) noexcept nogil
-    cdef int _slack_class(self) noexcept nogil
-    cdef bint _record(self, int length) noexcept nogil
+    cdef void rewind(self) noexcept nogil
+    cdef bint record(self, int length) noexcept nogil
     cdef int walk(
         self, const int32_t* begin, int begin_length, const int32_t* end, int end_length,
         int64_t most_steps, Control control,
     ) noexcept nogil
+    cdef list found_words(self)

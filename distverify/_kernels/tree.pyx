@@ -1,4 +1,4 @@
-"""Walks the tree of clusters: in full, between two cuts, or by sampling.
+"""Walks the tree of clusters: in full, or between two cuts.
 
 A subclass defines the tree. `restart` goes to the root and `enter` makes a move; both write the
 children of the new node and return their number. If that sets `needs_opening`, `open` is called
@@ -9,31 +9,12 @@ A node's state must depend only on its place in the tree, not on which earlier s
 walked: that lets units run anywhere.
 """
 
-from libc.math cimport sqrt
-from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t
 from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
 
-from distverify._kernels.control cimport Arena, Control
-from distverify._kernels.primitives cimport dv_random
-
-import numpy as np
-
-cdef enum:
-    POLL_STEPS = 256
-    SLACK_CLASSES = 48
-    PIECES_OF_A_UNIT = 2
-
-
-cdef struct Tally:
-    # Of one class, in nodes of the whole tree.
-    double met
-    double explored
-
-
-cdef struct Sampled:
-    double stands_for
-    double below
-    int64_t slack
+from distverify._kernels.arena cimport Arena
+from distverify._kernels.control cimport Control
 
 
 cdef _raise_for(int status, Control control):
@@ -46,7 +27,7 @@ cdef _raise_for(int status, Control control):
 cdef class Tree:
     def __init__(self, problem, goal, without, const int32_t[::1] roots,
                  const int32_t[::1] next_in_orbit):
-        self.arena, self.matrices = Arena(), []
+        self.arena = Arena()
         self.limit = self.capacity = goal.weight
         self.is_listing, self.is_irreducible = goal.listing, goal.irreducible
         self.has_syndrome = problem.syndrome is not None
@@ -76,14 +57,6 @@ cdef class Tree:
     def __dealloc__(self):
         free(self.found)
 
-    cdef Rows rows_of(self, matrix) except *:
-        cdef const int32_t[::1] starts = matrix.starts, indices = matrix.indices
-        cdef const uint8_t[::1] values = matrix.values
-        self.matrices.append(matrix)
-        if indices.shape[0] == 0:
-            return Rows(&starts[0], NULL, NULL)
-        return Rows(&starts[0], &indices[0], &values[0])
-
     cdef void reserve_children(self, int64_t at_root, int64_t elsewhere) except *:
         # One spare slot a depth lets a subclass write a child before it decides to keep it.
         cdef int64_t first = max(at_root, elsewhere) + 1
@@ -95,6 +68,10 @@ cdef class Tree:
             self.frames[depth + 1].children = (
                 self.frames[0].children + first + depth * (elsewhere + 1)
             )
+
+    cdef int list_roots(self, int32_t* children) noexcept nogil:
+        memcpy(children, self.roots, self.root_count * sizeof(int32_t))
+        return self.root_count
 
     cdef int restart(self, int32_t* children) noexcept nogil:
         return 0
@@ -113,7 +90,7 @@ cdef class Tree:
             self.depth -= 1
             self.leave(self.depth, self.path[self.depth], True)
 
-    cdef void _rewind(self) noexcept nogil:
+    cdef void rewind(self) noexcept nogil:
         self.take_back_moves()
         self.found_length = self.steps = 0
         self.is_word = False
@@ -122,7 +99,7 @@ cdef class Tree:
         if self.limit == 0:
             self.frames[0].count = 0
 
-    cdef bint _record(self, int length) noexcept nogil:
+    cdef bint record(self, int length) noexcept nogil:
         cdef int64_t needed = self.found_length + length + 1
         cdef int32_t* grown
         cdef int i
@@ -141,16 +118,20 @@ cdef class Tree:
         self, const int32_t* begin, int begin_length, const int32_t* end, int end_length,
         int64_t most_steps, Control control,
     ) noexcept nogil:
-        """Visit the nodes from `begin` up to `end` in depth-first order; both are child numbers."""
+        """Visit the nodes from `begin` up to `end` in depth-first order; both are child numbers.
+
+        `matched` is the number of leading moves that the path has had in common with `end`.
+        """
         cdef int depth = 0, matched = 0, status = FINISHED, count, move
         cdef int64_t steps = 0, next_poll = POLL_STEPS
         cdef Frame* frame = self.frames
-        self._rewind()
+        self.rewind()
         if begin_length == 0 and self.is_word:
-            if not self._record(0):
+            if not self.record(0):
                 return NO_MEMORY
             if not self.is_listing:
                 return FINISHED
+        # Go down to `begin`, marking all that lies before it as finished.
         while depth < begin_length:
             while frame.cursor < begin[depth]:
                 self.leave(depth, frame.children[frame.cursor], False)
@@ -198,7 +179,7 @@ cdef class Tree:
             frame += 1
             frame.count, frame.cursor = count, 0
             if self.is_word:
-                if not self._record(depth):
+                if not self.record(depth):
                     status = NO_MEMORY
                 if status or not self.is_listing:
                     break
@@ -213,7 +194,8 @@ cdef class Tree:
         self.take_back_moves()
         self.limit = limit
 
-    def _words(self):
+    cdef list found_words(self):
+        """Each as a list of its moves."""
         cdef int64_t at = 0
         words = []
         while at < self.found_length:
@@ -233,7 +215,7 @@ cdef class Tree:
         with nogil:
             status = self.walk(first, first_length, last, last_length, INT64_MAX, control)
         _raise_for(status, control)
-        return self.steps, self._words()
+        return self.steps, self.found_words()
 
     def deepen(self, int limit, int step, int last, int64_t most_steps, int growth,
                Control control not None):
@@ -243,7 +225,7 @@ cdef class Tree:
         """
         cdef int cleared = 0, status = FINISHED
         with nogil:
-            self._rewind()
+            self.rewind()
             while limit <= min(last, self.capacity) and self.steps * growth <= most_steps:
                 self.take_back_moves()
                 self.limit = limit
@@ -252,140 +234,4 @@ cdef class Tree:
                     break
                 cleared, limit = limit, limit + step
         _raise_for(status, control)
-        return cleared, self._words()[0] if self.found_length else None
-
-    def new_classes(self):
-        """For each depth and slack: the number of nodes, and the mean of the steps below one."""
-        return np.zeros((self.limit + 1, SLACK_CLASSES, 2))
-
-    def sample(self, double[:, :, ::1] classes, double per_class, int64_t in_full,
-               Control control not None):
-        """Estimate the steps of the whole walk, from a sample of its nodes.
-
-        Every node is explored for the first `in_full` steps. After that, about `per_class` nodes
-        of each class are, chosen by Russian roulette, and the others count as their class's mean.
-        `classes` holds what an earlier call saw, and is updated.
-        Returns the estimate, the steps taken and, if nothing was left out, the words.
-        """
-        cdef Arena arena = Arena()
-        cdef Tally* tallies = <Tally*>arena.take((self.limit + 1) * SLACK_CLASSES, sizeof(Tally))
-        cdef Sampled* path = <Sampled*>arena.take(self.limit + 2, sizeof(Sampled))
-        cdef Sampled* node = path
-        cdef Tally* tally
-        cdef double chance, weighted = 0
-        cdef uint64_t state = 0
-        cdef int64_t steps = 0, next_poll = POLL_STEPS, opening
-        cdef int depth = 0, count
-        cdef bint is_whole = True, is_stopped = False, is_done
-        cdef Frame* frame = self.frames
-        with nogil:
-            self._rewind()
-            node.stands_for = 1
-            if self.is_word:
-                is_whole = self._record(0)
-            is_done = self.is_word and is_whole and not self.is_listing
-            while not is_done:
-                if frame.cursor == frame.count:
-                    if depth == 0:
-                        break
-                    if frame.count:
-                        tally = tallies + depth * SLACK_CLASSES + node.slack
-                        tally.explored += node.stands_for
-                        classes[depth, node.slack, 1] += (
-                            (node.below - classes[depth, node.slack, 1])
-                            * node.stands_for / tally.explored
-                        )
-                    depth -= 1
-                    frame -= 1
-                    node -= 1
-                    node.below += 1 + node[1].below
-                    self.leave(depth, self.path[depth], True)
-                    frame.cursor += 1
-                    continue
-                steps += 1
-                if steps > next_poll:
-                    next_poll = steps + POLL_STEPS
-                    is_stopped = control.stopped()
-                    if is_stopped:
-                        break
-                weighted += node.stands_for
-                self.path[depth] = frame.children[frame.cursor]
-                count = self.enter(depth, self.path[depth], frame[1].children)
-                depth += 1
-                frame += 1
-                node += 1
-                node[0] = Sampled((node - 1).stands_for, 0, self._slack_class() if count else 0)
-                if self.is_word and is_whole:
-                    is_whole = steps <= in_full and self._record(depth)
-                    is_done = is_whole and not self.is_listing
-                if count:
-                    tally = tallies + depth * SLACK_CLASSES + node.slack
-                    tally.met += node.stands_for
-                    classes[depth, node.slack, 0] = max(classes[depth, node.slack, 0], tally.met)
-                    chance = per_class * node.stands_for / classes[depth, node.slack, 0]
-                    if chance < 1 and steps > in_full and classes[depth, node.slack, 1]:
-                        is_whole = False
-                        node.stands_for /= chance
-                        if (dv_random(&state) >> 11) >= chance * 9007199254740992.0:
-                            count, node.below = 0, classes[depth, node.slack, 1]
-                frame.count, frame.cursor = count, 0
-                if count and self.needs_opening:
-                    node.below = opening = self.open(depth, frame.children, count)
-                    steps += opening
-                    weighted += node.stands_for * opening
-            self.depth = depth
-        if is_stopped:
-            control.check()
-        # The weighted count is unbiased but usually low. The class means are steadier but high, as
-        # the first nodes of a class have the least forbidden.
-        return sqrt(weighted * path[0].below), steps, self._words() if is_whole else None
-
-    cdef int _slack_class(self) noexcept nogil:
-        return <int>min(2 * self.slack // WHOLE, SLACK_CLASSES - 1)
-
-    def cuts(self, const double[:, ::1] sizes, double unit_steps, Control control not None):
-        """Nodes that split the walk into stretches of about `unit_steps`.
-
-        It descends only while a subtree's expected size, given by class, is a large part of that.
-        """
-        cdef double total = 0, size
-        cdef int64_t visited = 0
-        cdef int depth = 0, count, i
-        cdef bint is_stopped = False
-        cdef Frame* frame = self.frames
-        cuts = []
-        with nogil:
-            self._rewind()
-            while depth or frame.cursor < frame.count:
-                if frame.cursor == frame.count:
-                    depth -= 1
-                    frame -= 1
-                    self.leave(depth, self.path[depth], True)
-                    frame.cursor += 1
-                    continue
-                visited += 1
-                is_stopped = visited % 16 == 0 and control.stopped()
-                if is_stopped:
-                    break
-                if total >= unit_steps:
-                    total = 0
-                    with gil:
-                        cuts.append(
-                            np.array([self.frames[i].cursor for i in range(depth + 1)], np.int32)
-                        )
-                total += 1
-                self.path[depth] = frame.children[frame.cursor]
-                count = self.enter(depth, self.path[depth], frame[1].children)
-                depth += 1
-                frame += 1
-                size = sizes[depth, self._slack_class()] if count else 0
-                if size <= unit_steps / PIECES_OF_A_UNIT:
-                    total += size
-                    count = 0
-                frame.count, frame.cursor = count, 0
-                if count and self.needs_opening:
-                    total += self.open(depth, frame.children, count)
-            self.depth = depth
-        if is_stopped:
-            control.check()
-        return cuts
+        return cleared, self.found_words()[0] if self.found_length else None

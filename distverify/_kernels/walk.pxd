@@ -1,23 +1,15 @@
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
+from distverify._kernels.arena cimport Arena, Rows
 
 cdef enum:
     SWAPS_PER_MOVE = 3
 
 
-cdef struct Graph:
-    const int32_t* starts
-    const int32_t* indices
-
-
-# Valid for as long as the sparse matrix lives.
-cdef Graph graph_of(matrix) except *
-
-
 cdef class Walk:
+    cdef Arena arena
     cdef uint64_t random
-    cdef object checks
-    cdef Graph columns_of, checks_of
+    cdef Rows columns_of, checks_of
     cdef int length, depth
     cdef double temperature
     cdef int64_t patience

@@ -1,8 +1,9 @@
 """What the walks over information sets share: they can pause after any step."""
 
 from libc.math cimport log
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
+from distverify._kernels.arena cimport Arena, Rows
 from distverify._kernels.control cimport Control
 from distverify._kernels.primitives cimport dv_mix, dv_random, dv_random_below
 
@@ -14,14 +15,7 @@ cdef enum:
     WORK_BETWEEN_POLLS = 2000
 
 
-cdef Graph graph_of(matrix) except *:
-    cdef const int32_t[::1] starts = matrix.starts, indices = matrix.indices
-    if indices.shape[0] == 0:
-        return Graph(&starts[0], NULL)
-    return Graph(&starts[0], &indices[0])
-
-
-cdef inline int _follow_edge(Graph graph, int node, uint64_t* random) noexcept nogil:
+cdef inline int _follow_edge(Rows graph, int node, uint64_t* random) noexcept nogil:
     cdef int degree = graph.starts[node + 1] - graph.starts[node]
     return graph.indices[graph.starts[node] + dv_random_below(random, degree)]
 
@@ -35,8 +29,9 @@ cdef class Walk:
     cdef int prepare(
         self, checks, int length, uint64_t seed, int64_t patience, int depth, double temperature
     ) except -1:
-        self.checks = checks
-        self.columns_of, self.checks_of = graph_of(checks), graph_of(checks.transposed)
+        self.arena = Arena()
+        self.columns_of = self.arena.borrow(checks)
+        self.checks_of = self.arena.borrow(checks.transposed)
         self.length, self.weight = length, length + 1
         self.random = dv_mix(seed)
         self.patience, self.depth, self.temperature = patience, depth, temperature

@@ -11,7 +11,7 @@ import numpy as np
 from distverify._algebra.field import Array
 from distverify._errors import UnsupportedError
 from distverify._kernels import load_kernel
-from distverify._kernels.automorphism import group_elements
+from distverify._kernels.groups import group_elements
 from distverify._kernels.sparse_clusters import SparseTree
 from distverify._kernels.symbol_clusters import SymbolTree
 from distverify._methods.base import Goal, Settings

@@ -12,6 +12,7 @@ import numpy as np
 from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels.control import Control
+from distverify._kernels.tree_sampling import cut_tree, new_classes, sample_tree
 from distverify._methods.base import (
     FinishedLevel,
     Goal,
@@ -107,9 +108,9 @@ class Clusters(Technique):
         in_full: int = 0,
     ) -> Estimate:
         tree = self._tree_for(goal, is_screened)
-        classes = tree.new_classes() if classes is None else classes.copy()
+        classes = new_classes(tree) if classes is None else classes.copy()
         started = thread_time()
-        steps, taken, words = tree.sample(classes, per_class, in_full, control)
+        steps, taken, words = sample_tree(tree, classes, per_class, in_full, control)
         outcome = None if words is None else self.outcome(taken, words)
         return Estimate(steps, is_screened, classes, taken, thread_time() - started, outcome)
 
@@ -129,7 +130,7 @@ class Clusters(Technique):
         cuts: list[Array] = []
         if estimate.steps > 2 * unit_steps:
             tree = self._tree_for(goal, estimate.is_screened)
-            cuts = tree.cuts(estimate.subtree_sizes(), unit_steps, control)
+            cuts = cut_tree(tree, estimate.subtree_sizes(), unit_steps, control)
         return _ClusterLevel(self, goal, estimate.is_screened, cuts)
 
     def outcome(self, steps: int, found: Sequence[Sequence[int]]) -> Outcome:

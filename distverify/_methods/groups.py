@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from distverify._algebra.field import Array
-from distverify._kernels.automorphism import components
+from distverify._kernels.groups import components
 from distverify._problem import Problem, Symmetry
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._algebra.sparse import SparseMatrix
-from distverify._kernels.automorphism import components
 from distverify._kernels.control import Control
-from distverify._kernels.detectors import detector_classes, merge_errors
+from distverify._kernels.detectors import detector_classes, error_hashes, merge_errors
+from distverify._kernels.groups import components
 from distverify._kernels.sparse import first_nonzero_product
 from distverify._problem import Problem
 
@@ -56,20 +56,6 @@ def keep_detectors(problem: Problem, detectors: Array) -> Reduced:
     return Reduced(relaxed, np.where(is_pure, chosen, -1))
 
 
-def _random_keys(count: int) -> Array:
-    """Fixed 64-bit keys (SplitMix64), the same in every version of NumPy."""
-    keys = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        keys = (keys ^ keys >> np.uint64(shift)) * np.uint64(factor)
-    return keys ^ keys >> np.uint64(31)
-
-
-def _row_hashes(matrix: SparseMatrix) -> Array:
-    running = np.zeros(len(matrix.indices) + 1, np.uint64)
-    np.bitwise_xor.accumulate(_random_keys(matrix.columns)[matrix.indices], out=running[1:])
-    return running[matrix.starts[1:]] ^ running[matrix.starts[:-1]]
-
-
 def _find(ordered: Array, wanted: Array) -> tuple[Array, Array]:
     places = ordered.searchsorted(wanted).clip(max=len(ordered) - 1)
     return places, ordered[places] == wanted
@@ -103,7 +89,7 @@ def trivial_triples(problem: Problem, control: Control) -> SparseMatrix | None:
     if not 0 < (checks.row_weights.astype(np.int64) ** 2).sum() <= 2 * _MAX_PAIRS:
         return None
     effects = SparseMatrix.stack([checks, problem.logicals])
-    hashes = _row_hashes(effects.transposed)
+    hashes = error_hashes(effects.transposed)
     order = hashes.argsort(kind="stable")
     ordered, found = hashes[order], []
     for row in range(checks.rows):

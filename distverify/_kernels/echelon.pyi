@@ -1,0 +1,11 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from distverify._kernels.control import Control
+
+class Echelon:
+    complete: bool
+    pivots: NDArray[Any]
+    def __init__(self, matrix: Any, field: Any, budget: int, control: Control) -> None: ...
+    def null_vector(self, free_column: int) -> NDArray[Any]: ...

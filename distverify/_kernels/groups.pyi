@@ -1,0 +1,6 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+def components(size: int, left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]: ...
+def group_elements(generators: NDArray[Any], limit: int) -> NDArray[Any]: ...
