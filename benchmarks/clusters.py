@@ -7,14 +7,15 @@ from statistics import median
 from harness import print_header, print_row, run_parts, shuffled, timed
 
 import distverify as dv
-from distverify._api.distance import solve
+from distverify._api.solving import solve
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Settings
-from distverify._methods.clusters import Clusters
-from distverify._methods.symmetry import find_symmetries
+from distverify._methods.clusters.technique import Clusters
 from distverify._search.options import Options
 from distverify._search.scheduler import run_level
-from distverify._search.sectors import find_sectors
+from distverify._sectors.find import find_sectors
+from distverify._sectors.routes import Question
+from distverify._structure.symmetry import find_symmetries
 
 BEYOND_SEVEN = ("patterns", "dominance", "ties", "dual_bound")
 
@@ -25,14 +26,16 @@ def load(options, name):
 
 def rules(options):
     """One sector of [[360,12,24]] on one thread, adding one rule at a time."""
-    problem = find_sectors(load(options, "360-12-24"), Options(), Control())[0].problem
+    problem = find_sectors(load(options, "360-12-24"), Question(), Control())[0].problem
     symmetries = find_symmetries(problem, Control())
     order = ["cover_bound", "fewest_columns", *BEYOND_SEVEN]
 
     def walk(without, weight):
         settings = Settings(without=frozenset(without), symmetries=symmetries)
         level = Clusters(problem, settings, Control()).level(Goal(weight), Control())
-        return sum(report[1].work for report in run_level(level, range(level.units), 1, Control()))
+        return sum(
+            report.outcome.work for report in run_level(level, range(level.units), 1, Control())
+        )
 
     # Each weight starts from the first rules that finish it in seconds.
     first_row = {14: 0, 18: 2, 22: 5}

@@ -17,11 +17,11 @@ from harness import print_header, print_row, run_parts, timed
 import distverify as dv
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Settings
-from distverify._methods.clusters import Clusters
-from distverify._methods.symmetry import find_symmetries
+from distverify._methods.clusters.technique import Clusters
 from distverify._search.options import Options
 from distverify._search.scheduler import run_units
-from distverify._search.sectors import find_sectors
+from distverify._sectors.find import find_sectors
+from distverify._structure.symmetry import find_symmetries
 
 KILLS = 20
 CORES = 1000
@@ -85,7 +85,7 @@ def simulation(options):
         run = level.runner()
         return lambda unit, control: timed(run, unit, control)[1]
 
-    times = [r[1] for r in run_units(new_runner, sample, options.threads, Control()) if r]
+    times = [r.outcome for r in run_units(new_runner, sample, options.threads, Control()) if r]
     durations = chance.choices(times, k=level.units)
     busy_until = [0.0] * CORES
     for duration in durations:

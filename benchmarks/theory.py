@@ -18,10 +18,10 @@ from distverify import ClassicalCode, theory
 from distverify._algebra.linear import row_reduce
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Settings
-from distverify._methods.bipartition import MatchingBipartition, PuncturedBipartition
-from distverify._methods.clusters import count_runs
-from distverify._methods.covering_set import covering_level
-from distverify._methods.sliding_window import SlidingWindow
+from distverify._methods.clusters.counts import count_runs
+from distverify._methods.dense.bipartition import MatchingBipartition, PuncturedBipartition
+from distverify._methods.dense.covering_set import CoveringLevel
+from distverify._methods.dense.sliding_window import SlidingWindow
 from distverify._problem import Problem
 from distverify.theory._figures import new_figure
 
@@ -65,7 +65,7 @@ def work(method: str, code: ClassicalCode, weight: int) -> int:
     if method in EXACT:
         level = EXACT[method](problem, Settings(), control).level(goal, control)
     else:
-        level = covering_level(problem, goal, FAILURE_PROBABILITY, 0, control)
+        level = CoveringLevel(problem, goal, FAILURE_PROBABILITY, 0, control)
     run = level.runner()
     return sum(run(unit, control).work for unit in range(level.units))
 

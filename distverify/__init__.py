@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from distverify._api.distance import distance, verify
     from distverify._api.embedding import get_include
     from distverify._api.estimate import Cost, Estimate, estimate
-    from distverify._api.word_files import save_words
-    from distverify._codes.stim_models import ErrorLocation
+    from distverify._codes.stim_faults import ErrorLocation
     from distverify._io.load import load
     from distverify._io.save import save
+    from distverify._io.words import save_words
     from distverify._search.results import (
         Bracket,
         Confidence,
@@ -30,26 +30,25 @@ if TYPE_CHECKING:
         Progress,
         Result,
         Verdict,
-        Word,
     )
+    from distverify._word import Word
 
 # These load on first use, so that importing the package stays quick.
 _HOMES = {
     "_api.audit": ("Audit", "check"),
     "_api.batch": ("batch",),
-    "_api.embedding": ("get_include",),
-    "_codes.stim_models": ("ErrorLocation",),
-    "_api.estimate": ("Cost", "Estimate", "estimate"),
-    "_api.word_files": ("save_words",),
     "_api.codewords": ("WordList", "codewords"),
     "_api.decoding": ("Decoder", "decode"),
     "_api.distance": ("distance", "verify"),
+    "_api.embedding": ("get_include",),
+    "_api.estimate": ("Cost", "Estimate", "estimate"),
+    "_codes.stim_faults": ("ErrorLocation",),
     "_io.load": ("load",),
     "_io.save": ("save",),
-    "_search.results": (
-        "Bracket", "Confidence", "Interrupted", "Progress", "Result", "Verdict", "Word",
-    ),
-}  # fmt: skip
+    "_io.words": ("save_words",),
+    "_search.results": ("Bracket", "Confidence", "Interrupted", "Progress", "Result", "Verdict"),
+    "_word": ("Word",),
+}
 
 __all__ = [
     "Audit",

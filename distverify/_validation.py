@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from distverify._errors import InputError
+from distverify._messages import quote
 
 
 def is_whole(value: Any) -> bool:
@@ -20,10 +21,14 @@ def whole_number(name: str, value: Any, least: int, most: int | None = None) -> 
     raise InputError(f"{name} must be a whole number {span}, not {value!r}")
 
 
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {quote(value)}")
+
+
 def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
     """The choice that the value names, in any letter case."""
     if isinstance(value, str):
-        for choice in choices:
-            if value.lower() == choice.lower():
-                return choice
-    raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        value = next((choice for choice in choices if choice.lower() == value.lower()), value)
+    check_choice(name, value, choices)
+    return value

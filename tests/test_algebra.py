@@ -7,7 +7,7 @@ from distverify._algebra import linear
 from distverify._algebra.field import CONWAY_POLYNOMIALS, get_field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels import load_kernel, supported_levels
-from distverify._methods.plain import plain_field
+from distverify._plain import plain_field
 from distverify._reference import algebra
 
 

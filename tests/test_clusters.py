@@ -20,15 +20,18 @@ from distverify._algebra.field import get_field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels import load_kernel, supported_levels
 from distverify._kernels.control import Control
-from distverify._methods import cluster_trees, clusters
 from distverify._methods.base import Goal, Settings
-from distverify._methods.clusters import Clusters, count_selections
-from distverify._methods.symmetry import find_symmetries
+from distverify._methods.clusters import technique as clusters
+from distverify._methods.clusters import trees as cluster_trees
+from distverify._methods.clusters.counts import count_selections
+from distverify._methods.clusters.technique import Clusters
 from distverify._problem import Problem
 from distverify._search.listing import list_words
 from distverify._search.options import Options
-from distverify._search.sectors import find_sectors
 from distverify._search.techniques import build_technique
+from distverify._sectors.find import find_sectors
+from distverify._sectors.routes import Question
+from distverify._structure.symmetry import find_symmetries
 
 RULES = cluster_trees.RULES
 BINARY_KERNELS = [*supported_levels(), "sparse"]
@@ -116,7 +119,7 @@ def symmetric_sector(seed):
         if code.k and code.n <= 64:
             order = rng.permutation(code.n)
             code = dv.CSSCode(code.hx[:, order], code.hz[:, order])
-            return find_sectors(code, Options(), Control())[0].problem
+            return find_sectors(code, Question(), Control())[0].problem
 
 
 @pytest.fixture(scope="module")
@@ -154,7 +157,7 @@ def nodes(problem, weight, **settings):
 
 @pytest.fixture(scope="module")
 def gross():
-    problem = find_sectors(dv.families.named("gross"), Options(), Control())[0].problem
+    problem = find_sectors(dv.families.named("gross"), Question(), Control())[0].problem
     return problem, find_symmetries(problem, Control())
 
 
@@ -268,7 +271,7 @@ def test_the_estimate_is_near_the_truth(gross):
 
 
 def test_the_dual_bound_is_chosen_for_a_large_tree_and_prunes():
-    problem = find_sectors(dv.families.named("bb-756"), Options(), Control())[0].problem
+    problem = find_sectors(dv.families.named("bb-756"), Question(), Control())[0].problem
     settings = {"symmetries": find_symmetries(problem, Control())}
     assert 2 * nodes(problem, 20, **settings) < nodes(
         problem, 20, without=frozenset({"dual_bound"}), **settings

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from problems import FIELDS, KINDS, all_words, as_set, random_problem, with_error
 
+import distverify as dv
 from distverify import InputError
 from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space, null_space_modulo
@@ -11,11 +12,11 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._errors import Stopped
 from distverify._kernels import load_kernel, supported_levels
 from distverify._kernels.control import Control
-from distverify._methods import covering_set
 from distverify._methods.base import Goal, Settings
-from distverify._methods.brouwer_zimmermann import BrouwerZimmermann
-from distverify._methods.covering_set import covering_level
-from distverify._methods.plain import dense_word, plain_problem
+from distverify._methods.dense import covering_set
+from distverify._methods.dense.brouwer_zimmermann import BrouwerZimmermann
+from distverify._methods.dense.covering_set import CoveringLevel
+from distverify._plain import dense_word, plain_problem
 from distverify._problem import Problem
 from distverify._reference import covering_set as reference
 
@@ -26,7 +27,7 @@ def words_of(level):
 
 
 def cover(problem, goal, backend="fast", seed=0):
-    return words_of(covering_level(problem, goal, 1e-9, seed, Control(), backend))
+    return words_of(CoveringLevel(problem, goal, 1e-9, seed, Control(), backend))
 
 
 def random_checks(seed, rows, columns, q=2):
@@ -92,7 +93,7 @@ def test_word_boundaries(q, n):
 def test_a_trial_meets_a_word_as_often_as_the_bound_assumes():
     """Stabilizers in the window hide the strings behind combinations of dependent columns."""
     problem, trials = toric_problem(4), 4000
-    level = covering_level(problem, Goal(4, listing=True), 1e-3, 0, Control())
+    level = CoveringLevel(problem, Goal(4, listing=True), 1e-3, 0, Control())
     level.trials, level.trials_per_unit, level.units = trials, 1, trials
     strings, counts = np.unique(words_of(level), axis=0, return_counts=True)
     expected = trials * comb(level.window, 4) / comb(problem.n, 4)
@@ -103,7 +104,7 @@ def test_a_trial_meets_a_word_as_often_as_the_bound_assumes():
 
 @pytest.mark.parametrize("probability", [0.5, 1e-3, 1e-12, 1e-200])
 def test_trials_are_just_enough(probability):
-    level = covering_level(random_checks(0, 40, 80), Goal(9), probability, 0, Control())
+    level = CoveringLevel(random_checks(0, 40, 80), Goal(9), probability, 0, Control())
     miss = 1 - comb(level.window, 9) / comb(80, 9)
     assert level.trials - 1 <= log(probability) / log(miss) * (1 + 1e-8)
     assert miss**level.trials <= level.failure_probability(level.trials, 9) <= probability
@@ -113,10 +114,10 @@ def test_trials_are_just_enough(probability):
 
 def test_astronomical_levels_are_lazy_and_coranks_stay_small():
     problem = toric_problem(30)
-    level = covering_level(problem, Goal(400), 1e-6, 0, Control())
+    level = CoveringLevel(problem, Goal(400), 1e-6, 0, Control())
     assert level.units > 10**100
     assert level.failure_probability(10**6, 400) == 1
-    level = covering_level(problem, Goal(29), 1e-6, 0, Control())
+    level = CoveringLevel(problem, Goal(29), 1e-6, 0, Control())
     assert level.runner()(level.units - 1, Control(timeout=20)).words == []
 
 
@@ -124,7 +125,7 @@ def test_units_depend_on_the_seed_only():
     problem = random_checks(0, 40, 80)
 
     def first_unit(seed, warm_up=()):
-        run = covering_level(problem, Goal(14, True), 1e-9, seed, Control()).runner()
+        run = CoveringLevel(problem, Goal(14, True), 1e-9, seed, Control()).runner()
         for unit in warm_up:
             run(unit, Control())
         return as_set(problem, run(0, Control()).words)
@@ -133,7 +134,7 @@ def test_units_depend_on_the_seed_only():
 
 
 def test_a_stopped_unit_counts_no_trials():
-    run = covering_level(random_checks(0, 40, 80), Goal(9), 1e-3, 0, Control()).runner()
+    run = CoveringLevel(random_checks(0, 40, 80), Goal(9), 1e-3, 0, Control()).runner()
     with pytest.raises(Stopped):
         run(0, Control(timeout=0))
 
@@ -141,4 +142,4 @@ def test_a_stopped_unit_counts_no_trials():
 @pytest.mark.parametrize("probability", [0, 1, -0.5, float("nan")])
 def test_bad_probabilities_are_refused(probability):
     with pytest.raises(InputError, match="failure_probability"):
-        covering_level(random_checks(0, 3, 6), Goal(2), probability, 0, Control())
+        dv.distance(dv.families.steane(), "cs", failure_probability=probability)

@@ -17,7 +17,7 @@ import scipy.sparse
 from test_formats import MTX, SPELLINGS_OF_FIVE, SPELLINGS_OF_H, H, saved
 
 from distverify import InputError
-from distverify._cli.inputs import describe
+from distverify._cli.output import describe
 from distverify._io.load import load, load_all
 from distverify._kernels.scan import scan_numbers
 

@@ -8,7 +8,7 @@ import pytest
 
 import distverify as dv
 from distverify._cli import main
-from distverify._search import prover
+from distverify._search import levels
 
 distributed = pytest.importorskip("distributed")
 
@@ -23,7 +23,7 @@ def cluster():
 
 @pytest.fixture
 def client(cluster, monkeypatch):
-    monkeypatch.setattr(prover, "_WORTH_A_CLUSTER", 0.01)
+    monkeypatch.setattr(levels, "_WORTH_A_CLUSTER", 0.01)
     with distributed.Client(cluster, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         yield client

@@ -25,12 +25,12 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._errors import Stopped, UnsupportedError
 from distverify._kernels import load_kernel, supported_levels
 from distverify._kernels.control import Control
-from distverify._methods import bipartition, combinations, windows
 from distverify._methods.base import Goal, Settings
-from distverify._methods.bipartition import MatchingBipartition, PuncturedBipartition
-from distverify._methods.brouwer_zimmermann import BrouwerZimmermann
-from distverify._methods.plain import ReferenceTechnique
-from distverify._methods.sliding_window import SlidingWindow
+from distverify._methods.dense import bipartition, combinations, windows
+from distverify._methods.dense.bipartition import MatchingBipartition, PuncturedBipartition
+from distverify._methods.dense.brouwer_zimmermann import BrouwerZimmermann
+from distverify._methods.dense.sliding_window import SlidingWindow
+from distverify._methods.reference import ReferenceTechnique
 from distverify._problem import Problem
 from distverify._reference import bipartition as plain_bipartition
 from distverify._reference import brouwer_zimmermann as plain_bz

@@ -9,11 +9,12 @@ from problems import FIELDS
 import distverify as dv
 from distverify import families
 from distverify._methods.base import Outcome
-from distverify._methods.clusters import Clusters
+from distverify._methods.clusters.technique import Clusters
 from distverify._search.options import Options
-from distverify._search.sectors import find_sectors
-from distverify._search.weights import ODD, possible_weights
-from distverify._search.witnesses import WitnessChecker
+from distverify._sectors.find import find_sectors
+from distverify._sectors.routes import Question
+from distverify._sectors.witnesses import WitnessChecker
+from distverify._structure.weights import ODD, possible_weights
 
 EXACT = ("auto", "ic", "sw", "mb", "pb", "bz")
 
@@ -107,7 +108,7 @@ def test_the_sprint_agrees_with_the_planned_search():
 def test_odd_codes_skip_even_weights_and_only_they():
     def weights_of(code):
         control = Options().new_control()
-        return possible_weights(find_sectors(code, Options(), control)[0].problem, control)
+        return possible_weights(find_sectors(code, Question(), control)[0].problem, control)
 
     assert weights_of(families.colour(5)) == ODD
     assert weights_of(families.surface(4)) != ODD
@@ -225,8 +226,8 @@ def test_the_reference_accepts_exactly_the_words_that_count(q, kind):
     others += list(rng.integers(0, q, (60, words.shape[1]), np.uint8))
     for vector in [*words[rng.integers(len(words), size=60)], *others]:
         halves = vector.reshape(1 if kind == "classical" else 2, -1)
-        for sector in find_sectors(code, Options(), Options().new_control()):
-            is_pure = sector.part is None or not halves[1 - sector.part].any()
+        for sector in find_sectors(code, Question(), Options().new_control()):
+            is_pure = sector.half is None or not halves[1 - sector.half].any()
             assert checker.accepts(halves.T.ravel(), sector) == (
                 is_pure and bytes(vector) in counting
             )
@@ -246,3 +247,13 @@ def test_estimate_rises_and_ends_below_the_witness():
     times = [cost.seconds for cost in result.costs]
     assert times == sorted(times) and times[-1] > times[0] > 0
     assert "k = 0" in dv.estimate(dv.ClassicalCode([[1]])).message
+
+
+@pytest.mark.parametrize("method", ["auto", "ic", "bz", "mb", "graph"])
+def test_a_claim_about_nothing_has_null_bounds(method):
+    chain = dv.families.repetition(20).h
+    closed = np.vstack([chain, np.eye(1, 20)])
+    for code in (dv.ClassicalCode(closed), dv.ErrorModel(closed, np.ones((1, 20)))):
+        verdict = dv.verify(code, 3, method)
+        assert (verdict.status, verdict.lower, verdict.upper) == ("proved", None, None)
+        assert verdict.message

@@ -9,8 +9,8 @@ from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space
 from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels.control import Control
-from distverify._methods.divisor import weight_divisor
 from distverify._problem import Problem
+from distverify._structure.divisor import weight_divisor
 
 
 def spanned_by(generator, q, block=1):

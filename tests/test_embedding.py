@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -74,6 +75,15 @@ def test_another_thread_can_cancel_and_nothing_is_left_behind(method, threads, c
     assert result.stopped == "cancelled" and result.lower < 20 and not result.exact
     assert set(threading.enumerate()) <= before[0] and signal.getsignal(signal.SIGINT) == before[1]
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_list_that_moves_to_another_thread_can_still_be_cancelled():
+    cancel = threading.Event()
+    words = iter(dv.codewords(families.named("gross"), 18, threads=1, sector="X", cancel=cancel))
+    next(words)
+    cancel.set()
+    with ThreadPoolExecutor(1) as pool, pytest.raises(TimeoutError, match="cancelled"):
+        pool.submit(list, islice(words, 100_000)).result()
 
 
 def test_an_interrupt_carries_the_bracket_so_far():

@@ -7,10 +7,10 @@ from problems import all_words
 
 import distverify as dv
 from distverify import families
+from distverify._algebra import symplectic
 from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space, null_space_modulo
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes import symplectic
 from distverify._problem import Problem
 
 TANNER_BASE = [[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]]

@@ -310,7 +310,7 @@ def test_round_trips(tmp_path, format):
         is_pair = len(code._matrices()) == 2 and format not in ("npz", "json")
         first, second = tmp_path / "first", tmp_path / "second" if is_pair else None
         save(code, first, format, path_z=second)
-        kind = {"classical": "check", "error model": "error-model"}.get(code.kind, code.kind)
+        kind = {"classical": "check"}.get(code.kind, code.kind)
         options = {"kind": kind, "q": code.q, "polynomial": code.polynomial}
         loaded = load(first, second, **options if format == "npy" else {})
         assert contents(loaded) == contents(code), first.read_bytes()

@@ -10,12 +10,12 @@ from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space
 from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels.control import Control
-from distverify._methods import cluster_trees
 from distverify._methods.base import Goal, Settings
+from distverify._methods.clusters import trees as cluster_trees
 from distverify._problem import Problem
-from distverify._search.options import Options
-from distverify._search.sectors import find_sectors
 from distverify._search.techniques import build_technique
+from distverify._sectors.find import find_sectors
+from distverify._sectors.routes import Question
 
 
 def random_graph_problem(rng, q):
@@ -85,7 +85,7 @@ def test_random_models_match_brute_force(monkeypatch, most_packed):
         for method, backend in [("auto", "fast"), ("ic", "fast"), ("auto", "reference")]:
             result = dv.distance(model, method, backend=backend)
             assert (result.lower, result.upper) == (expected, expected), trial
-        sectors = find_sectors(model, Options(), Control())
+        sectors = find_sectors(model, Question(), Control())
         inexact += any(len(sector.routes) > 1 for sector in sectors)
         split += len(sectors) > 1
         empty += expected is None

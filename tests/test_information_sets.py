@@ -1,5 +1,6 @@
 """The upper-bound engine: its words must count, and it must reach the lightest ones."""
 
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, product
 from math import inf
@@ -15,14 +16,15 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._errors import Stopped, UnsupportedError
 from distverify._kernels import load_kernel, supported_levels
 from distverify._kernels.control import Control
-from distverify._methods import information_sets, search_spaces
-from distverify._methods.information_sets import WordHunter
-from distverify._methods.plain import dense_word, plain_problem, plain_word
-from distverify._methods.search_spaces import BinarySpace, Strategy, SymbolSpace
-from distverify._methods.subgroups import SubgroupSampler
-from distverify._methods.symmetry import find_symmetries
+from distverify._methods.isd import hunter as information_sets
+from distverify._methods.isd import search_spaces
+from distverify._methods.isd.hunter import WordHunter
+from distverify._methods.isd.search_spaces import BinarySpace, Strategy, SymbolSpace
+from distverify._methods.isd.subgroups import SubgroupSampler
+from distverify._plain import dense_word, plain_problem, plain_word
 from distverify._problem import Problem, Symmetry
 from distverify._reference import information_sets as reference
+from distverify._structure.symmetry import find_symmetries
 
 GF2 = get_field(2)
 
@@ -314,3 +316,13 @@ def test_a_problem_too_large_for_memory_is_refused(q, n):
     checks = SparseMatrix(np.arange(n), np.arange(n - 1), np.ones(n - 1), n)
     with pytest.raises(UnsupportedError, match="limit is 500 MB"):
         WordHunter(Problem(get_field(q), checks), 0, Control())
+
+
+def test_a_walk_keeps_alive_the_transpose_that_it_reads():
+    """Two threads that share a matrix may each compute and cache its transpose."""
+    problem = random_problem(0, 2, "classical")
+    walk = BinarySpace(problem).start(Strategy(0, 1.0), 1000, 0, Control())
+    transpose = weakref.ref(vars(problem.checks).pop("transposed"))
+    assert transpose() is not None
+    del walk
+    assert transpose() is None

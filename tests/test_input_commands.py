@@ -1,15 +1,14 @@
 """`convert`, the description of what was read, and word lists."""
 
-import io
-from types import SimpleNamespace
-
 import pytest
 from click.testing import CliRunner
 
+import distverify as dv
 from distverify import InputError, StabilizerCode
 from distverify._cli.convert import convert
-from distverify._cli.inputs import describe, read_input
-from distverify._io.words import write_nzlist, write_paulis
+from distverify._cli.inputs import read_input
+from distverify._cli.output import describe
+from distverify._io.words import format_words
 
 
 @pytest.fixture(autouse=True)
@@ -61,23 +60,31 @@ def test_messages_hold_no_control_codes(tmp_path):
         assert str(caught.value).isprintable()
 
 
-def written(write, words, *arguments):
-    stream = io.StringIO()
-    words = [SimpleNamespace(support=support, values=values) for support, values in words]
-    assert write(iter(words), stream, *arguments) == len(words)
-    return stream.getvalue()
+def written(format, words, n=None):
+    return "".join(format_words((dv.Word(*word) for word in words), format, n))
 
 
 def test_word_lists():
     paulis = [((0, 3), ("X", "X")), ((1,), ("Z",))]
-    assert written(write_paulis, paulis) == "X0*X3\nZ1\n"
-    assert written(write_paulis, paulis, 5) == "XIIXI\nIZIII\n"
-    assert written(write_nzlist, [((0, 4), (1, 1))]) == "%% NZLIST\n2  1 5\n"
-    assert written(write_nzlist, paulis).endswith("% X-type words\n2  1 4\n% Z-type words\n1  2\n")
-    for write, values in [
-        (write_nzlist, (1, 2)),
-        (write_nzlist, ("X", "Z")),
-        (write_paulis, (1, 1)),
-    ]:
-        with pytest.raises(InputError):
-            written(write, [((0, 1), values)])
+    assert written("paulis", paulis) == "X0*X3\nZ1\n"
+    assert written("paulis", paulis, 5) == "XIIXI\nIZIII\n"
+    assert written("nzlist", [((0, 4), (1, 1))]) == "%% NZLIST\n2  1 5\n"
+    assert written("nzlist", paulis).endswith("% X-type words\n2  1 4\n% Z-type words\n1  2\n")
+
+
+@pytest.mark.parametrize(
+    ("words", "format", "cause"),
+    [
+        (dv.Word((0, 1), (1, 2)), "nzlist", "only binary words"),
+        (dv.Word((0, 1), ("X", "Z")), "nzlist", "all X or all Z"),
+        (dv.Word((0, 1), (1, 1)), "paulis", "on qubits"),
+        (dv.Word((3,), ("X",)), "paulis", "position 3"),
+        ([1, 2], "text", "not int"),
+        (None, "text", "not NoneType"),
+    ],
+)
+def test_unsuitable_words_leave_an_existing_file_alone(tmp_path, words, format, cause):
+    (path := tmp_path / "words.txt").write_text("earlier work")
+    with pytest.raises(InputError, match=cause):
+        dv.save_words(words, path, format, n=3)
+    assert path.read_text() == "earlier work"

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from distverify import ClassicalCode, theory
-from distverify._codes import symplectic
-from distverify._methods.clusters import count_runs
+from distverify._algebra import symplectic
+from distverify._methods.clusters.counts import count_runs
 from distverify._problem import Problem
 from distverify.families import five_qudit
 

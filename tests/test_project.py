@@ -1,6 +1,5 @@
 """The examples, the docs and the shape of the package."""
 
-import ast
 import doctest
 import os
 import re
@@ -14,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import distverify as dv
-from distverify._cli import main
+from distverify._cli import group, main
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -70,38 +69,40 @@ def test_the_workflow_that_github_runs_is_the_one_at_the_top():
     ).read_bytes()
 
 
-def module_of(package, source, name):
-    is_submodule = (package.parent / source.replace(".", "/") / f"{name}.py").exists()
-    return f"{source}.{name}" if is_submodule else source
+PACKAGE = Path(dv.__file__).parent
+IMPORT = re.compile(r"(?m)^ *from (distverify[\w.]*) c?import (\([^)]*\)|.*)")
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
 
 
 def imports():
-    package = Path(dv.__file__).parent
-    graph = {}
-    for path in package.rglob("*.py"):
-        name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
-        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        modules = {
-            module_of(package, node.module, alias.name)
-            for node in nodes
-            if isinstance(node, ast.ImportFrom)
-            for alias in node.names
-        }
-        graph[name.removesuffix(".__init__")] = {m for m in modules if m.startswith("distverify.")}
+    """Of each module, in Python or Cython, wherever in it they stand."""
+    paths = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd")]
+    graph = {module_name(path): set() for path in paths}
+    for path in paths:
+        for source, names in IMPORT.findall(path.read_text(encoding="utf-8")):
+            for name in re.findall(r"(?<! as )\b\w+", names):
+                graph[module_name(path)].add(
+                    f"{source}.{name}" if f"{source}.{name}" in graph else source
+                )
+    # The commands are imported by name.
+    graph["distverify._cli.group"] |= {f"distverify._cli.{m}" for m in group._MODULES.values()}
     return graph
 
 
 def test_there_is_no_import_cycle():
-    assert len(list(TopologicalSorter(imports()).static_order())) > 100
+    assert len(list(TopologicalSorter(imports()).static_order())) > 150
 
 
-def test_data_flows_one_way():
-    layers = ["_kernels", "_algebra", "_problem", "_codes", "_methods", "_io", "_search"]
-    layers += ["_storage", "_api", "_cli"]
+def test_each_package_imports_only_those_above_it_in_the_manual():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("\n## ")[0]
+    layers = re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\| (`.*?) \|", page)))
     for name, imported in imports().items():
-        own = [*name.split("."), ""][1]
-        used = {module.split(".")[1] for module in imported}
-        if own == "_reference":
-            assert used <= {"_reference"}, name
-        elif own in layers:
-            assert not used & set(layers[layers.index(own) + 1 :]), name
+        if name not in ("distverify", "distverify.__main__"):
+            own = name.split(".")[1]
+            allowed = ["_reference"] if own == "_reference" else layers[: layers.index(own) + 1]
+            assert {[*module.split("."), ""][1] for module in imported} <= set(allowed), name

@@ -102,7 +102,7 @@ def test_disjoint_errors_tags_and_measurement_faults():
     circuit.clear()
     (error,) = model.observables[0].nonzero()[0]
     assert str(model.explain([error])[0]) == f"error {error}: M 2 at tick 1 flips rec[2]"
-    with pytest.raises(InputError, match="support must hold"):
+    with pytest.raises(InputError, match="support must be a whole number from 0 to 2"):
         model.explain([model.n])
     with pytest.raises(InputError, match="circuit"):
         ErrorModel([[1]], [[1]]).explain([0])

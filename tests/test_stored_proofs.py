@@ -13,8 +13,8 @@ import pytest
 
 import distverify as dv
 from distverify import families
-from distverify._methods import clusters
-from distverify._search import prover
+from distverify._methods.clusters import technique as clusters
+from distverify._search import levels
 from distverify._storage import files, store
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -47,13 +47,13 @@ def test_a_resumed_search_runs_only_the_missing_units(tmp_path, long_code, monke
     pending = json.loads(path.read_text())["sectors"][0]["pending"]
     done = {unit for unit, _ in pending["work"]}
     assert 0 < len(done) < pending["units"]
-    run_level, asked = prover.run_level, []
+    run_level, asked = levels.run_level, []
 
     def recording(level, units, *rest):
         asked.append(list(units))
         return run_level(level, asked[-1], *rest)
 
-    monkeypatch.setattr(prover, "run_level", recording)
+    monkeypatch.setattr(levels, "run_level", recording)
     certificate = tmp_path / "certificate.json"
     assert dv.verify(long_code, 22, threads=3, checkpoint=path, certificate=certificate)
     assert asked == [sorted(set(range(pending["units"])) - done)]
@@ -282,3 +282,24 @@ def test_version_one_checkpoints_still_resume(tmp_path, long_code):
     assert dv.verify(long_code, 12, checkpoint=path).lower == stored["search"]["weight"] + 2
     assert json.loads(path.read_text())["sectors"][0] == stored
     assert dv.verify(long_code, 22, checkpoint=path).status == "proved"
+
+
+@pytest.mark.parametrize("method", ["isd", "cs"])
+def test_a_random_search_keeps_the_bound_of_a_checkpoint(tmp_path, method):
+    code, path = families.named("bb-72"), tmp_path / "proof.json"
+    assert dv.distance(code, checkpoint=path).distance == 6
+    assert dv.distance(code, method, checkpoint=path).distance == 6
+
+
+def test_a_certificate_cannot_skip_weights(tmp_path):
+    dv.distance(families.named("bb-72"), certificate=(path := tmp_path / "proof.json"))
+    document = json.loads(path.read_text()) | {"lower": 100, "upper": None}
+    for sector in document["sectors"]:
+        sector |= {"weights": {"step": 100, "remainder": 0}, "witness": None}
+    path.write_text(json.dumps(document))
+    assert "claims the lower bound 100" in dv.check(path).reason
+
+
+def test_a_certificate_that_was_not_written_is_reported(tmp_path):
+    result = dv.distance(families.toric(60), timeout=0, certificate=tmp_path / "proof.json")
+    assert "no certificate" in result.message and not list(tmp_path.iterdir())

@@ -7,16 +7,16 @@ from distverify._algebra.field import get_field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels.control import Control
 from distverify._kernels.groups import group_elements
-from distverify._methods import symmetry
-from distverify._methods.plain import plain_problem
+from distverify._plain import plain_problem
 from distverify._problem import Problem
 from distverify._reference.symmetry import maps_words
-from distverify._search.options import Options
-from distverify._search.sectors import find_sectors
+from distverify._sectors.find import find_sectors
+from distverify._sectors.routes import Question
+from distverify._structure import symmetry, tanner_graph
 
 
 def sectors(code):
-    return [sector.problem for sector in find_sectors(code, Options(), Control())]
+    return [sector.problem for sector in find_sectors(code, Question(), Control())]
 
 
 def order(problem):
@@ -76,9 +76,9 @@ def test_sectors_are_swapped_only_where_they_are_alike():
 def test_the_budget_ends_the_search_with_a_sound_answer(monkeypatch):
     (problem, _) = sectors(dv.families.named("gross"))
     full = order(problem)
-    monkeypatch.setattr(symmetry, "_BUDGET_PER_EDGE", 0)
+    monkeypatch.setattr(tanner_graph, "_BUDGET_PER_EDGE", 0)
     orders = set()
     for budget in (0, 8_000, 16_000, 10**6):
-        monkeypatch.setattr(symmetry, "_BASE_BUDGET", budget)
+        monkeypatch.setattr(tanner_graph, "_BASE_BUDGET", budget)
         orders.add(order(problem))
     assert {1, full} <= orders and all(full % found == 0 for found in orders)

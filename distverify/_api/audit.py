@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import random
 from contextlib import closing
 from dataclasses import asdict, dataclass
@@ -12,17 +11,17 @@ from typing import Any
 from distverify._codes.base import Code
 from distverify._codes.ecosystem import as_code
 from distverify._errors import InputError
-from distverify._io.source import check_path
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal
+from distverify._paths import PathLike, check_path
 from distverify._search.options import Options, validate
-from distverify._search.proof import Proof, Search, SectorProof
+from distverify._search.proof import LevelRecord, Proof, SectorProof
 from distverify._search.scheduler import run_level
 from distverify._search.techniques import PLANNING_VERSION, fingerprint
-from distverify._search.weights import possible_weights
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
 from distverify._storage.stored_proofs import candidate_of, restore_proof
+from distverify._structure.weights import possible_weights
 from distverify._validation import whole_number
 
 
@@ -45,7 +44,7 @@ class Audit:
 
 
 def check(
-    certificate: str | os.PathLike[str],
+    certificate: PathLike,
     code: Any = None,
     *,
     replay: int | str = 16,
@@ -100,6 +99,7 @@ class _Auditor:
             code, member(self.document, "sectors", list), self._question(), self.control
         )
         for part in proof.parts:
+            # Whatever the certificate says of them.
             part.weights = possible_weights(part.sector.problem, self.control)
         claims = self._claims(proof)
         for part in proof.parts:
@@ -154,7 +154,7 @@ class _Auditor:
         if search is not None:
             self._replay(part, search, prefix)
 
-    def _replay(self, part: SectorProof, search: Search, prefix: str) -> None:
+    def _replay(self, part: SectorProof, search: LevelRecord, prefix: str) -> None:
         candidate = candidate_of(part, search.route, search.method, search.backend)
         try:
             technique = candidate.prepare(self.control, search.settings)
@@ -180,11 +180,7 @@ class _Auditor:
                     )
         self.checked.append(f"{prefix}{len(units)} of {level.units} units replayed, with no word")
         if len(units) < level.units:
-            self.trusted.append(
-                f"{prefix}that the other {level.units - len(units)} units have no word"
-                + (
-                    ""
-                    if is_comparable
-                    else "; another release planned them, so no count is compared"
-                )
-            )
+            note = f"{prefix}that the other {level.units - len(units)} units have no word"
+            if not is_comparable:
+                note += "; another release planned them, so no count is compared"
+            self.trusted.append(note)

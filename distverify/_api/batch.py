@@ -7,13 +7,14 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from distverify._api.distance import solve
+from distverify._api.solving import solve
 from distverify._codes.base import Code
 from distverify._codes.ecosystem import as_code
 from distverify._errors import InputError
 from distverify._io.load import load, load_all
-from distverify._io.source import check_path, printable
+from distverify._messages import printable
 from distverify._methods.base import DEFAULT_MEMORY
+from distverify._paths import PathLike, check_path
 from distverify._search.options import Options, validate
 from distverify._search.results import Verdict
 from distverify._storage.batch_files import COLUMNS, FORMATS, BatchFile, Row
@@ -30,7 +31,7 @@ def batch(
     inputs: Iterable[Any],
     timeout: float | None = None,
     at_least: int | None = None,
-    output: str | os.PathLike[str] | None = None,
+    output: PathLike | None = None,
     *,
     format: str | None = None,
     method: str = "auto",

@@ -9,20 +9,15 @@ from itertools import count
 from typing import Any, overload
 
 from distverify._codes.base import Code
-from distverify._codes.classical import ClassicalCode
 from distverify._codes.ecosystem import as_code
-from distverify._codes.error_model import ErrorModel
-from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
-from distverify._errors import InputError, Stopped
-from distverify._kernels.control import Control
+from distverify._errors import Stopped
 from distverify._methods.base import DEFAULT_MEMORY, Goal
-from distverify._problem import Problem
 from distverify._search.listing import list_words
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
-from distverify._search.results import Word
-from distverify._search.sectors import Route, find_sectors, pauli_problem
-from distverify._search.witnesses import to_word
+from distverify._sectors.find import check_question, listing_routes
+from distverify._sectors.words import to_word
 from distverify._validation import whole_number
+from distverify._word import Word
 
 
 class WordList(Sequence[Word]):
@@ -111,33 +106,18 @@ def codewords(
     )  # fmt: skip
     goal = Goal(whole_number("max_weight", max_weight, 0), True, bool(irreducible))
     code = as_code(code)
-    if sector is not None and isinstance(code, (ClassicalCode, ErrorModel)):
-        raise InputError(f"sector is for CSS codes, not for this {type(code).__name__}")
-    return WordList(stream_words(code, goal, options))
+    check_question(code, options.question)
+    return WordList(_stream_words(code, goal, options))
 
 
-def whole_routes(code: Code, options: Options, control: Control) -> list[Route]:
-    """Problems that keep every word of the code, or of the chosen sectors."""
-    if isinstance(code, (CSSCode, StabilizerCode, SubsystemCode)) and options.sector is None:
-        problem = pauli_problem(code, options.backend, control)
-    elif isinstance(code, ErrorModel) and options.sector is None:
-        problem = Problem(code._field, code._h, code._observables)
-    else:
-        return [sector.routes[-1] for sector in find_sectors(code, options, control)]
-    return [Route("full", problem, lambda word: word)]
-
-
-def incomplete(options: Options) -> TimeoutError:
-    return TimeoutError(f"the list is incomplete: {options.stop_reason()}")
-
-
-def stream_words(code: Code, goal: Goal, options: Options) -> Iterator[Word]:
+def _stream_words(code: Code, goal: Goal, options: Options) -> Iterator[Word]:
     control = options.new_control()
     try:
-        for route in whole_routes(code, options, control):
+        for route in listing_routes(code, options.question, control):
             if route.problem.logicals is not None and not len(route.problem.logicals.indices):
                 continue
             for word in list_words(route.problem, goal, options, control):
                 yield to_word(code, route.lift_exactly(word))
+                control.take_over()  # the next word may be asked for on another thread
     except Stopped:
-        raise incomplete(options) from None
+        raise options.incomplete_list() from None

@@ -11,20 +11,20 @@ import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._algebra.sparse import SparseMatrix
-from distverify._api.codewords import incomplete, whole_routes
 from distverify._codes.ecosystem import as_code
 from distverify._codes.matrices import as_vector
 from distverify._codes.paulis import parse_paulis
-from distverify._codes.quantum import CSSCode
+from distverify._codes.quantum import CSSCode, QuantumCode
 from distverify._errors import InputError, Stopped
 from distverify._kernels.control import Control
 from distverify._methods.base import DEFAULT_MEMORY, Goal
-from distverify._methods.cluster_trees import TreeFactory
-from distverify._search.listing import choose_method, list_words
+from distverify._methods.clusters.trees import TreeFactory
+from distverify._search.listing import choose_technique, list_words
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
-from distverify._search.results import Word
-from distverify._search.witnesses import is_quantum, to_word
+from distverify._sectors.find import listing_routes
+from distverify._sectors.words import to_word
 from distverify._validation import whole_number
+from distverify._word import Word
 
 
 class Decoder:
@@ -65,11 +65,12 @@ class Decoder:
             raise InputError("sector must be X or Z for decoding; leave it out for both at once")
         if options.sector is not None and not isinstance(code, CSSCode):
             raise InputError(f"sector is for decoding a CSSCode, not a {type(code).__name__}")
-        control = Control()
-        self._route = whole_routes(code, options._replace(k0="stabilizer"), control)[0]
+        # Errors have syndromes even at k = 0, where this convention keeps the sector.
+        control, question = Control(), options.question._replace(k0="stabilizer")
+        self._route = listing_routes(code, question, control)[0]
         problem = self._route.problem
         self._classes = problem.logicals
-        if self._classes is None and is_quantum(code):
+        if self._classes is None and isinstance(code, QuantumCode):
             self._classes = SparseMatrix.empty(problem.checks.columns)
         # The method is chosen on the syndrome of a few spread errors.
         typical = np.zeros(problem.checks.columns, np.uint8)
@@ -77,9 +78,16 @@ class Decoder:
         syndrome = problem.checks.apply(typical, problem.field)
         self._problem = replace(problem, logicals=None, trivial=None, syndrome=syndrome)
         self._goal = Goal(weight, listing=True)
-        self._method = choose_method(self._problem, weight, options, control)
+        if options.method != "cs":
+            method, _ = choose_technique(self._problem, weight, options, control)
+            self._options = options._replace(method=method)
+        # On one thread a tree of clusters can take a new syndrome, and needs no plan.
         self._factory = None
-        if self._method == "ic" and options.backend == "fast" and options.thread_count() == 1:
+        if (
+            self._options.method == "ic"
+            and options.backend == "fast"
+            and options.thread_count() == 1
+        ):
             self._factory = TreeFactory(self._problem, options.settings)
         self._idle_trees: list[Any] = []
 
@@ -104,7 +112,7 @@ class Decoder:
         try:
             words = [self._to_word(error) for error in self._errors(wanted, control)]
         except Stopped:
-            raise incomplete(limits) from None
+            raise limits.incomplete_list() from None
         return sorted(words, key=lambda word: (word.weight, word.support, word.values))
 
     def _syndrome(self, syndrome: Any, received: Any) -> Array:
@@ -121,7 +129,7 @@ class Decoder:
     def _errors(self, syndrome: Array, control: Control) -> Iterable[Array]:
         if self._factory is None:
             problem = replace(self._problem, syndrome=syndrome)
-            return list_words(problem, self._goal, self._options, control, self._method)
+            return list_words(problem, self._goal, self._options, control)
         try:
             tree = self._idle_trees.pop()
         except IndexError:
@@ -129,7 +137,9 @@ class Decoder:
         tree.pose(syndrome)
         _, found = tree.run(None, None, control)
         self._idle_trees.append(tree)
-        return map(self._factory.word, map(list, set(map(frozenset, found))))
+        # Over larger fields, one error can be reached by several orders of its moves.
+        distinct = {frozenset(moves): moves for moves in found}
+        return map(self._factory.word, distinct.values())
 
     def _to_word(self, error: Array) -> Word:
         logical_class = None

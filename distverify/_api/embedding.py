@@ -10,7 +10,7 @@ import numpy as np
 from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
 from distverify._methods.base import Goal, Settings
-from distverify._methods.cluster_trees import TreeFactory
+from distverify._methods.clusters.trees import TreeFactory
 from distverify._problem import Problem
 from distverify._validation import whole_number
 

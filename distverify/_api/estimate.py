@@ -15,9 +15,9 @@ from distverify._search.hunting import Hunt
 from distverify._search.options import validate
 from distverify._search.proof import Proof
 from distverify._search.run import Run
-from distverify._search.sectors import find_sectors, has_words, why_nothing_exists
 from distverify._search.twins import TwinFinder
-from distverify._search.weights import possible_weights
+from distverify._sectors.find import find_sectors, why_nothing_exists
+from distverify._structure.weights import possible_weights
 from distverify._validation import whole_number
 
 _SHARE_FOR_UPPER_BOUND = 0.15
@@ -78,9 +78,9 @@ def estimate(
     costs: list[Cost] = []
     proof, message = None, "the time ran out; a longer timeout reaches higher weights"
     with suppress(Stopped):
-        proof = Proof(code, find_sectors(code, options, control))
+        proof = Proof(code, find_sectors(code, options.question, control))
         for part in proof.parts:
-            part.is_empty = not has_words(part.sector.problem, control)
+            part.find_out_if_empty(control)
             part.weights = possible_weights(part.sector.problem, control)
         if proof.lower == math.inf:
             return Estimate((), None, options.thread_count(), why_nothing_exists(code))

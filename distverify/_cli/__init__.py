@@ -7,9 +7,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from distverify._cli.status import BAD_INPUT, INTERRUPTED
 from distverify._errors import InputError
-
-REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,6 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
+        # Here, so that Ctrl-C during the imports ends quietly too.
         from distverify._cli.group import run
 
         status = run(arguments)

@@ -16,7 +16,7 @@ from distverify._cli.flags import flags, take_input_options
 from distverify._cli.inputs import input_options, read_input
 from distverify._errors import InputError
 from distverify._io.load import load_all
-from distverify._io.source import printable
+from distverify._messages import printable
 from distverify._search.options import validate
 from distverify._storage.batch_files import first_line, format_row
 
@@ -39,8 +39,11 @@ def batch(
     options = validate(**arguments)
     file = open_output(output, "csv" if csv else None)
     format = "csv" if csv else "jsonl"
-    names = [name for given in inputs for name in _files_in(given, output)]
-    groups = list(zip(inputs[::2], inputs[1::2], strict=True)) if pairs else [(n,) for n in names]
+    groups: list[tuple[str, ...]]
+    if pairs:
+        groups = list(zip(inputs[::2], inputs[1::2], strict=True))
+    else:
+        groups = [(name,) for given in inputs for name in _files_in(given, output)]
     statuses: Counter[str] = Counter()
     heading = ""
 

@@ -12,15 +12,16 @@ from typing import Any
 import click
 
 from distverify._api import distance as api
-from distverify._api.word_files import describe_word, save_words
-from distverify._cli import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._cli.display import describe_progress, live_line
-from distverify._cli.flags import code_arguments, duration, flags, json_flag, print_json, take_code
-from distverify._cli.inputs import Command, describe
+from distverify._cli.flags import code_arguments, flags, json_flag, take_code
+from distverify._cli.inputs import Command
+from distverify._cli.output import describe, duration, print_json
+from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes.base import Code
 from distverify._codes.error_model import ErrorModel
 from distverify._errors import InputError
-from distverify._io.source import printable
+from distverify._io.words import describe_word, save_words
+from distverify._messages import printable
 from distverify._search.results import Interrupted, Result, Verdict
 
 
@@ -122,6 +123,8 @@ def _lines(code: Code, result: Result) -> Iterator[str]:
         for name, sector in result.sectors.items():
             bound = f">= {sector.lower}" + (f", <= {sector.upper}" if sector.upper else "")
             yield f"d{name} " + (f"= {sector.lower}" if sector.exact else bound)
+    if result.message is not None and result.lower is not None:
+        yield result.message
     if result.confidence is not None:
         yield (
             f"not proved: a lighter word would have escaped {result.confidence.trials} random "

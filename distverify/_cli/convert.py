@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from distverify._cli.inputs import describe, input_options, read_input
+from distverify._cli.inputs import input_options, read_input
+from distverify._cli.output import describe
 from distverify._errors import InputError
 from distverify._io.save import FORMATS, save
 

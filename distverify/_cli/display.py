@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from time import perf_counter
 from typing import Any
 
-from distverify._cli.flags import duration
+from distverify._cli.output import duration
 from distverify._search.results import Progress
 
 # Quick runs never pay for importing rich.

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from distverify._api import estimate as api
-from distverify._cli.flags import code_arguments, duration, flags, json_flag, print_json, take_code
-from distverify._cli.inputs import describe
+from distverify._cli.flags import code_arguments, flags, json_flag, take_code
+from distverify._cli.output import describe, duration, print_json
 
 
 @click.command()

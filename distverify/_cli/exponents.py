@@ -6,14 +6,15 @@ import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from distverify import theory
+from distverify._cli.flags import json_flag
 from distverify._errors import InputError
-
-if TYPE_CHECKING:
-    from distverify.theory import Costs
+from distverify.theory._clusters import is_countable
+from distverify.theory._figures import draw_figures
 
 Record = dict[str, Any]
 
@@ -44,7 +45,7 @@ _METHODS = ("sw", "mb", "pb", "cs", "ic")
     type=click.Path(file_okay=False, path_type=Path),
     help="Draw the paper's two figures in this directory.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_flag
 def exponents(
     rates: tuple[float, ...],
     ensembles: tuple[tuple[str, str], ...],
@@ -60,9 +61,6 @@ def exponents(
 
     With no options, print the paper's tables. Codes are binary and classical by default.
     """
-    # Imported here, so that the other commands start without it.
-    from distverify.theory._figures import draw_figures
-
     if theta is not None and delta is None:
         raise InputError("--theta needs --delta, the ensemble's relative distance")
     if delta is not None and theta is None and not rates:
@@ -110,8 +108,6 @@ def _costs(
     m: int | None,
     q: int,
 ) -> Iterator[Record]:
-    from distverify import theory
-
     for kind in kinds:
         for rate in rates:
             yield _record(kind, q, rate, theory.generic_costs(rate, delta, q, kind=kind, m=m))
@@ -122,7 +118,7 @@ def _costs(
         yield _record("given", q, None, theory.ensemble_costs(delta, theta, q, m=m))
 
 
-def _record(codes: str, q: int, rate: float | None, costs: Costs) -> Record:
+def _record(codes: str, q: int, rate: float | None, costs: theory.Costs) -> Record:
     return {
         "codes": codes,
         "q": q,
@@ -140,9 +136,6 @@ def _record(codes: str, q: int, rate: float | None, costs: Costs) -> Record:
 
 def _clusters(q: int, kind: str, weights: tuple[int | None, ...]) -> Record:
     """JSON has no infinity, so None stands for the limit of heavy checks."""
-    from distverify import theory
-    from distverify.theory._clusters import is_countable
-
     is_known = is_countable(q)
     return {
         "q": q,

@@ -1,17 +1,22 @@
-"""The flags that several commands share, and their common output."""
+"""The flags that several commands share."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from typing import Any
 
 import click
 
-from distverify._api.word_files import WORD_FORMATS
-from distverify._cli.inputs import INPUT_OPTIONS, Command, describe, input_options, read_input
+from distverify._cli.inputs import INPUT_OPTIONS, Command, input_options, read_input
 from distverify._codes.base import Code
-from distverify._search.options import BACKENDS, K0_CONVENTIONS, METHODS, SECTORS
+from distverify._io.words import WORD_FORMATS
+from distverify._search.options import (
+    BACKENDS,
+    DEFAULT_FAILURE_PROBABILITY,
+    K0_CONVENTIONS,
+    METHODS,
+    SECTORS,
+)
 
 
 def _choice(choices: tuple[str, ...]) -> Any:
@@ -34,7 +39,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "failure-probability": {
         "type": float,
         "metavar": "P",
-        "default": 1e-9,
+        "default": DEFAULT_FAILURE_PROBABILITY,
         "help": "For method cs. Default: 1e-9.",
     },
     "words-as": {
@@ -72,15 +77,3 @@ def take_code(arguments: dict[str, Any]) -> Code:
     return read_input(
         arguments.pop("input"), arguments.pop("input_z"), **take_input_options(arguments)
     )
-
-
-def print_json(code: Code, fields: dict[str, Any]) -> None:
-    about = {"kind": code.kind, "read": describe(code), "n": code.n, "k": code._k, "q": code.q}
-    print(json.dumps(about | fields))
-
-
-def duration(seconds: float) -> str:
-    for unit, size in (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:.3g} {unit}"
-    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{1000 * seconds:.2g} ms"

@@ -7,6 +7,7 @@ from importlib import import_module
 
 import click
 
+from distverify._cli.status import BAD_INPUT
 from distverify._version import __version__
 
 _MODULES = {
@@ -46,6 +47,6 @@ def run(arguments: Sequence[str] | None) -> int:
         return distverify.main(arguments, "distverify", standalone_mode=False) or 0
     except click.ClickException as error:
         error.show()
-        return 2
+        return BAD_INPUT
     except click.Abort:
         raise KeyboardInterrupt from None

@@ -8,16 +8,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
-import numpy as np
 
 from distverify._codes.base import Code
-from distverify._codes.symplectic import deinterleave
 from distverify._errors import InputError
-from distverify._io.entries import pauli_cells
 from distverify._io.load import load
-from distverify._io.options import CHOICES, format_polynomial
-from distverify._io.reading import PAULI_KINDS, notes_of
-from distverify._io.source import printable
+from distverify._io.options import CHOICES
+from distverify._messages import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -32,7 +28,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "format": {"help": "The input's format. Default: told by its content."},
 }
 INPUT_OPTIONS = tuple(_OPTIONS)
-_KIND_NAMES = {"css": "CSS code", "error model": "error model"}
 
 
 def input_options(command: Command) -> Command:
@@ -59,29 +54,3 @@ def read_input(first: str, second: str | None = None, **options: Any) -> Code:
     if given := [name for name, value in options.items() if value not in (None, False)]:
         raise InputError(f"--{given[0]} is for files, but {first!r} is a built-in code")
     return code
-
-
-def _check_weights(code: Code) -> str:
-    matrices = [matrix for name, matrix in code._matrices().items() if name != "observables"]
-    if code.kind in PAULI_KINDS:
-        weights = np.bincount(pauli_cells(deinterleave(matrices[0]))[0], minlength=matrices[0].rows)
-    else:
-        weights = np.concatenate([matrix.row_weights for matrix in matrices])
-    noun = {"error model": "detector", "subsystem": "gauge generator"}.get(code.kind, "check")
-    if not len(weights):
-        return f"no {noun}s"
-    low, high = weights.min(), weights.max()
-    span = str(low) if low == high else f"{low} to {high}"
-    return f"{len(weights)} {noun}{'s' * (len(weights) > 1)} of weight {span}"
-
-
-def describe(code: Code) -> str:
-    """One line on what was read, and on each choice made in reading it. Never computes k."""
-    field = code._field
-    parts = [_KIND_NAMES.get(code.kind, f"{code.kind} code"), f"n = {code.n}"]
-    if code._k is not None:
-        parts.append(f"k = {code._k}")
-    parts.append(f"{field} modulo {format_polynomial(field)}" if field.m > 1 else str(field))
-    parts.append(_check_weights(code))
-    notes = "; ".join(notes_of(code))
-    return ", ".join(parts) + (f" (read: {notes})" if notes else "")

@@ -13,14 +13,14 @@ import click
 
 from distverify._api import codewords as listing
 from distverify._api import decoding
-from distverify._api.word_files import describe_word, write_words
-from distverify._cli import INTERRUPTED
-from distverify._cli.flags import code_arguments, flags, json_flag, print_json, take_code
-from distverify._cli.inputs import describe
+from distverify._cli.flags import code_arguments, flags, json_flag, take_code
+from distverify._cli.output import describe, print_json
+from distverify._cli.status import INTERRUPTED
 from distverify._codes.base import Code
 from distverify._errors import InputError
-from distverify._io.source import quote
-from distverify._search.results import Word
+from distverify._io.words import describe_word, format_words
+from distverify._messages import quote
+from distverify._word import Word
 
 _shared_flags = flags(
     "method", "timeout", "threads", "seed", "sector", "memory", "failure-probability", "backend"
@@ -83,7 +83,7 @@ def codewords(count: bool, words_as: str, as_json: bool, **arguments: Any) -> in
         else:
             print(tally.summary(code, "words"))
     else:
-        write_words(words, sys.stdout, words_as, code.n)
+        sys.stdout.writelines(format_words(words, words_as, code.n))
         print(tally.summary(code, "words"), file=sys.stderr)
     return tally.status
 

@@ -12,21 +12,25 @@ from distverify._kernels.control import Control
 
 
 class Code(ABC):
-    """The base of every code class, for type annotations and `isinstance`."""
+    """The base of every code class, for type annotations and `isinstance`.
+
+    A code never changes; it only remembers what has been derived from it.
+    """
 
     kind: ClassVar[str]
 
     def __init__(self, field: Field, n: int) -> None:
         # A circuit without noise is a valid question, whose answer says that nothing can fail.
-        if n == 0 and self.kind != "error model":
+        if n == 0 and self.kind != "error-model":
             raise InputError("a code needs at least one position, but the matrix has no columns")
         self._field = field
         self._n = n
         self._k: int | None = None
-        self._reductions: dict[Any, Any] = {}  # what searches have derived, to spare the next one
+        self._reading_notes: tuple[str, ...] = ()  # the choices made in reading it from a file
+        self._sectors: dict[Any, Any] = {}  # by question; kept to spare the next search
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_reductions": {}}
+        return self.__dict__ | {"_sectors": {}}
 
     @property
     def n(self) -> int:
@@ -47,6 +51,10 @@ class Code(ABC):
     def polynomial(self) -> int | None:
         """The field's polynomial as an integer in base p; None over a prime field."""
         return self._field.polynomial if self._field.m > 1 else None
+
+    def _remember_dimension(self, k: int) -> None:
+        """Finding the logical operators gives k for nothing."""
+        self._k = k
 
     def _dimension(self, control: Control) -> int:
         if self._k is None:

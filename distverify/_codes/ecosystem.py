@@ -8,13 +8,10 @@ from distverify._codes import stim_models
 from distverify._codes.base import Code
 from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
+from distverify._codes.matrices import is_galois_array
 from distverify._codes.paulis import is_pauli_list
 from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
 from distverify._errors import InputError
-
-
-def _is_galois_array(value: Any) -> bool:
-    return hasattr(type(value), "irreducible_poly")
 
 
 def _from_qldpc(code: Any) -> Code:
@@ -31,15 +28,15 @@ def as_code(value: Any) -> Code:
     """A galois array is a check matrix, as it is to ClassicalCode."""
     if isinstance(value, Code):
         return value
-    if _is_galois_array(value):
+    if is_galois_array(value):
         return ClassicalCode(value)
     if is_pauli_list(value):
         return StabilizerCode(value)
     if stim_models.is_circuit(value) or stim_models.is_model(value):
         return ErrorModel.from_stim(value)
-    if hasattr(type(value), "get_distance") and _is_galois_array(getattr(value, "matrix", None)):
+    if hasattr(type(value), "get_distance") and is_galois_array(getattr(value, "matrix", None)):
         return _from_qldpc(value)
-    if _is_galois_array(getattr(value, "H", None)):
+    if is_galois_array(getattr(value, "H", None)):
         return ClassicalCode(value.H)
     if isinstance(value, str) or hasattr(value, "__fspath__"):
         advice = "read a file with load(path), or get a built-in code with families.named(name)"

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any
 
 from distverify._algebra.field import Array, get_field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes import stim_models
 from distverify._codes.base import Code
-from distverify._codes.matrices import as_matrix
+from distverify._codes.matrices import as_matrix_pair
+from distverify._codes.stim_faults import ErrorLocation, locate, symptoms
 from distverify._errors import InputError
 from distverify._kernels.control import Control
+from distverify._validation import whole_number
 
 
 class ErrorModel(Code):
@@ -24,21 +25,11 @@ class ErrorModel(Code):
     2
     """
 
-    kind = "error model"
+    kind = "error-model"
 
     def __init__(self, h: Any, observables: Any) -> None:
         field = get_field(2)
-        if isinstance(h, (list, tuple)) and not h:
-            self._observables = as_matrix(observables, field, "observables")
-            self._h = SparseMatrix.empty(self._observables.columns)
-        else:
-            self._h = as_matrix(h, field, "h")
-            self._observables = as_matrix(observables, field, "observables", self._h.columns)
-        if self._h.columns != self._observables.columns:
-            raise InputError(
-                f"h and observables must have a column for each error, but h has "
-                f"{self._h.columns} and observables has {self._observables.columns}"
-            )
+        self._h, self._observables = as_matrix_pair(field, h=h, observables=observables)
         super().__init__(field, self._h.columns)
         self._k = self._observables.rows
         self._circuit: Any = None
@@ -67,7 +58,7 @@ class ErrorModel(Code):
         result._circuit = circuit
         return result
 
-    def explain(self, support: Iterable[int]) -> list[stim_models.ErrorLocation]:
+    def explain(self, support: Iterable[int]) -> list[ErrorLocation]:
         """For each error, a fault of the circuit that causes it.
 
         Each record has `error`, `gate`, `qubits`, `tick` and `flipped`.
@@ -82,14 +73,11 @@ class ErrorModel(Code):
                 "only a model made from a Stim circuit can explain its errors; this one has no "
                 "gates, so give the circuit instead"
             )
-        errors: list[tuple[int, str]] = []
-        for error in support:
-            if not isinstance(error, Integral) or not 0 <= int(error) < self.n:
-                raise InputError(f"support must hold errors from 0 to {self.n - 1}, not {error!r}")
-            errors.append(
-                (int(error), stim_models.symptoms(self._h, self._observables, int(error)))
-            )
-        return stim_models.locate(self._circuit, errors)
+        errors = [
+            whole_number("an error of the support", error, 0, self.n - 1) for error in support
+        ]
+        flips = [symptoms(self._h, self._observables, error) for error in errors]
+        return locate(self._circuit, list(zip(errors, flips, strict=True)))
 
     @property
     def h(self) -> Array:

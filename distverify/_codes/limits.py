@@ -1,10 +1,14 @@
-"""Limits on input that can claim far more than it holds; each is checked before allocating."""
+"""Limits on files and arguments that ask for far more than they hold, checked before allocating."""
 
 from __future__ import annotations
 
-from distverify._codes.matrices import MAX_NONZEROS, MAX_SIDE
-from distverify._errors import InputError
+from typing import Any
 
+from distverify._errors import InputError
+from distverify._validation import whole_number
+
+MAX_SIDE = 20_000_000
+MAX_NONZEROS = 200_000_000
 MAX_NESTING = 32
 MAX_QUBITS = 2_000_000
 # What a short description, such as a repeat block or a base matrix, may grow to.
@@ -24,3 +28,16 @@ def check_size(rows: int, columns: int, entries: int) -> None:
     check_limit(entries, MAX_NONZEROS, "non-zero entries")
     check_limit(max(rows, columns), MAX_SIDE, "rows or columns")
     check_limit(max(rows, columns) - entries, MAX_UNUSED_SIDE, "empty rows or columns")
+
+
+def size_argument(name: str, value: Any, least: int) -> int:
+    return whole_number(name, value, least, MAX_EXPANDED)
+
+
+def check_built_size(entries: int) -> None:
+    """For a code that is built from a few arguments."""
+    if entries > MAX_EXPANDED:
+        raise InputError(
+            f"the code is too large: a matrix may have at most {MAX_EXPANDED} rows, columns or "
+            f"entries, but this one needs {entries}"
+        )

@@ -8,18 +8,20 @@ import numpy as np
 
 from distverify._algebra.field import Array, Field, get_field
 from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.limits import MAX_NONZEROS, MAX_SIDE
 from distverify._errors import InputError
 
-MAX_SIDE = 20_000_000
-MAX_NONZEROS = 200_000_000
+
+def is_galois_array(value: Any) -> bool:
+    return hasattr(type(value), "irreducible_poly")
 
 
 def resolve_field(q: int | None, polynomial: int | None, *matrices: Any) -> Field:
     """The field that was asked for, or that `galois` arrays carry; GF(2) by default."""
     carried = {
-        get_field(kind.order, int(kind.irreducible_poly))
-        for kind in (matrix.__class__ for matrix in matrices)
-        if hasattr(kind, "irreducible_poly")
+        get_field(type(matrix).order, int(type(matrix).irreducible_poly))
+        for matrix in matrices
+        if is_galois_array(matrix)
     }
     if not carried:
         return get_field(2 if q is None else q, polynomial)
@@ -57,8 +59,24 @@ def as_matrix(value: Any, field: Field, name: str, columns: int | None = None) -
     return SparseMatrix.from_dense(dense)
 
 
+def as_matrix_pair(field: Field, **values: Any) -> tuple[SparseMatrix, SparseMatrix]:
+    """Two named matrices on the same columns; either may be an empty list."""
+    (first_name, first), (second_name, second) = values.items()
+    if isinstance(first, (list, tuple)) and not first:
+        second = as_matrix(second, field, second_name)
+        return SparseMatrix.empty(second.columns), second
+    first = as_matrix(first, field, first_name)
+    second = as_matrix(second, field, second_name, first.columns)
+    if first.columns != second.columns:
+        raise InputError(
+            f"{first_name} and {second_name} must have the same number of columns, but "
+            f"{first_name} has {first.columns} and {second_name} has {second.columns}"
+        )
+    return first, second
+
+
 def as_vector(value: Any, field: Field, name: str, length: int) -> Array:
-    if hasattr(type(value), "irreducible_poly"):
+    if is_galois_array(value):
         resolve_field(field.q, field.polynomial, value)
     vector = _as_array(value, name)
     if vector.shape != (length,):

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from distverify._algebra import symplectic
 from distverify._algebra.field import Array, Field
 from distverify._algebra.linear import null_space, rank
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes import symplectic
 from distverify._codes.base import Code
-from distverify._codes.matrices import as_matrix, resolve_field
+from distverify._codes.matrices import as_matrix, as_matrix_pair, resolve_field
 from distverify._codes.paulis import is_pauli_list, parse_paulis
 from distverify._errors import InputError
 from distverify._kernels.control import Control
@@ -33,17 +33,7 @@ class CSSCode(Code):
         self, hx: Any, hz: Any, q: int | None = None, *, polynomial: int | None = None
     ) -> None:
         field = resolve_field(q, polynomial, hx, hz)
-        if isinstance(hx, (list, tuple)) and not hx:
-            self._hz = as_matrix(hz, field, "hz")
-            self._hx = SparseMatrix.empty(self._hz.columns)
-        else:
-            self._hx = as_matrix(hx, field, "hx")
-            self._hz = as_matrix(hz, field, "hz", self._hx.columns)
-        if self._hx.columns != self._hz.columns:
-            raise InputError(
-                f"hx and hz must have the same number of columns, but hx has {self._hx.columns} "
-                f"and hz has {self._hz.columns}"
-            )
+        self._hx, self._hz = as_matrix_pair(field, hx=hx, hz=hz)
         super().__init__(field, self._hx.columns)
         if clash := first_nonzero_product(self._hx, self._hz.transposed, field, Control()):
             raise InputError(
@@ -110,6 +100,9 @@ class StabilizerCode(Code):
         """A dense [X|Z] copy of the stabilizer generators."""
         return _dense_blocks(self._paulis)
 
+    def _stabilizers(self, control: Control) -> SparseMatrix:
+        return self._paulis
+
     def _compute_dimension(self, control: Control) -> int:
         return self.n - rank(self._paulis, self._field, control)
 
@@ -142,9 +135,9 @@ class SubsystemCode(Code):
     @property
     def s(self) -> Array:
         """Dense [X|Z] generators of the stabilizer group, in the order of a syndrome."""
-        return _dense_blocks(self._centre(Control()))
+        return _dense_blocks(self._stabilizers(Control()))
 
-    def _centre(self, control: Control) -> SparseMatrix:
+    def _stabilizers(self, control: Control) -> SparseMatrix:
         """The group is the null space of its own dual, so the centre is null on both."""
         dual = null_space(self._paulis, self._field, control)
         twisted = symplectic.twist(self._paulis, self._field)
@@ -152,7 +145,10 @@ class SubsystemCode(Code):
 
     def _compute_dimension(self, control: Control) -> int:
         generators = rank(self._paulis, self._field, control)
-        return self.n - (generators + self._centre(control).rows) // 2
+        return self.n - (generators + self._stabilizers(control).rows) // 2
 
     def _matrices(self) -> dict[str, SparseMatrix]:
         return {"gauge": self._paulis}
+
+
+QuantumCode = CSSCode | StabilizerCode | SubsystemCode

@@ -11,7 +11,7 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import MAX_EXPANDED, check_size
 from distverify._errors import InputError
 from distverify._io.entries import as_elements, as_powers, check_range, from_cells, is_primitive
-from distverify._io.options import Options, declaration
+from distverify._io.options import ReadOptions, declaration
 from distverify._io.reading import Reading
 from distverify._io.table import Table, format_rows
 
@@ -85,8 +85,7 @@ def _meaning(lists: _Lists, field: Field) -> str:
 
 
 def _check_halves(by_columns: SparseMatrix, by_rows: SparseMatrix, field: Field) -> None:
-    parts = ("starts", "indices", "values")
-    if all(np.array_equal(getattr(by_columns, part), getattr(by_rows, part)) for part in parts):
+    if by_columns.equals(by_rows):
         return
     difference = SparseMatrix.from_entries(
         np.r_[by_columns.entry_rows, by_rows.entry_rows],
@@ -101,7 +100,7 @@ def _check_halves(by_columns: SparseMatrix, by_rows: SparseMatrix, field: Field)
     )
 
 
-def read(table: Table, options: Options) -> Reading:
+def read(table: Table, options: ReadOptions) -> Reading:
     if len(table) < 2 or table.lengths[0] not in (2, 3) or table.lengths[1] != 2:
         raise InputError("an alist begins with a line 'columns rows [q]' and two largest degrees")
     n, m, *order = table.row(0)
@@ -113,10 +112,8 @@ def read(table: Table, options: Options) -> Reading:
     notes: tuple[str, ...] = ()
     if order:
         meaning = options.entries or _meaning(lists, field)
-        values, notes = (
-            as_elements(lists.values, field, lists.place, meaning),
-            (f"entries as {meaning}",),
-        )
+        values = as_elements(lists.values, field, lists.place, meaning)
+        notes = (f"entries as {meaning}",)
     else:
         values = np.ones(len(lists.values), np.uint8)
     for found, stated in zip((degrees[:n], degrees[n:]), table.row(1), strict=True):

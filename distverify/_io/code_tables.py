@@ -10,11 +10,11 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import check_size
 from distverify._errors import InputError
 from distverify._io.entries import as_elements
-from distverify._io.options import Options
+from distverify._io.options import ReadOptions
 from distverify._io.plain_text import parse_digits
 from distverify._io.preamble import strip_comment
 from distverify._io.reading import Reading
-from distverify._io.source import quote
+from distverify._messages import quote
 
 HEADING = re.compile(r"\s*([0-9]{1,9}) *, *([0-9]{1,9}) *, *[0-9]+(?:-[0-9]+)?\s*")
 
@@ -27,7 +27,7 @@ class Entry:
     lines: list[int]
     rows: list[str]
 
-    def read(self, options: Options) -> Reading:
+    def read(self, options: ReadOptions) -> Reading:
         """Rows of n digits generate a classical code, and rows of 2n are [X|Z] stabilizers."""
         field, n = options.field, self.n
         if self.rows:

@@ -9,7 +9,7 @@ import numpy as np
 
 from distverify._errors import InputError
 from distverify._io import code_tables, matrix_market, pauli_text, quasi_cyclic
-from distverify._io.options import Options
+from distverify._io.options import ReadOptions
 from distverify._io.preamble import content_lines, strip_comment
 from distverify._io.table import Table
 
@@ -36,7 +36,7 @@ def self_announced(head: str) -> str | None:
     return "dem" if _MODEL.search(head) else "stim" if _CIRCUIT.search(head) else None
 
 
-def _of_numbers(table: Table, options: Options) -> str:
+def _of_numbers(table: Table, options: ReadOptions) -> str:
     """For numbers whose first line could be sizes."""
     widths = table.lengths
     is_rectangle = bool(np.all(widths == widths[0]))
@@ -52,7 +52,7 @@ def _of_numbers(table: Table, options: Options) -> str:
     return "qc" if widths[0] == 3 != widths[1] and table.values.min() == -1 else "text"
 
 
-def by_content(text: str, options: Options) -> str:
+def by_content(text: str, options: ReadOptions) -> str:
     """The format of a text without its title."""
     lines = [strip_comment(line[0]) for line in islice(content_lines(text), 3)]
     if not lines:

@@ -57,13 +57,3 @@ def from_cells(
             raise InputError(f"{place(int(repeats.min()))}: the same position is given twice")
         rows, columns, values = rows[order], columns[order], values[order]
     return SparseMatrix.from_entries(rows, columns, values, shape, field)
-
-
-def pauli_cells(blocks: SparseMatrix) -> tuple[Array, Array, Array]:
-    """The row, the qudit and the (x, z) pair of each factor of an [X|Z] matrix, in order."""
-    n = blocks.columns // 2
-    parts, qudits = np.divmod(blocks.indices, n)
-    cells, slots = np.unique(blocks.entry_rows.astype(np.int64) * n + qudits, return_inverse=True)
-    pairs = np.zeros((len(cells), 2), np.uint8)
-    pairs[slots, parts] = blocks.values
-    return cells // n, cells % n, pairs

@@ -16,11 +16,12 @@ from distverify._codes.limits import check_size
 from distverify._codes.matrices import as_matrix
 from distverify._codes.paulis import is_pauli_list, parse_paulis
 from distverify._errors import InputError
-from distverify._io import named
+from distverify._io import keyed
 from distverify._io.entries import from_cells
-from distverify._io.options import Options
+from distverify._io.options import ReadOptions
 from distverify._io.reading import PAULI_KINDS, Reading
-from distverify._io.source import check_nesting, quote
+from distverify._io.source import check_nesting
+from distverify._messages import quote
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -44,7 +45,7 @@ def _parse(text: str) -> Any:
 def _members(value: Any, name: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"{name} must be a JSON object, not {quote(value)}")
-    return {simple: value[key] for simple, key in named.simplify_keys(value).items()}
+    return {simple: value[key] for simple, key in keyed.simplify_keys(value).items()}
 
 
 def _whole(value: Any, name: str) -> int:
@@ -80,7 +81,7 @@ def _from_rows(rows: Any, name: str, field: Field) -> SparseMatrix:
     return as_matrix(rows, field, name)
 
 
-def _read_leaderboard(members: dict[str, Any], options: Options) -> Reading:
+def _read_leaderboard(members: dict[str, Any], options: ReadOptions) -> Reading:
     if str(members.get("codetype", "CSS")).upper() != "CSS":
         raise InputError(f"code_type must be CSS, not {quote(members['codetype'])}")
     field, n = options.with_field(2).field, _whole(members.get("n"), "n")
@@ -91,7 +92,7 @@ def _read_leaderboard(members: dict[str, Any], options: Options) -> Reading:
     return Reading(tuple(matrices), field, "css")
 
 
-def read(text: str, options: Options) -> Reading:
+def read(text: str, options: ReadOptions) -> Reading:
     members = _members(_parse(text), "the file")
     if "q" in members:
         options = options.with_field(_whole(members["q"], "q"), members.get("polynomial"))
@@ -105,7 +106,7 @@ def read(text: str, options: Options) -> Reading:
         pauli_keys.append(key)
         return parse_paulis(members[key], lambda row: f"{key}[{row}]")
 
-    reading = named.read(members, matrix, options.field)
+    reading = keyed.read(members, matrix, options.field)
     if pauli_keys and (reading.kind not in PAULI_KINDS or reading.field.q != 2):
         raise InputError(f"{pauli_keys[0]} over {reading.field} must hold numbers, not strings")
     return replace(reading, columns="blocks") if pauli_keys else reading

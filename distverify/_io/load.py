@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,11 +24,12 @@ from distverify._io import (
     source,
     stim_files,
 )
-from distverify._io.options import Options
+from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading, build, pair
 from distverify._io.table import Table
+from distverify._messages import printable
+from distverify._paths import PathLike, check_path
 
-Path = str | os.PathLike[str]
 Content = Reading | Code | list[code_tables.Entry]
 
 _HEAD_LETTERS = 1 << 18
@@ -37,18 +37,20 @@ _HEAD_LETTERS = 1 << 18
 
 @contextmanager
 def _blaming(*paths: str) -> Iterator[None]:
-    names = " and ".join("standard input" if p == "-" else source.printable(p) for p in paths)
+    names = " and ".join("standard input" if p == "-" else printable(p) for p in paths)
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{names}: {source.printable(str(error))}") from None
+        raise type(error)(f"{names}: {printable(str(error))}") from None
     except MemoryError:
         raise InputError(f"{names}: there is not enough memory to read it") from None
 
 
-def _read_body(text: str, format: str, options: Options, header: str) -> Content:
+def _read_body(text: str, format: str, options: ReadOptions, header: str) -> Content:
     if options.lift is not None and format not in ("qc", "text"):
         raise InputError(f"--lift is for base matrices, but this file's format is {format}")
+    if format == "mtx":
+        return matrix_market.read(text, options)
     if format == "table":
         return list(code_tables.split(text))
     if format == "json":
@@ -63,7 +65,7 @@ def _read_body(text: str, format: str, options: Options, header: str) -> Content
     return plain_text.read(text, options, header)
 
 
-def _read_text(text: str, path: str, options: Options) -> tuple[Content, Options]:
+def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, ReadOptions]:
     head = text[:_HEAD_LETTERS]
     options = options.with_declaration(head)
     format = options.format or detect.self_announced(head)
@@ -71,7 +73,7 @@ def _read_text(text: str, path: str, options: Options) -> tuple[Content, Options
     if format is None and (suffix := re.search(r"\.(stim|dem)$", path)):
         format = suffix[1]
     if format in ("stim", "dem"):
-        if replace(options.with_field(2), format=None, kind=None) != Options(q=2) or (
+        if replace(options.with_field(2), format=None, kind=None) != ReadOptions(q=2) or (
             options.kind not in (None, "error-model")
         ):
             raise InputError("a Stim file is an error model, and takes no option about matrices")
@@ -82,21 +84,15 @@ def _read_text(text: str, path: str, options: Options) -> tuple[Content, Options
         titles = [title for title in titles if banner and title.start() < banner.start()]
     if titles:
         text = preamble.blank_out(text, titles[-1].end())
-    content: Content
-    if format == "mtx":
-        if options.lift is not None:
-            raise InputError("--lift is for base matrices, but this file's format is mtx")
-        content = matrix_market.read(text, options)
-    else:
-        format = format or detect.by_content(text, options)
-        content = _read_body(text, format, options, titles[-1][0] if titles else "")
+    format = format or detect.by_content(text, options)
+    content = _read_body(text, format, options, titles[-1][0] if titles else "")
     if isinstance(content, Reading):
         notes = [f"title on line {source.line_at(head, title.start())}" for title in titles]
         content = replace(content, notes=(*content.notes, *notes))
     return content, options
 
 
-def _read(path: str, options: Options) -> tuple[Content, Options]:
+def _read(path: str, options: ReadOptions) -> tuple[Content, ReadOptions]:
     """What a file holds, and the options with those that it declares."""
     with _blaming(path):
         data = source.read_bytes(path)
@@ -109,7 +105,7 @@ def _read(path: str, options: Options) -> tuple[Content, Options]:
         return _read_text(text, path, options)
 
 
-def _as_code(content: Content, options: Options) -> Code:
+def _as_code(content: Content, options: ReadOptions) -> Code:
     if isinstance(content, list):
         if len(content) > 1:
             raise InputError(f"it holds {len(content)} codes; 'distverify batch' takes them all")
@@ -117,7 +113,7 @@ def _as_code(content: Content, options: Options) -> Code:
     return build(content, options) if isinstance(content, Reading) else content
 
 
-def _load_pair(paths: list[str], options: Options) -> Code:
+def _load_pair(paths: list[str], options: ReadOptions) -> Code:
     if paths == ["-", "-"]:
         raise InputError("only one of the two files can be standard input")
     (first, declared), (second, _) = (_read(path, options) for path in paths)
@@ -126,8 +122,8 @@ def _load_pair(paths: list[str], options: Options) -> Code:
 
 
 def load(
-    path: Path,
-    path_z: Path | None = None,
+    path: PathLike,
+    path_z: PathLike | None = None,
     *,
     kind: str | None = None,
     q: int | None = None,
@@ -157,21 +153,21 @@ def load(
     >>> load(path).k, load(path, kind="generator").k
     (1, 2)
     """
-    options = Options(kind, q, polynomial, columns, entries, lift, transpose, format)
-    name = source.check_path(path)
+    options = ReadOptions(kind, q, polynomial, columns, entries, lift, transpose, format)
+    name = check_path(path)
     if path_z is not None:
-        return _load_pair([name, source.check_path(path_z)], options)
+        return _load_pair([name, check_path(path_z)], options)
     content, options = _read(name, options)
     with _blaming(name):
         return _as_code(content, options)
 
 
-def load_all(path: Path, **options: Any) -> Iterator[tuple[str, Code | InputError]]:
+def load_all(path: PathLike, **options: Any) -> Iterator[tuple[str, Code | InputError]]:
     """Each code of a file, or why it cannot be read. Takes the options of `load`.
 
     The label is the path, followed in a code table by ":" and the line of the code's heading.
     """
-    name, given = source.check_path(path), Options(**options)
+    name, given = check_path(path), ReadOptions(**options)
     try:
         content, given = _read(name, given)
     except InputError as error:

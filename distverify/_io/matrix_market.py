@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from distverify._algebra import symplectic
 from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import check_size
@@ -19,12 +20,12 @@ from distverify._io.entries import (
     check_range,
     from_cells,
     is_primitive,
-    pauli_cells,
 )
-from distverify._io.options import Options, format_polynomial
+from distverify._io.options import ReadOptions, format_polynomial
 from distverify._io.reading import PAULI_KINDS, Reading
-from distverify._io.source import line_at, quote
+from distverify._io.source import line_at
 from distverify._io.table import Table, format_rows
+from distverify._messages import quote
 
 BANNER = re.compile(r"^[ \t]*%%?[ \t]*MatrixMarket[ \t]+matrix\b(.*)", re.I | re.M)
 _FIRST_DATA = re.compile(r"^[ \t]*[^%#\s]", re.M)
@@ -59,7 +60,7 @@ def _banner(text: str) -> tuple[list[str], str]:
     return words, text[banner.end() : data.start()]
 
 
-def _with_field_line(line: str, options: Options) -> tuple[Options, str]:
+def _with_field_line(line: str, options: ReadOptions) -> tuple[ReadOptions, str]:
     """The options with the stated field, and what the entries mean."""
     if not (order := _FIELD.match(line)):
         raise InputError(f"the Field line must name a field such as GF(7), not {quote(line)}")
@@ -129,7 +130,7 @@ def _cells(
     return (rows, columns), numbers[:, 0] - 1, numbers[:, 1] - 1, numbers[:, 2:]
 
 
-def read(text: str, options: Options) -> Reading:
+def read(text: str, options: ReadOptions) -> Reading:
     (layout, number_type, symmetry), comments = _banner(text)
     parts, meaning = _VALUES_PER_ENTRY[number_type], options.entries
     if layout == "array" and not parts:
@@ -178,7 +179,7 @@ def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]
     width = matrix.columns
     if kind in PAULI_KINDS:
         width //= 2
-        rows, columns, values = pauli_cells(matrix)
+        rows, columns, values = symplectic.factors(symplectic.interleave(matrix))
     number_type = "complex" if kind in PAULI_KINDS else "integer"
     yield f"%%MatrixMarket matrix coordinate {number_type} general\n"
     if field.m > 1:

@@ -20,12 +20,13 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import check_limit, check_size
 from distverify._codes.matrices import check_shape
 from distverify._errors import InputError
-from distverify._io import named
+from distverify._io import keyed
 from distverify._io.entries import Place, as_elements, check_range, from_cells
-from distverify._io.options import Options
+from distverify._io.options import ReadOptions
 from distverify._io.plain_text import from_dense
 from distverify._io.reading import Reading
-from distverify._io.source import MAX_FILE_BYTES, expansion_limit, quote
+from distverify._io.source import MAX_FILE_BYTES, expansion_limit
+from distverify._messages import quote
 
 NPY_MAGIC, NPZ_MAGIC = b"\x93NUMPY", b"PK\3\4"
 _CELLS_AT_ONCE = 1 << 20
@@ -98,7 +99,7 @@ def _whole(values: Array, place: Place) -> Array:
     return values.astype(np.int32)
 
 
-def _read_dense(member: _Member, options: Options, limit: int) -> SparseMatrix:
+def _read_dense(member: _Member, options: ReadOptions, limit: int) -> SparseMatrix:
     check_shape(member.shape, member.name)
     check_size(member.shape[0], member.shape[1], min(member.cells, max(member.shape)))
     if options.lift is not None:
@@ -126,7 +127,7 @@ def _read_dense(member: _Member, options: Options, limit: int) -> SparseMatrix:
     )
 
 
-def read_npy(data: bytes, options: Options) -> Reading:
+def read_npy(data: bytes, options: ReadOptions) -> Reading:
     member = _Member(io.BytesIO(data), len(data), "array")
     return Reading((_read_dense(member, options, 8 * len(data)),), options.field)
 
@@ -141,7 +142,7 @@ class _Archive:
         names = [name[:-4] for name in self.zip.namelist() if name.endswith(".npy")]
         if not names:
             raise InputError("this zip archive has no NumPy array; save a spreadsheet as CSV")
-        self.keys = named.simplify_keys(names)
+        self.keys = keyed.simplify_keys(names)
 
     def member(self, key: str) -> _Member:
         if key not in self.keys:
@@ -184,7 +185,7 @@ class _Archive:
         minor = self.numbers(prefix + "indices", count)
         return (major, minor) if layout == "csr" else (minor, major)
 
-    def matrix(self, key: str, options: Options) -> SparseMatrix:
+    def matrix(self, key: str, options: ReadOptions) -> SparseMatrix:
         if key + "format" not in self.keys:
             return _read_dense(self.member(key), options, self.limit)
         if options.lift is not None or options.entries == "powers":
@@ -202,7 +203,7 @@ class _Archive:
         return from_cells(rows, columns, values, (shape[0], shape[1]), options.field, place)
 
 
-def read_npz(data: bytes, options: Options) -> Reading:
+def read_npz(data: bytes, options: ReadOptions) -> Reading:
     archive = _Archive(data)
     if "q" in archive.keys:
         stated = [
@@ -212,9 +213,9 @@ def read_npz(data: bytes, options: Options) -> Reading:
     names = {key.removesuffix("format") for key in archive.keys} - {"q", "polynomial"}
     if "" in names:
         return Reading((archive.matrix("", options),), options.field)
-    if len(names) == 1 and not named.kind_of(names) and not names & {"hx", "hz"}:
+    if len(names) == 1 and not keyed.kind_of(names) and not names & {"hx", "hz"}:
         return Reading((archive.matrix(names.pop(), options),), options.field)
-    return named.read(names, lambda key: archive.matrix(key, options), options.field)
+    return keyed.read(names, lambda key: archive.matrix(key, options), options.field)
 
 
 def write_npy(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[bytes]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
 from distverify._algebra.field import Field, factor_prime_power, get_field
 from distverify._errors import InputError
-from distverify._io.source import quote
+from distverify._messages import quote
+from distverify._validation import check_choice, whole_number
 
 CHOICES = {
     "kind": ("check", "generator", "css", "stabilizer", "subsystem", "error-model"),
@@ -51,7 +51,7 @@ def format_polynomial(field: Field) -> str:
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     kind: str | None = None
     q: int | None = None
     polynomial: int | str | None = None
@@ -63,12 +63,12 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) is not None and value not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}, not {quote(value)}")
+            if (value := getattr(self, name)) is not None:
+                check_choice(name, value, choices)
         if self.q is not None:
             factor_prime_power(self.q)
-        if self.lift is not None and not (isinstance(self.lift, Integral) and self.lift > 0):
-            raise InputError(f"lift must be a positive whole number, not {self.lift!r}")
+        if self.lift is not None:
+            whole_number("lift", self.lift, 1)
 
     @property
     def field(self) -> Field:
@@ -79,7 +79,7 @@ class Options:
             raise InputError("a polynomial needs the order of its field: give --q too")
         return get_field(q, parse_polynomial(self.polynomial, q))
 
-    def with_field(self, q: int, polynomial: int | str | None = None) -> Options:
+    def with_field(self, q: int, polynomial: int | str | None = None) -> ReadOptions:
         """Add the field that a file states, which the caller may repeat but not contradict."""
         if self.q not in (None, q):
             raise InputError(f"the file is over GF({q}), but q={self.q} was given")
@@ -94,7 +94,7 @@ class Options:
             )
         return stated
 
-    def with_declaration(self, head: str) -> Options:
+    def with_declaration(self, head: str) -> ReadOptions:
         """Add a comment such as "# distverify: kind=generator q=3"; the caller's word wins."""
         if not (found := _DECLARATION.search(head)):
             return self

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 
 from distverify._errors import InputError
-from distverify._io.source import line_at, quote
+from distverify._io.source import line_at
+from distverify._messages import quote
 
 START = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}(?=[\[{(])")
 _END = re.compile(r"(?:[\s);,]|dtype=[\w.'\"]+|order=(\d{1,9})(?:\^(\d))?|shape=\([\d, ]*\))*")

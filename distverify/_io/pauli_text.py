@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from distverify._algebra import symplectic
 from distverify._algebra.field import Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
 from distverify._errors import InputError
-from distverify._io.entries import pauli_cells
-from distverify._io.options import Options, declaration
+from distverify._io.options import ReadOptions, declaration
 from distverify._io.preamble import strip_comment
 from distverify._io.reading import PAULI_KINDS, Reading
 
@@ -33,7 +33,7 @@ def cells(line: str) -> list[str]:
     return [cell.strip() for cell in re.split("[,;]", line) if cell.strip()]
 
 
-def read(text: str, options: Options) -> Reading:
+def read(text: str, options: ReadOptions) -> Reading:
     field = options.with_field(2).field
     lines: list[int] = []
     strings: list[str] = []
@@ -61,7 +61,7 @@ def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]
     if kind not in PAULI_KINDS or field.q != 2:
         raise InputError("only quantum codes on qubits can be written as Pauli strings")
     n = matrix.columns // 2
-    rows, qubits, pairs = pauli_cells(matrix)
+    rows, qubits, pairs = symplectic.factors(symplectic.interleave(matrix))
     letters = np.array(list(LETTERS))[pairs[:, 0] + 2 * pairs[:, 1]]
     yield declaration(None if kind == "stabilizer" else kind, field)
     edges = rows.searchsorted(np.arange(max(matrix.rows, 1) + 1)).tolist()

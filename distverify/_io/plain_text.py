@@ -13,7 +13,7 @@ from distverify._codes.limits import check_limit
 from distverify._errors import InputError
 from distverify._io import pasted, quasi_cyclic
 from distverify._io.entries import Place, as_elements
-from distverify._io.options import Options, declaration
+from distverify._io.options import ReadOptions, declaration
 from distverify._io.preamble import strip_comment
 from distverify._io.reading import Reading
 from distverify._io.source import MAX_FILE_BYTES
@@ -94,7 +94,7 @@ def _counts_up(values: Array) -> bool:
     return first in (0, 1) and np.array_equal(values, np.arange(first, first + len(values)))
 
 
-def _is_labels(values: Array, what: str, line: int, is_csv: bool, options: Options) -> bool:
+def _is_labels(values: Array, what: str, line: int, is_csv: bool, options: ReadOptions) -> bool:
     """Whether a first row or column only numbers the others, as pandas writes it."""
     if len(values) < 3 or not _counts_up(values) or options.format == "text":
         return False
@@ -117,7 +117,7 @@ def _names_index(header: str, dense: Array) -> bool:
 
 
 def _without_labels(
-    table: Table, header: str, is_csv: bool, options: Options
+    table: Table, header: str, is_csv: bool, options: ReadOptions
 ) -> tuple[Table, Array, list[str]]:
     notes, line, has_index = [], table.lines[0], False
     first, widths = table[:1].values, table.lengths
@@ -130,11 +130,7 @@ def _without_labels(
     elif len(table) > 1:
         labels_rows = widths[1] == widths[0] + 1 and _counts_up(table.values[table.starts[1:-1]])
         if (labels_rows and _counts_up(first)) or _is_labels(first, "row", line, is_csv, options):
-            table, has_index, notes = (
-                table[1:],
-                labels_rows,
-                [f"header on line {line}"],
-            )
+            table, has_index, notes = table[1:], labels_rows, [f"header on line {line}"]
     dense = table.rectangle(table.lengths[0], f"as on line {table.lines[0]}")
     if (
         has_index
@@ -145,7 +141,7 @@ def _without_labels(
     return table, dense, notes
 
 
-def read(text: str, options: Options, header: str = "") -> Reading:
+def read(text: str, options: ReadOptions, header: str = "") -> Reading:
     """`header` is the title line just above, which may name an index column."""
     is_pasted = pasted.START.match(re.sub("[#%].*", "", text[: 1 << 16])) is not None
     if is_pasted:
@@ -183,7 +179,7 @@ def read(text: str, options: Options, header: str = "") -> Reading:
     return from_dense(dense, options, place, notes)
 
 
-def from_dense(dense: Array, options: Options, place: Place, notes: list[str]) -> Reading:
+def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str]) -> Reading:
     field = options.field
     if options.lift is not None:
         matrix = quasi_cyclic.expand(dense, options.lift, field, place)

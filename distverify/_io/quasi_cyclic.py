@@ -9,12 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from distverify._algebra.circulants import BaseMatrix
 from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import MAX_EXPANDED, check_limit, check_size
 from distverify._errors import InputError
 from distverify._io.entries import Place, check_range
-from distverify._io.options import Options, declaration
+from distverify._io.options import ReadOptions, declaration
 from distverify._io.reading import Reading
 from distverify._io.table import Table, format_rows
 
@@ -29,18 +30,14 @@ def has_header(table: Table) -> bool:
 def expand(base: Array, lift: int, field: Field, place: Place) -> SparseMatrix:
     """Shifts are taken modulo the lift, as the 5G tables need."""
     check_range(base, -1, np.iinfo(np.int32).max, place, "shifts")
-    blocks = SparseMatrix.from_dense(base >= 0)
-    shape, entries = (base.shape[0] * lift, base.shape[1] * lift), len(blocks.indices) * lift
-    check_limit(entries, MAX_EXPANDED, "non-zero entries in a lifted matrix")
-    check_size(*shape, entries)
-    steps = np.arange(lift, dtype=np.int32)
-    rows = blocks.entry_rows[:, None] * lift + steps
-    columns = blocks.indices[:, None] * lift + (base[base >= 0][:, None] % lift + steps) % lift
-    ones = np.ones(entries, np.uint8)
-    return SparseMatrix.from_entries(rows.ravel(), columns.ravel(), ones, shape, field)
+    rows, columns = (base >= 0).nonzero()
+    check_limit(len(rows) * lift, MAX_EXPANDED, "non-zero entries in a lifted matrix")
+    check_size(base.shape[0] * lift, base.shape[1] * lift, len(rows) * lift)
+    ones, shape = np.ones(len(rows), np.uint8), (base.shape[0], base.shape[1])
+    return BaseMatrix(rows, columns, base[rows, columns], ones, shape).lifted(lift, field)
 
 
-def read(table: Table, options: Options) -> Reading:
+def read(table: Table, options: ReadOptions) -> Reading:
     if not has_header(table):
         raise InputError(
             "a base matrix needs --lift, or a first line 'columns rows lift' that fits its shape"

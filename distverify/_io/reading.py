@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from distverify._algebra import symplectic
 from distverify._algebra.field import Field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes import symplectic
 from distverify._codes.base import Code
 from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
 from distverify._codes.limits import check_limit
+from distverify._codes.matrices import as_matrix_pair
 from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
 from distverify._errors import InputError
-from distverify._io.options import Options
+from distverify._io.options import ReadOptions
 
 PAULI_KINDS = ("stabilizer", "subsystem")
 # A generator matrix is kept beside its dual, which is built a dense row at a time.
@@ -73,11 +74,7 @@ def _of_one(matrix: SparseMatrix, kind: str, field: Field) -> Code:
 
 
 def _of_two(first: SparseMatrix, second: SparseMatrix, kind: str, field: Field) -> Code:
-    if first.columns != second.columns:
-        raise InputError(
-            f"the two matrices must have the same number of columns, not {first.columns} and "
-            f"{second.columns}"
-        )
+    first, second = as_matrix_pair(field, **{"the first matrix": first, "the second": second})
     if kind == "css":
         return CSSCode(first, second, field.q, polynomial=field.polynomial)
     if kind in PAULI_KINDS:
@@ -89,7 +86,7 @@ def _of_two(first: SparseMatrix, second: SparseMatrix, kind: str, field: Field) 
     return ErrorModel(first, second)
 
 
-def build(reading: Reading, options: Options) -> Code:
+def build(reading: Reading, options: ReadOptions) -> Code:
     matrices, notes = reading.matrices, list(reading.notes)
     kind = options.kind or reading.kind or ("check" if len(matrices) == 1 else "css")
     if reading.columns and (kind not in PAULI_KINDS or options.transpose):
@@ -108,9 +105,5 @@ def build(reading: Reading, options: Options) -> Code:
         code = _of_one(matrices[0], kind, reading.field)
     else:
         code = _of_two(matrices[0], matrices[1], kind, reading.field)
-    vars(code)["_notes"] = tuple(notes)
+    code._reading_notes = tuple(notes)
     return code
-
-
-def notes_of(code: Code) -> tuple[str, ...]:
-    return vars(code).get("_notes", ())

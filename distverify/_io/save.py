@@ -6,9 +6,9 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 
+from distverify._algebra import symplectic
 from distverify._algebra.field import Field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes import symplectic
 from distverify._codes.base import Code
 from distverify._codes.ecosystem import as_code
 from distverify._errors import InputError
@@ -23,7 +23,8 @@ from distverify._io import (
     stim_files,
 )
 from distverify._io.reading import PAULI_KINDS
-from distverify._io.source import check_path, printable, quote
+from distverify._messages import quote
+from distverify._paths import PathLike, check_path, writing_to
 
 Pieces = Iterable[str] | Iterable[bytes]
 
@@ -62,7 +63,7 @@ def _contents(code: Code, format: str, files: int) -> list[Pieces]:
         k = code.k if code.n <= _MAX_LENGTH_FOR_RANK else code._k
         return [json_codes.write(first, others[0], k)]
     if format == "dem":
-        if code.kind != "error model":
+        if code.kind != "error-model":
             raise InputError(f"only an error model can be written as dem, not a {code.kind} code")
         return [stim_files.write(first, others[0])]
     write = _MATRIX_WRITERS[format]
@@ -75,7 +76,7 @@ def _contents(code: Code, format: str, files: int) -> list[Pieces]:
             f"{format} holds one matrix, but this code has {' and '.join(named)}: give a second "
             "output file, or write npz"
         )
-    kind = None if code.kind in ("classical", "css") else code.kind.replace(" ", "-")
+    kind = None if code.kind in ("classical", "css") else code.kind
     return [write(matrix, field, kind) for matrix in named.values()]
 
 
@@ -83,19 +84,16 @@ def _write(path: str, pieces: list[bytes]) -> None:
     if path == "-":
         sys.stdout.buffer.writelines(pieces)
         return
-    try:
-        with open(path, "wb") as stream:
-            stream.writelines(pieces)
-    except OSError as error:
-        raise InputError(f"{printable(path)}: cannot write it: {error.strerror}") from None
+    with writing_to(path), open(path, "wb") as stream:
+        stream.writelines(pieces)
 
 
 def save(
     code: Code,
-    path: str | os.PathLike[str],
+    path: PathLike,
     format: str | None = None,
     *,
-    path_z: str | os.PathLike[str] | None = None,
+    path_z: PathLike | None = None,
 ) -> None:
     """Write a code in the format that is given, or else that the name's ending tells.
 

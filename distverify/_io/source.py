@@ -9,12 +9,13 @@ import re
 import sys
 from collections.abc import Iterator
 from importlib import import_module
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from distverify._codes.limits import MAX_NESTING, check_limit
 from distverify._errors import InputError
+from distverify._messages import quote
 
 MAX_FILE_BYTES = 1 << 30
 _FREE_EXPANSION_BYTES = 1 << 26
@@ -34,23 +35,6 @@ _LOOKALIKES = {
     "\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'",
 }  # fmt: skip
 _ERROR_CELL = re.compile(r"#(?:N/A|[A-Z/0]{3,8}[!?]|#{2,20}(?=[,;\t]))(?=[,;\t\n\"]| +[0-9#])")
-
-
-def printable(text: str) -> str:
-    """Escape what a terminal would obey, or could not encode."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
-def quote(text: object) -> str:
-    """A short, harmless excerpt of a file for a message."""
-    text = str(text)
-    return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
-def check_path(path: Any) -> str:
-    if not isinstance(path, (str, os.PathLike)):
-        raise InputError(f"path must be a file name, not {type(path).__name__}")
-    return os.fsdecode(path)
 
 
 def expansion_limit(compressed_bytes: int) -> int:

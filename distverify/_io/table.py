@@ -11,8 +11,9 @@ import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._errors import InputError
-from distverify._io.source import line_at, quote
+from distverify._io.source import line_at
 from distverify._kernels.scan import scan_numbers
+from distverify._messages import quote
 
 _WORD = re.compile(r"[^ \t\n]*")
 _ROWS_AT_ONCE = 1 << 14

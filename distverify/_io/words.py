@@ -1,41 +1,45 @@
-"""Write words as they come, for other programs to read."""
+"""Words as lines of text, for people and for other programs."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any, Protocol, TextIO
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 from distverify._codes.paulis import format_pauli
 from distverify._errors import InputError
+from distverify._paths import PathLike, check_path, writing_to
+from distverify._validation import one_of, whole_number
+from distverify._word import Word
+
+WORD_FORMATS = ("text", "paulis", "nzlist")
 
 
-class Word(Protocol):
-    @property
-    def support(self) -> Sequence[int]: ...
-
-    @property
-    def values(self) -> Sequence[Any]: ...
-
-
-def write_paulis(words: Iterable[Word], stream: TextIO, n: int | None = None) -> int:
-    """A line for each word: dense on n qubits, or without n like X0*Z3. Returns the count."""
-    count = 0
-    for word in words:
-        if not set(word.values) <= {"X", "Y", "Z"}:
-            raise InputError("only words of quantum codes on qubits can be Pauli strings")
-        stream.write(format_pauli(word.support, word.values, n) + "\n")
-        count += 1
-    return count
+def describe_word(word: Word) -> str:
+    """Like 0 5 9 over GF(2), X0 Z5 for qubits, and 0:2 5:1 or 0:(1,2) otherwise."""
+    if all(value == 1 for value in word.values):
+        return " ".join(map(str, word.support))
+    return " ".join(
+        f"{value}{at}" if isinstance(value, str) else f"{at}:{value}".replace(" ", "")
+        for at, value in zip(word.support, word.values, strict=True)
+    )
 
 
-def write_nzlist(words: Iterable[Word], stream: TextIO) -> int:
-    """dist-m4ri's list: each word's weight, then its positions from 1. Returns the count.
+def _pauli_string(word: Word, n: int | None) -> str:
+    if not set(word.values) <= {"X", "Y", "Z"}:
+        raise InputError("only words of quantum codes on qubits can be Pauli strings")
+    if n is not None and max(word.support, default=-1) >= n:
+        raise InputError(f"n is {n}, but a word has position {max(word.support)}")
+    return format_pauli(word.support, word.values, n)
+
+
+def _nzlist_lines(words: Iterable[Word]) -> Iterator[str]:
+    """dist-m4ri's list: each word's weight, then its positions from 1.
 
     The format has no values, so it holds binary words, and Paulis that are all X or all Z. A
     comment marks each change between those two.
     """
-    stream.write("%% NZLIST\n")
-    count, sector = 0, {1}
+    yield "%% NZLIST"
+    sector = {1}
     for word in words:
         if (values := set(word.values) or sector) not in ({1}, {"X"}, {"Z"}):
             raise InputError(
@@ -44,8 +48,43 @@ def write_nzlist(words: Iterable[Word], stream: TextIO) -> int:
             )
         if values != sector:
             sector = values
-            stream.write(f"% {next(iter(sector))}-type words\n")
-        positions = "".join(f" {position + 1}" for position in word.support)
-        stream.write(f"{len(word.support)} {positions}\n")
-        count += 1
-    return count
+            yield f"% {next(iter(sector))}-type words"
+        yield f"{word.weight} " + "".join(f" {position + 1}" for position in word.support)
+
+
+def format_words(words: Iterable[Word], format: str, n: int | None) -> Iterator[str]:
+    """Lines with their newlines, made as the words come."""
+    if format == "nzlist":
+        lines = _nzlist_lines(words)
+    elif format == "paulis":
+        lines = (_pauli_string(word, n) for word in words)
+    else:
+        lines = map(describe_word, words)
+    return (line + "\n" for line in lines)
+
+
+def _each_word(words: object) -> Iterator[Word]:
+    for word in words if isinstance(words, Iterable) else [words]:
+        if not isinstance(word, Word):
+            raise InputError(f"words must be a Word or several, not {type(word).__name__}")
+        yield word
+
+
+def save_words(
+    words: Word | Iterable[Word], path: PathLike, format: str = "text", *, n: int | None = None
+) -> None:
+    """Write a witness, or words as they come, as "text", "paulis" or dist-m4ri's "nzlist".
+
+    Pauli strings are dense on `n` qubits if that is given, and otherwise like X0*Z3.
+
+    >>> path = getfixture("tmp_path") / "witness.txt"
+    >>> save_words(Word((0, 2), ("X", "Y")), path, "paulis", n=4)
+    >>> path.read_text().split()
+    ['XIYI']
+    """
+    format, name = one_of("format", format, WORD_FORMATS), check_path(path)
+    lines = format_words(_each_word(words), format, None if n is None else whole_number("n", n, 1))
+    # Words that do not suit the format are refused before an existing file is emptied.
+    first_lines = list(islice(lines, 2))
+    with writing_to(name), open(name, "w", encoding="ascii") as stream:
+        stream.writelines(chain(first_lines, lines))

@@ -51,15 +51,6 @@ cdef class BinaryTree(Tree):
             weight += bits[check] != 0
         self.syndrome.weights[0] = weight
 
-    @property
-    def has_odd_columns(self):
-        """If every column is odd, the checks add up to all ones, so every word is even."""
-        cdef int column
-        for column in range(self.n):
-            if (self.columns.starts[column + 1] - self.columns.starts[column]) % 2 == 0:
-                return False
-        return True
-
     def pose(self, const uint8_t[::1] bits):
         if not self.has_syndrome or bits.shape[0] != self.check_count:
             raise ValueError("the syndrome does not fit this tree")

@@ -1,1 +1,1 @@
-"""From a code to a checked result: sectors, the planner, the scheduler and the prover."""
+"""From sectors to a checked result: the planner, the scheduler and the prover."""

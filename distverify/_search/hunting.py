@@ -11,13 +11,14 @@ from distverify._algebra.field import Array
 from distverify._errors import UnsupportedError
 from distverify._kernels.control import Control
 from distverify._methods.base import Outcome
-from distverify._methods.plain import dense_word, plain_problem
+from distverify._plain import dense_word, plain_problem
 from distverify._problem import Problem
-from distverify._search.planner import symmetry_price
 from distverify._search.proof import SectorProof
 from distverify._search.run import Run
 from distverify._search.scheduler import run_units
-from distverify._search.sectors import Route, has_words
+from distverify._sectors.routes import Route
+from distverify._structure.symmetry import symmetry_price
+from distverify._structure.weights import has_words
 
 _LONGEST_SLICE = 0.05
 _WORTH_THREADS = 4e-3
@@ -50,7 +51,7 @@ class Hunt:
         self._turns = count()
 
     def _hunter(self, part: SectorProof, route: Route, seconds: float) -> _Hunter | None:
-        from distverify._methods.information_sets import WordHunter
+        from distverify._methods.isd.hunter import WordHunter
 
         options, control = self.run.options, self.run.control
         if route not in self._hunters:
@@ -65,14 +66,15 @@ class Hunt:
         is_due = self.run.proof.seconds_hunting + seconds > 2 * symmetry_price(route.problem)
         if isinstance(hunter, WordHunter) and is_due and route not in self._has_symmetries:
             self._has_symmetries.add(route)
-            hunter.use_symmetries(self.run.planners[part].symmetries(route, False, control))
+            hunter.use_symmetries(self.run.planners[part].symmetries(route, control))
         return hunter
 
     def _grounds(self, seconds: float) -> list[tuple[SectorProof, Route, _Hunter]]:
+        """Where to hunt, in the order of the turns."""
         grounds = []
         for part in self.run.open_parts():
             sector = part.sector
-            for route in [*sector.restrictions * _TURNS_OF_A_RESTRICTION, sector.routes[-1]]:
+            for route in [*sector.restrictions * _TURNS_OF_A_RESTRICTION, sector.exact]:
                 if hunter := self._hunter(part, route, seconds):
                     grounds.append((part, route, hunter))
         return grounds
@@ -83,7 +85,7 @@ class Hunt:
     def for_seconds(self, seconds: float, method: str = "isd") -> bool:
         """Hunt until an upper bound improves, and say whether one did."""
         run = self.run
-        started = last = perf_counter()
+        started, hunted_before = perf_counter(), run.proof.seconds_hunting
         grounds = self._grounds(seconds)
         if not grounds:
             return False
@@ -91,11 +93,10 @@ class Hunt:
         if seconds > _WORTH_THREADS and run.options.backend == "fast":
             threads = run.options.thread_count()
         slice_seconds = min(seconds / (2 * len(grounds)), _LONGEST_SLICE)
-        each = run.options.sector == "both"
 
         def take_turn(turn: int, control: Control) -> Outcome:
             part, route, hunter = grounds[turn % len(grounds)]
-            below = min(part.upper if each else run.proof.upper, route.problem.n + 1)
+            below = min(run.weight_to_beat(part), route.problem.n + 1)
             # Short turns at first, when improvements come quickly.
             length = min(slice_seconds, 1e-4 + run.proof.seconds_hunting / 4)
             word = hunter.hunt(int(below), length, control)
@@ -103,15 +104,14 @@ class Hunt:
 
         with closing(run_units(lambda: take_turn, self._turns, threads, run.control)) as reports:
             for report in reports:
-                now = perf_counter()
-                run.proof.seconds_hunting += now - last
-                last = now
-                if report is not None and report[1].words:
-                    part, route, _ = grounds[report[0] % len(grounds)]
-                    run.proof.offer(part, route.lift_exactly(report[1].words[0]), method)
+                elapsed = perf_counter() - started
+                run.proof.seconds_hunting = hunted_before + elapsed
+                if report is not None and report.outcome.words:
+                    part, route, _ = grounds[report.unit % len(grounds)]
+                    run.proof.offer(part, route.lift_exactly(report.outcome.words[0]), method)
                     run.report(method)
                     return True
                 run.report(method)
-                if now - started >= seconds:
+                if elapsed >= seconds:
                     break
         return False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import product
 
 import numpy as np
@@ -14,83 +14,77 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._errors import InputError, UnsupportedError
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Level, Technique
-from distverify._methods.symmetry import find_symmetries
 from distverify._problem import Problem, Symmetry
 from distverify._search.options import Options
-from distverify._search.planner import symmetry_price
 from distverify._search.scheduler import run_level
 from distverify._search.techniques import build_technique
-from distverify._search.weights import possible_weights
+from distverify._structure.symmetry import find_symmetries, symmetry_price
+from distverify._structure.weights import possible_weights
 
 _CHEAP = 2e-3
 
 
-def choose_method(problem: Problem, weight: int, options: Options, control: Control) -> str:
+def _technique(
+    method: str, problem: Problem, weight: int, options: Options, control: Control
+) -> Technique:
+    """With the problem's symmetries, where they repay the search for them."""
+    technique = build_technique(method, options.backend, problem, options.settings, control)
+    takes_symmetries = method == "ic" and options.backend == "fast" and problem.syndrome is None
+    if takes_symmetries and technique.listing_cost(weight, control) > symmetry_price(problem):
+        settings = options.settings._replace(symmetries=find_symmetries(problem, control))
+        return build_technique(method, options.backend, problem, settings, control)
+    return technique
+
+
+def choose_technique(
+    problem: Problem, weight: int, options: Options, control: Control
+) -> tuple[str, Technique]:
+    """The exact method that was asked for, or for `auto` the cheapest, with its name."""
     if options.method in ("isd", "graph"):
         raise InputError(
             f"method {options.method!r} finds single words; to list them use auto, ic, sw, mb, "
             "pb, cs or bz"
         )
-    if options.method != "auto":
-        return options.method
-    if options.backend == "reference":
-        return "ic"
-    costs = {}
-    for method in ("ic", "bz", "mb", "pb"):
-        try:
-            technique = build_technique(method, "fast", problem, options.settings, control)
-            if method == "ic" and problem.syndrome is None:
-                technique = _with_symmetries(technique, weight, options, control)
-            costs[method] = technique.listing_cost(weight, control)
-        except UnsupportedError:
-            continue
-        if costs[method] < _CHEAP:
-            break
-    return min(costs, key=costs.__getitem__, default="ic")
+    offers: list[tuple[float, str, Technique]] = []
+    if options.method == "auto" and options.backend == "fast":
+        for method in ("ic", "bz", "mb", "pb"):
+            with suppress(UnsupportedError):
+                technique = _technique(method, problem, weight, options, control)
+                offers.append((technique.listing_cost(weight, control), method, technique))
+                if offers[-1][0] < _CHEAP:
+                    break
+    if offers:
+        return min(offers, key=lambda offer: offer[0])[1:]
+    method = "ic" if options.method == "auto" else options.method
+    return method, _technique(method, problem, weight, options, control)
 
 
-def _with_symmetries(
-    technique: Technique, weight: int, options: Options, control: Control
-) -> Technique:
-    problem = technique.problem
-    if technique.listing_cost(weight, control) <= symmetry_price(problem):
-        return technique
-    settings = options.settings._replace(symmetries=find_symmetries(problem, control))
-    return build_technique("ic", "fast", problem, settings, control)
-
-
-def plan_listing(
-    problem: Problem, goal: Goal, method: str, options: Options, control: Control
+def _plan(
+    problem: Problem, goal: Goal, options: Options, control: Control
 ) -> tuple[Level, tuple[Symmetry, ...]]:
     """A level, and the symmetries up to which it lists."""
-    if method == "cs":
-        from distverify._methods.covering_set import covering_level
+    if options.method == "cs":
+        from distverify._methods.dense.covering_set import CoveringLevel
 
         chance, seed, backend = options.failure_probability, options.seed, options.backend
-        return covering_level(problem, goal, chance, seed, control, backend, options.memory), ()
-    technique = build_technique(method, options.backend, problem, options.settings, control)
-    if method == "ic" and options.backend == "fast" and problem.syndrome is None:
-        technique = _with_symmetries(technique, goal.weight, options, control)
+        return CoveringLevel(problem, goal, chance, seed, control, backend, options.memory), ()
+    _, technique = choose_technique(problem, goal.weight, options, control)
     return technique.level(goal, control), technique.settings.symmetries
 
 
-def list_words(
-    problem: Problem, goal: Goal, options: Options, control: Control, method: str | None = None
-) -> Iterator[Array]:
+def list_words(problem: Problem, goal: Goal, options: Options, control: Control) -> Iterator[Array]:
     """Each word once; where there is no syndrome, as the multiple whose first symbol is 1."""
     weight = min(goal.weight, problem.n)
     if problem.syndrome is None:
         weight = possible_weights(problem, control).below(weight + 1)
         if weight < 1:
             return
-    goal = goal._replace(weight=weight)
-    method = method or choose_method(problem, weight, options, control)
-    level, symmetries = plan_listing(problem, goal, method, options, control)
+    level, symmetries = _plan(problem, goal._replace(weight=weight), options, control)
     seen: set[bytes] = set()
     reports = run_level(level, range(level.units), options.thread_count(), control)
     with closing(reports):
         for report in reports:
-            for found in report[1].words if report else ():
+            for found in report.outcome.words if report else ():
                 orbit = _new_images(problem, found, symmetries, seen, control)
                 if orbit and not (goal.irreducible and is_reducible(problem, found)):
                     yield from orbit
@@ -103,6 +97,7 @@ def _new_images(
     seen: set[bytes],
     control: Control,
 ) -> list[Array]:
+    """The word's orbit, unless it has been seen."""
     field, images, waiting = problem.field, [], [word]
     while waiting:
         control.check()

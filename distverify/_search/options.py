@@ -13,6 +13,7 @@ from distverify._errors import InputError
 from distverify._kernels.control import Control, EventControl
 from distverify._methods.base import DEFAULT_MEMORY, Settings
 from distverify._search.results import Progress
+from distverify._sectors.routes import Question
 from distverify._validation import one_of, whole_number
 
 DEFAULT_FAILURE_PROBABILITY = 1e-9
@@ -44,6 +45,10 @@ class Options(NamedTuple):
     def settings(self) -> Settings:
         return Settings(self.memory, self.without)
 
+    @property
+    def question(self) -> Question:
+        return Question(self.sector, self.k0, self.backend)
+
     def thread_count(self) -> int:
         if self.threads is not None:
             return self.threads
@@ -59,8 +64,11 @@ class Options(NamedTuple):
     def stop_reason(self) -> str:
         return "cancelled" if self.cancel is not None and self.cancel.is_set() else "timeout"
 
+    def incomplete_list(self) -> TimeoutError:
+        return TimeoutError(f"the list is incomplete: {self.stop_reason()}")
 
-def seconds(name: str, value: Any) -> float:
+
+def _seconds(name: str, value: Any) -> float:
     if isinstance(value, Real) and not isinstance(value, bool) and float(value) >= 0:
         return float(value)
     raise InputError(f"{name} must be a number of seconds, at least 0, not {value!r}")
@@ -91,7 +99,7 @@ def _offering(name: str, value: Any, attribute: str, what: str) -> Any:
 
 _VALIDATORS: dict[str, Callable[[Any], Any]] = {
     "method": lambda value: one_of("method", value, METHODS),
-    "timeout": lambda value: seconds("timeout", value),
+    "timeout": lambda value: _seconds("timeout", value),
     "threads": lambda value: whole_number("threads", value, 1, _MAX_THREADS),
     "seed": lambda value: whole_number("seed", value, 0),
     "backend": lambda value: one_of("backend", value, BACKENDS),

@@ -17,11 +17,11 @@ from distverify._errors import UnsupportedError
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Settings, Technique
 from distverify._methods.graph import is_graphlike
-from distverify._methods.symmetry import find_symmetries
 from distverify._problem import Problem, Symmetry
 from distverify._search.options import Options
-from distverify._search.sectors import Route, Sector
 from distverify._search.techniques import Job, build_technique
+from distverify._sectors.routes import Route, Sector
+from distverify._structure.symmetry import find_symmetries, symmetry_price
 
 _SPARSE_CHECK_WEIGHT = 12
 _FIRST_PRICE = 2e-4
@@ -30,15 +30,8 @@ _WORTH_ASKING = 4
 _DEEP_START = 6
 
 
-def symmetry_price(problem: Problem) -> float:
-    """About what a search for symmetries takes, in seconds."""
-    checks = problem.checks
-    verifying = 0.0 if problem.logicals is None else 1e-11 * checks.rows**2 * checks.columns
-    return 1e-3 + 3e-6 * len(checks.indices) * (problem.field.q - 1) + verifying
-
-
 class Candidate:
-    """One technique on one route; built when it is first asked."""
+    """One technique on one route; built when it is first asked, which takes about `price`."""
 
     def __init__(self, route: Route, method: str, options: Options, price: float) -> None:
         self.route, self.method, self.backend, self.price = route, method, options.backend, price
@@ -88,7 +81,9 @@ class Planner:
         self.ceilings: dict[Route, int] = {}
         self._symmetries: dict[tuple[Route, bool], tuple[Symmetry, ...]] = {}
 
-    def symmetries(self, route: Route, expanded: bool, control: Control) -> tuple[Symmetry, ...]:
+    def symmetries(
+        self, route: Route, control: Control, expanded: bool = False
+    ) -> tuple[Symmetry, ...]:
         if (route, expanded) not in self._symmetries:
             problem = route.for_clusters(control) if expanded else route.problem
             self._symmetries[route, expanded] = find_symmetries(problem, control)
@@ -134,7 +129,7 @@ class Planner:
                 or candidate.prepare(control).cost(weight, control) > symmetry_price(route.problem)
             ):
                 candidate.awaits_symmetries = False
-                if symmetries := self.symmetries(route, route.is_expanded, control):
+                if symmetries := self.symmetries(route, control, route.is_expanded):
                     candidate.prepare(control, candidate.settings._replace(symmetries=symmetries))
             cost = candidate.prepare(control).cost(weight, control)
         except UnsupportedError as refusal:

@@ -9,16 +9,19 @@ import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._codes.base import Code
+from distverify._kernels.control import Control
 from distverify._methods.base import Settings
 from distverify._problem import Symmetry
-from distverify._search.results import Bracket, Word
-from distverify._search.sectors import Sector
-from distverify._search.weights import ANY, Weights
-from distverify._search.witnesses import WitnessChecker, to_vector, to_word
+from distverify._search.results import Bracket
+from distverify._sectors.routes import Sector
+from distverify._sectors.witnesses import WitnessChecker
+from distverify._sectors.words import to_vector, to_word
+from distverify._structure.weights import ANY, Weights
+from distverify._word import Word
 
 
 @dataclass
-class Search:
+class LevelRecord:
     """One level, and the work of each unit that has finished without finding a word."""
 
     route: str
@@ -37,14 +40,17 @@ class Search:
 
 @dataclass(eq=False)
 class SectorProof:
+    """The part of a proof that is about one sector."""
+
     sector: Sector
     weights: Weights = ANY
-    finished: Search | None = None
-    pending: Search | None = None
+    finished: LevelRecord | None = None  # the heaviest level that has no word
+    pending: LevelRecord | None = None  # a heavier one, under way
     is_empty: bool = False  # no word counts, by a rank
     twin: tuple[SectorProof, Symmetry] | None = None  # a sector that this map sends onto this one
     witness: Word | None = None
     found_by: str | None = None
+    _has_words: bool = False
 
     @property
     def lower(self) -> float:
@@ -59,6 +65,12 @@ class SectorProof:
     @property
     def upper(self) -> float:
         return math.inf if self.witness is None else len(self.witness.support)
+
+    def find_out_if_empty(self, control: Control) -> bool:
+        if not (self.is_empty or self._has_words or self.witness):
+            self._has_words = self.sector.has_words(control)
+            self.is_empty = not self._has_words
+        return self.is_empty
 
     def bracket(self) -> Bracket:
         return _bracket(self.lower, self.witness)
@@ -77,14 +89,9 @@ class Proof:
         self.parts = [SectorProof(sector) for sector in sectors]
         self.checker = WitnessChecker(code)
         self.seconds_hunting = self.seconds_proving = 0.0
-        if len(sectors) == 2 and sectors[0].part == 0 and sectors[0].duals is sectors[1].duals:
-            self._link_equal_sectors()
-
-    def _link_equal_sectors(self) -> None:
-        first, second = self.parts
-        if first.sector.problem.checks.equals(second.sector.problem.checks):
-            n = self.code.n
-            second.twin = first, Symmetry(np.arange(n), np.ones(n, np.uint8))
+        if len(sectors) == 2 and sectors[0].problem is sectors[1].problem:
+            identity = Symmetry(np.arange(code.n), np.ones(code.n, np.uint8))
+            self.parts[1].twin = self.parts[0], identity
 
     @property
     def lower(self) -> float:
@@ -115,9 +122,9 @@ class Proof:
         first, symmetry = second.twin
         source, target = (first, second) if first.upper < second.upper else (second, first)
         if source.upper < target.upper and source.witness and source.found_by:
-            half = to_vector(self.code, source.witness)[source.sector.part :: 2]
+            half = to_vector(self.code, source.witness)[source.sector.half :: 2]
             image = symmetry.apply(half, field) if source is first else symmetry.undo(half, field)
-            self.offer(target, target.sector.routes[-1].lift_exactly(image), source.found_by)
+            self.offer(target, target.sector.exact.lift_exactly(image), source.found_by)
 
     def methods(self) -> tuple[str, ...]:
         provers = [part.finished.method for part in self.parts if part.finished]

@@ -7,13 +7,12 @@ from contextlib import closing
 from time import perf_counter
 
 from distverify._methods.base import Goal
-from distverify._methods.covering_set import covering_level
+from distverify._methods.dense.covering_set import CoveringLevel
 from distverify._search.hunting import Hunt
 from distverify._search.proof import SectorProof
 from distverify._search.results import Confidence
 from distverify._search.run import Run
 from distverify._search.scheduler import run_level
-from distverify._search.sectors import has_words
 from distverify._search.twins import TwinFinder
 
 # Without a time limit or a target, `isd` ends when it has found nothing for this long, or for
@@ -25,7 +24,7 @@ _PATIENCE_FACTOR = 4
 
 def _first_words(run: Run, hunt: Hunt, method: str) -> None:
     for part in run.proof.parts:
-        part.is_empty = not has_words(part.sector.problem, run.control)
+        part.find_out_if_empty(run.control)
     while any(part.upper == run.limit(part) == math.inf for part in run.open_parts()):
         if not hunt.for_seconds(1e-3, method) and hunt.refusal and not hunt.is_possible():
             raise hunt.refusal
@@ -43,13 +42,21 @@ def hunt_only(run: Run) -> None:
             return
 
 
-class Covering:
+def cover(run: Run) -> None:
+    covering = _Covering(run)
+    try:
+        covering.search()
+    finally:
+        run.confidence = covering.confidence()
+
+
+class _Covering:
     """Runs, in each sector, the trials that would find any word lighter than the best so far."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
         self.trials = 0
-        self.miss_chances: dict[SectorProof, tuple[int, float]] = {}  # for words up to a weight
+        self.miss_chances: dict[SectorProof, tuple[float, float]] = {}  # for words up to a weight
 
     def search(self) -> None:
         run = self.run
@@ -63,9 +70,9 @@ class Covering:
         return chance if weight >= self.run.limit(part) - 1 else 1.0
 
     def _cover(self, part: SectorProof) -> None:
-        run, options, route = self.run, self.run.options, part.sector.routes[-1]
+        run, options, route = self.run, self.run.options, part.sector.exact
         weight = int(min(run.limit(part) - 1, run.proof.code.n))
-        level = covering_level(
+        level = CoveringLevel(
             route.problem, Goal(weight), options.failure_probability, options.seed, run.control,
             options.backend, options.memory,
         )  # fmt: skip
@@ -74,8 +81,7 @@ class Covering:
         with closing(reports):
             for report in reports:
                 if report is not None:
-                    unit, outcome = report
-                    trials = min(level.trials_per_unit, level.trials - unit * level.trials_per_unit)
+                    trials, outcome = level.trials_of(report.unit), report.outcome
                     done, self.trials = done + trials, self.trials + trials
                     if outcome.words:
                         run.proof.offer(part, route.lift_exactly(outcome.words[0]), "cs")
@@ -83,7 +89,7 @@ class Covering:
                     self.miss_chances[part] = weight, level.failure_probability(done, weight)
                 run.report("cs", weight, done / level.trials)
         chance = min(self.miss_chances[part][1], options.failure_probability)
-        self.miss_chances[part] = (weight if weight < run.proof.code.n else 2**62), chance
+        self.miss_chances[part] = (weight if weight < run.proof.code.n else math.inf), chance
 
     def confidence(self) -> Confidence | None:
         """A lighter word would lie in one sector, so the chances do not add up."""

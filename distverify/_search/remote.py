@@ -12,7 +12,7 @@ from typing import Any
 
 from distverify._kernels.control import Control
 from distverify._methods.base import Level, Outcome, Runner
-from distverify._search.scheduler import WAIT_SECONDS, Reports
+from distverify._search.scheduler import WAIT_SECONDS, Finished, Reports
 from distverify._search.techniques import PLANNING_VERSION, Job, fingerprint
 
 _TASK_SECONDS = 1.0
@@ -111,7 +111,7 @@ def run_remotely(
             del running[future]
             fitting = int(_TASK_SECONDS * len(batch) / max(seconds, 1e-4))
             batch_size = max(1, min(2 * batch_size, fitting))
-            yield from zip(batch, outcomes, strict=True)
+            yield from map(Finished, batch, outcomes)
     finally:
         if client.status == "running":
             client.cancel([*running, shared])

@@ -10,7 +10,7 @@ from distverify._kernels.control import Control
 from distverify._search.options import Options
 from distverify._search.planner import Planner
 from distverify._search.proof import Proof, SectorProof
-from distverify._search.results import Progress
+from distverify._search.results import Confidence, Progress
 
 _PROGRESS_SECONDS = 0.1
 
@@ -31,12 +31,15 @@ class Run:
         self.proof, self.options, self.control = proof, options, control
         self.started, self.store = started, store
         self.planners = {part: Planner(part.sector, options) for part in proof.parts}
+        self.confidence: Confidence | None = None
         self._last_report: tuple[float, tuple[object, ...]] = (-math.inf, ())
+
+    def weight_to_beat(self, part: SectorProof) -> float:
+        return part.upper if self.options.sector == "both" else self.proof.upper
 
     def limit(self, part: SectorProof) -> float:
         """Only words lighter than this would change the answer."""
-        upper = part.upper if self.options.sector == "both" else self.proof.upper
-        return min(upper, self.options.at_least or math.inf)
+        return min(self.weight_to_beat(part), self.options.at_least or math.inf)
 
     def open_parts(self) -> list[SectorProof]:
         """The sectors that still need work; none once the question is answered."""
@@ -53,6 +56,7 @@ class Run:
         fraction: float | None = None,
         seconds_left: float | None = None,
     ) -> None:
+        """Called often: saves the checkpoint and calls `progress`, each if it is due."""
         if self.store is not None:
             self.store.save_if_due()
         if self.options.progress is None:

@@ -5,14 +5,20 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Generator, Iterable
 from queue import Empty, SimpleQueue
+from typing import NamedTuple
 
 from distverify._errors import Stopped
 from distverify._kernels.control import Control
 from distverify._methods.base import Level, Outcome, Runner
 
-# A finished unit, or None when a while has passed without one.
-Report = tuple[int, Outcome] | None
-Reports = Generator[Report, None, None]
+
+class Finished(NamedTuple):
+    unit: int
+    outcome: Outcome
+
+
+# None is a sign of life, when a while has passed without a finished unit.
+Reports = Generator[Finished | None, None, None]
 
 WAIT_SECONDS = 0.02
 _UNREAD_PER_THREAD = 16
@@ -32,12 +38,13 @@ def run_units(
         run = new_runner()
         for unit in units:
             control.check()
-            yield unit, run(unit, control)
+            yield Finished(unit, run(unit, control))
         return
 
     waiting, lock = iter(units), threading.Lock()
     shared = Control(parent=control)
-    reports: SimpleQueue[tuple[int, Outcome] | BaseException | None] = SimpleQueue()
+    # Each worker ends with None, or with what it raised.
+    reports: SimpleQueue[Finished | BaseException | None] = SimpleQueue()
     # A slow reader holds the workers back, so that listed words do not pile up.
     room = threading.Semaphore(threads * _UNREAD_PER_THREAD)
 
@@ -50,7 +57,7 @@ def run_units(
                     unit = next(waiting, None)
                 if unit is None:
                     break
-                reports.put((unit, run(unit, shared)))
+                reports.put(Finished(unit, run(unit, shared)))
             reports.put(None)
         except BaseException as error:
             reports.put(error)
@@ -68,7 +75,7 @@ def run_units(
                 yield None
                 continue
             if isinstance(report, Stopped):
-                control.check()
+                control.check()  # raises the cause, such as Ctrl-C
             if isinstance(report, BaseException):
                 raise report
             working -= report is None

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Level, Settings, Technique
-from distverify._methods.plain import ReferenceTechnique
+from distverify._methods.reference import ReferenceTechnique
 from distverify._problem import Problem
 
-# The module in both `_methods` and `_reference`, the class in one and the function in the other.
+# The class under `_methods`, and its twin under `_reference`.
 _TECHNIQUES = {
-    "graph": ("graph", "ShortestCycle", "search"),
-    "ic": ("clusters", "Clusters", "search"),
-    "bz": ("brouwer_zimmermann", "BrouwerZimmermann", "search"),
-    "mb": ("bipartition", "MatchingBipartition", "matching_search"),
-    "pb": ("bipartition", "PuncturedBipartition", "punctured_search"),
-    "sw": ("sliding_window", "SlidingWindow", "search"),
+    "graph": ("graph.ShortestCycle", "graph.search"),
+    "ic": ("clusters.technique.Clusters", "clusters.search"),
+    "bz": ("dense.brouwer_zimmermann.BrouwerZimmermann", "brouwer_zimmermann.search"),
+    "mb": ("dense.bipartition.MatchingBipartition", "bipartition.matching_search"),
+    "pb": ("dense.bipartition.PuncturedBipartition", "bipartition.punctured_search"),
+    "sw": ("dense.sliding_window.SlidingWindow", "sliding_window.search"),
 }
 EXACT_METHODS = tuple(_TECHNIQUES)
 # Raise this with any change to how levels are split or their work is counted. Stored units are
@@ -25,18 +25,21 @@ EXACT_METHODS = tuple(_TECHNIQUES)
 PLANNING_VERSION = 1
 
 
+def _load(package: str, path: str) -> Any:
+    module, _, name = path.rpartition(".")
+    return getattr(import_module(f"distverify.{package}.{module}"), name)
+
+
 def build_technique(
     method: str, backend: str, problem: Problem, settings: Settings, control: Control
 ) -> Technique:
-    module, class_name, function_name = _TECHNIQUES[method]
-    if backend == "fast" or method == "graph":
-        kind = getattr(import_module(f"distverify._methods.{module}"), class_name)
-        # Building the kernel also tells whether the reference's graph search applies.
-        technique: Technique = kind(problem, settings, control)
-        if backend == "fast":
-            return technique
-    search = getattr(import_module(f"distverify._reference.{module}"), function_name)
-    return ReferenceTechnique(search, problem, settings, control)
+    technique, twin = _TECHNIQUES[method]
+    if backend == "fast":
+        return _load("_methods", technique)(problem, settings, control)
+    if method == "graph":
+        # The twin assumes a graph, and the kernel refuses what is none.
+        _load("_methods", technique)(problem, settings, control)
+    return ReferenceTechnique(_load("_reference", twin), problem, settings, control)
 
 
 class Job(NamedTuple):

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from distverify._methods.symmetry import find_equivalence
-from distverify._search.planner import symmetry_price
 from distverify._search.run import Run
+from distverify._structure.symmetry import find_equivalence, symmetry_price
 
 
 class TwinFinder:

@@ -9,7 +9,7 @@ import os
 from typing import Any
 
 from distverify._errors import InputError
-from distverify._io.source import printable
+from distverify._messages import printable
 from distverify._storage.files import check_version, explaining_write_errors, has_content
 
 Row = dict[str, Any]

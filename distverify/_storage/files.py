@@ -10,7 +10,7 @@ from hashlib import sha256
 from typing import Any
 
 from distverify._errors import InputError
-from distverify._io.source import printable, quote
+from distverify._messages import printable, quote
 from distverify._version import __version__
 
 Document = dict[str, Any]

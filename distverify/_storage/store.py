@@ -9,13 +9,14 @@ from typing import Any
 
 from distverify._codes.base import Code
 from distverify._errors import InputError
-from distverify._io.source import check_path, printable
 from distverify._kernels.control import Control
+from distverify._messages import printable
+from distverify._paths import check_path
 from distverify._search.options import Options
 from distverify._search.proof import Proof
 from distverify._search.results import Result
-from distverify._search.sectors import find_sectors
 from distverify._search.techniques import PLANNING_VERSION
+from distverify._sectors.find import find_sectors
 from distverify._storage import files
 from distverify._storage.files import Document, Flaw, member
 from distverify._storage.stored_codes import describe_code
@@ -55,7 +56,7 @@ class Store:
         if self.checkpoint is not None and files.has_content(self.checkpoint):
             self.proof = self._resume(self.checkpoint, control)
         else:
-            self.proof = Proof(self.code, find_sectors(self.code, self.options, control))
+            self.proof = Proof(self.code, find_sectors(self.code, self.options.question, control))
         self.save()
         return self.proof
 

@@ -6,9 +6,9 @@ from hashlib import sha256
 
 import numpy as np
 
+from distverify._algebra import symplectic
 from distverify._algebra.field import get_field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes import symplectic
 from distverify._codes.base import Code
 from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
@@ -22,7 +22,7 @@ _KINDS = {
     "css": (CSSCode, ("hx", "hz")),
     "stabilizer": (StabilizerCode, ("s",)),
     "subsystem": (SubsystemCode, ("gauge",)),
-    "error model": (ErrorModel, ("h", "observables")),
+    "error-model": (ErrorModel, ("h", "observables")),
 }
 
 

@@ -9,27 +9,31 @@ import numpy as np
 from distverify._algebra.field import Array
 from distverify._codes.base import Code
 from distverify._codes.error_model import ErrorModel
+from distverify._codes.quantum import QuantumCode
 from distverify._errors import InputError
 from distverify._kernels.control import Control
 from distverify._methods.base import Settings
-from distverify._methods.plain import plain_problem
+from distverify._plain import plain_problem
 from distverify._problem import Problem, Symmetry
 from distverify._reference.symmetry import maps_words
 from distverify._search.options import BACKENDS, METHODS, Options
 from distverify._search.planner import Candidate
-from distverify._search.proof import Proof, Search, SectorProof
-from distverify._search.results import Word
-from distverify._search.sectors import Groups, find_sectors, has_words
+from distverify._search.proof import LevelRecord, Proof, SectorProof
 from distverify._search.techniques import EXACT_METHODS
-from distverify._search.witnesses import is_quantum, to_vector
+from distverify._sectors.find import check_question, find_sectors
+from distverify._sectors.models import Groups, model_sectors
+from distverify._sectors.routes import Question, Sector
+from distverify._sectors.words import to_vector
 from distverify._storage.files import Document, Flaw, integers, member
+from distverify._structure.weights import Weights
+from distverify._word import Word
 
 
 def _dump_symmetry(symmetry: Symmetry) -> Document:
     return {"image": symmetry.image.tolist(), "scale": symmetry.scale.tolist()}
 
 
-def _dump_search(search: Search | None) -> Document | None:
+def _dump_search(search: LevelRecord | None) -> Document | None:
     if search is None:
         return None
     return {
@@ -67,23 +71,19 @@ def dump_sectors(proof: Proof, with_pending: bool) -> list[Document]:
 
 
 def restore_proof(code: Code, stored: list[Any], options: Options, control: Control) -> Proof:
-    """Raises Flaw. Whether the searches were really run is not checked here."""
-    groups = _groups(code, stored) if isinstance(code, ErrorModel) else None
-    try:
-        proof = Proof(code, find_sectors(code, options, control, groups))
-    except InputError as error:
-        raise Flaw(str(error)) from None
+    """Raises Flaw. The searches and the possible weights are taken on trust here."""
+    proof = Proof(code, _sectors(code, stored, options.question, control))
     if [member(entry, "name", str) for entry in stored] != [p.sector.name for p in proof.parts]:
         raise Flaw("its sectors are not those of the code")
     for part, entry in zip(proof.parts, stored, strict=True):
         problem = part.sector.problem
-        part.finished = _search(part, member(entry, "search", dict, True), control)
-        part.pending = _search(part, member(entry, "pending", dict, True), control)
+        part.finished = _read_search(part, member(entry, "search", dict, True), control)
+        part.pending = _read_search(part, member(entry, "pending", dict, True), control)
         if part.finished is not None and not part.finished.is_finished:
             missing = next(u for u in range(part.finished.units) if u not in part.finished.work)
             raise Flaw(f"unit {missing} of the search in sector {part.sector.name!r} is missing")
-        part.is_empty = member(entry, "empty", bool)
-        if part.is_empty and has_words(problem, control):
+        part.weights = _weights(member(entry, "weights", dict))
+        if member(entry, "empty", bool) and not part.find_out_if_empty(control):
             raise Flaw(f"sector {part.sector.name!r} is said to have no word, but it has")
         if (twin := member(entry, "twin", dict, True)) is not None:
             if part.sector.name != "Z" or part is proof.parts[0]:
@@ -96,6 +96,23 @@ def restore_proof(code: Code, stored: list[Any], options: Options, control: Cont
             method = member(witness, "method", str)
             proof.offer(part, vector, method if method in METHODS else "unknown")
     return proof
+
+
+def _sectors(code: Code, stored: list[Any], question: Question, control: Control) -> list[Sector]:
+    try:
+        check_question(code, question)
+        if isinstance(code, ErrorModel):
+            return model_sectors(code, control, _groups(code, stored))
+        return find_sectors(code, question, control)
+    except InputError as error:
+        raise Flaw(str(error)) from None
+
+
+def _weights(stored: Document) -> Weights:
+    step, remainder = member(stored, "step", int), member(stored, "remainder", int)
+    if not 0 <= remainder < step:
+        raise Flaw("the possible weights are out of range")
+    return Weights(step, remainder)
 
 
 def _groups(model: ErrorModel, stored: list[Any]) -> Groups:
@@ -116,7 +133,7 @@ def _groups(model: ErrorModel, stored: list[Any]) -> Groups:
 def _witness(code: Code, stored: Document) -> Array:
     support = integers(stored, "support", code.n)
     values = member(stored, "values", list)
-    if not is_quantum(code):
+    if not isinstance(code, QuantumCode):
         integers(stored, "values", code.q)
     elif code.q > 2:
         values = [tuple(integers({"values": pair}, "values", code.q, 2)) for pair in values]
@@ -142,7 +159,9 @@ def candidate_of(part: SectorProof, route: str, method: str, backend: str) -> Ca
     return Candidate(routes[0], method, Options(backend=backend), 0.0)
 
 
-def _search(part: SectorProof, stored: Document | None, control: Control) -> Search | None:
+def _read_search(
+    part: SectorProof, stored: Document | None, control: Control
+) -> LevelRecord | None:
     if stored is None:
         return None
     route, method, backend = (member(stored, key, str) for key in ("route", "method", "backend"))
@@ -160,6 +179,6 @@ def _search(part: SectorProof, stored: Document | None, control: Control) -> Sea
     if len(work) != len(pairs):
         raise Flaw("a search lists a unit twice, or one that it does not have")
     settings = Settings(memory, without, symmetries)
-    return Search(
+    return LevelRecord(
         route, method, backend, weight, settings, units, member(stored, "plan", str), work
     )

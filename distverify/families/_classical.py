@@ -9,17 +9,18 @@ import numpy as np
 from distverify._algebra.field import Array, Field, get_field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.classical import ClassicalCode
+from distverify._codes.limits import check_built_size, size_argument
 from distverify._errors import InputError
-from distverify.families._circulants import as_base_matrix
+from distverify._validation import whole_number
+from distverify.families._base_matrices import as_base_matrix, lift_base
 from distverify.families._extension import roots_of_unity
-from distverify.families._limits import check_size, size_argument
 
 _MAX_VARIABLES = 24
 
 
 def differences(left: Array, right: Array, columns: int, field: Field) -> SparseMatrix:
     """One row for each pair of columns, with 1 in the left one and -1 in the later right one."""
-    check_size(2 * left.size)
+    check_built_size(2 * left.size)
     indices = np.stack([left.ravel(), right.ravel()], axis=1).ravel()
     values = np.tile(np.array([1, field.negate[1]], np.uint8), left.size)
     return SparseMatrix(2 * np.arange(left.size + 1), indices, values, columns)
@@ -31,7 +32,7 @@ def repetition(n: int, *, q: int = 2) -> ClassicalCode:
     >>> repetition(3).h.tolist()
     [[1, 1, 0], [0, 1, 1]]
     """
-    positions = np.arange(size_argument(n, "n", 1))
+    positions = np.arange(size_argument("n", n, 1))
     return ClassicalCode(differences(positions[:-1], positions[1:], n, get_field(q)), q)
 
 
@@ -41,8 +42,8 @@ def hamming(r: int, *, q: int = 2) -> ClassicalCode:
     >>> hamming(3).n
     7
     """
-    r, q = size_argument(r, "r", 2, _MAX_VARIABLES), get_field(q).q
-    check_size(r * (q**r - 1) // (q - 1))
+    r, q = whole_number("r", r, 2, _MAX_VARIABLES), get_field(q).q
+    check_built_size(r * (q**r - 1) // (q - 1))
     leading_one = np.concatenate([np.arange(q**place, 2 * q**place) for place in range(r)])
     return ClassicalCode(_digits(leading_one, r, q), q)
 
@@ -58,7 +59,7 @@ def golay(q: int = 2, *, extended: bool = False) -> ClassicalCode:
     >>> golay(3, extended=True).n
     12
     """
-    code = bch(23 if size_argument(q, "q", 2, 3) == 2 else 11, 2, q=q)
+    code = bch(23 if whole_number("q", q, 2, 3) == 2 else 11, 2, q=q)
     if not extended:
         return code
     parity = np.ones(code.n + 1, np.uint8)
@@ -81,15 +82,15 @@ def bch(n: int, designed_distance: int, *, q: int = 2, first_root: int = 1) -> C
     >>> bch(15, 5).k
     7
     """
-    field, n = get_field(q), size_argument(n, "n", 2)
-    count = size_argument(designed_distance, "designed_distance", 2, n) - 1
-    first_root = size_argument(first_root, "first_root", 0, n - 1)
+    field, n = get_field(q), size_argument("n", n, 2)
+    count = whole_number("designed_distance", designed_distance, 2, n) - 1
+    first_root = whole_number("first_root", first_root, 0, n - 1)
     roots = roots_of_unity(n, field)
     degree = roots.shape[1]
     # Conjugate roots give the same checks, so the least of each class stands for it.
     exponents = np.arange(first_root, first_root + count, dtype=np.int64)
     leaders = np.unique(np.min([exponents * field.q**j % n for j in range(degree)], axis=0))
-    check_size(len(leaders) * degree * n)
+    check_built_size(len(leaders) * degree * n)
     checks = np.vstack([roots[leader * np.arange(n, dtype=np.int64) % n].T for leader in leaders])
     return ClassicalCode(checks[checks.any(axis=1)], q)
 
@@ -100,14 +101,14 @@ def reed_muller(r: int, m: int, *, q: int = 2) -> ClassicalCode:
     >>> reed_muller(1, 4).k
     5
     """
-    field, m = get_field(q), size_argument(m, "m", 1, _MAX_VARIABLES)
+    field, m = get_field(q), whole_number("m", m, 1, _MAX_VARIABLES)
     top_degree, n = m * (field.q - 1), field.q**m
-    r = size_argument(r, "r", 0, top_degree)
-    check_size(m * n)
+    r = whole_number("r", r, 0, top_degree)
+    check_built_size(m * n)
     points = _digits(np.arange(n), m, field.q)
     # The dual is the code of degree top_degree - r - 1.
     monomials = points[:, points.sum(axis=0) < top_degree - r]
-    check_size(monomials.shape[1] * n)
+    check_built_size(monomials.shape[1] * n)
     powers = _vandermonde(np.arange(field.q), field.q, field)
     checks = np.ones((monomials.shape[1], n), np.uint8)
     for exponents, coordinates in zip(monomials, points, strict=True):
@@ -131,9 +132,9 @@ def reed_solomon(n: int, k: int, q: int) -> ClassicalCode:
     3
     """
     field = get_field(q)
-    if size_argument(n, "n", 1) > field.q + 1:
+    if size_argument("n", n, 1) > field.q + 1:
         raise InputError(f"n may be at most q + 1 = {field.q + 1}, not {n}")
-    finite = _vandermonde(np.append(field.powers, 0), size_argument(k, "k", 1, n), field)
+    finite = _vandermonde(np.append(field.powers, 0), whole_number("k", k, 1, n), field)
     infinite = np.arange(k)[:, None] == k - 1
     # At k = q + 1 the top power repeats an earlier row on the finite points, but not at infinity.
     return ClassicalCode.from_generator(np.hstack([finite, infinite])[:, :n], q)
@@ -148,5 +149,5 @@ def quasi_cyclic(base: Any, lift: int, *, q: int = 2) -> ClassicalCode:
     >>> quasi_cyclic([[0, 1, -1]], 2).h.tolist()
     [[1, 0, 0, 1, 0, 0], [0, 1, 1, 0, 0, 0]]
     """
-    field, lift = get_field(q), size_argument(lift, "lift", 1)
-    return ClassicalCode(as_base_matrix(base, lift, field, "base").lifted(lift, field), q)
+    field, lift = get_field(q), size_argument("lift", lift, 1)
+    return ClassicalCode(lift_base(as_base_matrix(base, lift, field, "base"), lift, field), q)

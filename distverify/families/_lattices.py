@@ -6,17 +6,17 @@ import numpy as np
 
 from distverify._algebra.field import Array, Field, get_field
 from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.limits import check_built_size, size_argument
 from distverify._codes.quantum import CSSCode, SubsystemCode
 from distverify._errors import InputError
 from distverify.families._classical import differences, repetition
-from distverify.families._limits import check_size, size_argument
 from distverify.families._products import bivariate_bicycle, hypergraph_product
 
 
 def _sides(rows: int, columns: int | None, least: int) -> tuple[int, int]:
-    rows = size_argument(rows, "rows", least)
-    columns = rows if columns is None else size_argument(columns, "columns", least)
-    check_size(4 * rows * columns)
+    rows = size_argument("rows", rows, least)
+    columns = rows if columns is None else size_argument("columns", columns, least)
+    check_built_size(4 * rows * columns)
     return rows, columns
 
 
@@ -62,11 +62,11 @@ def colour(distance: int, *, q: int = 2) -> CSSCode:
     >>> colour(5).n
     19
     """
-    field, distance = get_field(q), size_argument(distance, "distance", 3)
+    field, distance = get_field(q), size_argument("distance", distance, 3)
     if distance % 2 == 0:
         raise InputError(f"distance must be odd for a triangular colour code, not {distance}")
     n = (3 * distance**2 + 1) // 4
-    check_size(3 * n)
+    check_built_size(3 * n)
     # One of the three classes of a triangular lattice's points marks the centres of the faces.
     side = 3 * (distance - 1) // 2
     i, j = np.ogrid[-1 : side + 2, -1 : side + 2]

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from distverify._algebra.circulants import BaseMatrix
 from distverify._algebra.field import Field, get_field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.classical import ClassicalCode
+from distverify._codes.limits import check_built_size, size_argument
 from distverify._codes.matrices import as_matrix, resolve_field
 from distverify._codes.quantum import CSSCode
 from distverify._errors import InputError
-from distverify.families._circulants import BaseMatrix, as_base_matrix
-from distverify.families._limits import check_size, size_argument
+from distverify.families._base_matrices import as_base_matrix, lift_base
 from distverify.families._polynomials import Polynomial, as_polynomial
 
 
@@ -50,19 +51,22 @@ def lifted_product(a: Any, b: Any, lift: int, *, q: int = 2) -> CSSCode:
     >>> lifted_product([["1 + x"]], [["1 + x^2"]], 5).k
     2
     """
-    field, lift = get_field(q), size_argument(lift, "lift", 1)
+    field, lift = get_field(q), size_argument("lift", lift, 1)
     first, second = as_base_matrix(a, lift, field, "a"), as_base_matrix(b, lift, field, "b")
     return _product(first, second, lift, field)
 
 
 def _product(a: BaseMatrix, b: BaseMatrix, lift: int, field: Field) -> CSSCode:
+    def kronecker(left: BaseMatrix, right: BaseMatrix) -> BaseMatrix:
+        sides = (left.shape[axis] * right.shape[axis] for axis in (0, 1))
+        check_built_size(max(len(left.rows) * len(right.rows), *sides))
+        return left.kronecker(right, field)
+
     a_rows, a_columns, b_rows, b_columns = map(BaseMatrix.identity, (*a.shape, *b.shape))
-    hx = a.kronecker(b_columns, field).beside(a_rows.kronecker(b.transposed(), field))
-    minus_a = a.transposed().negated(field)
-    hz = a_columns.kronecker(b, field).beside(minus_a.kronecker(b_rows, field))
-    return CSSCode(
-        hx.lifted(lift, field), hz.lifted(lift, field), field.q, polynomial=field.polynomial
-    )
+    x_base = kronecker(a, b_columns).beside(kronecker(a_rows, b.transposed()))
+    z_base = kronecker(a_columns, b).beside(kronecker(a.transposed().negated(field), b_rows))
+    hx, hz = (lift_base(base, lift, field) for base in (x_base, z_base))
+    return CSSCode(hx, hz, field.q, polynomial=field.polynomial)
 
 
 def bivariate_bicycle(l: int, m: int, a: Any, b: Any, *, q: int = 2) -> CSSCode:  # noqa: E741
@@ -74,7 +78,7 @@ def bivariate_bicycle(l: int, m: int, a: Any, b: Any, *, q: int = 2) -> CSSCode:
     >>> code.n, code.k
     (144, 12)
     """
-    field, orders = get_field(q), (size_argument(l, "l", 1), size_argument(m, "m", 1))
+    field, orders = get_field(q), (size_argument("l", l, 1), size_argument("m", m, 1))
     first, second = as_polynomial(a, orders, field, "a"), as_polynomial(b, orders, field, "b")
     return _bicycle(first, second, orders, field)
 
@@ -85,7 +89,7 @@ def generalized_bicycle(l: int, a: Any, b: Any, *, q: int = 2) -> CSSCode:  # no
     >>> generalized_bicycle(5, "1 + x", [0, 2]).k
     2
     """
-    field, order = get_field(q), size_argument(l, "l", 1)
+    field, order = get_field(q), size_argument("l", l, 1)
     first, second = as_polynomial(a, (order,), field, "a"), as_polynomial(b, (order,), field, "b")
     return _bicycle(first, second, (order,), field)
 
@@ -94,7 +98,7 @@ def _bicycle(a: Polynomial, b: Polynomial, orders: tuple[int, ...], field: Field
     """Search loops call this, so both matrices are built together in a few array operations."""
     height, width = (*orders, 1)[:2]
     size, weight = height * width, len(a) + len(b)
-    check_size(size * max(weight, 2))
+    check_built_size(size * max(weight, 2))
     blocks = ((a, 1, 0), (b, 1, size), (b, -1, 0), (a, -1, size))
     terms = [
         (sign * key[0], sign * key[-1], offset, value)

@@ -8,6 +8,7 @@ import numpy as np
 
 from distverify._algebra.field import Array, factor_prime_power
 from distverify._errors import InputError
+from distverify._validation import check_choice
 
 KINDS = ("classical", "stabilizer", "css")
 
@@ -50,8 +51,7 @@ def field_order(q: int) -> int:
 
 
 def check_kind(kind: str) -> None:
-    if kind not in KINDS:
-        raise InputError(f"kind must be one of {', '.join(map(repr, KINDS))}, not {kind!r}")
+    check_choice("kind", kind, KINDS)
 
 
 def plain(result: Any) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 
 from distverify._algebra.field import factor_prime_power
 from distverify._errors import UnsupportedError
-from distverify.families._limits import size_argument
+from distverify._validation import whole_number
 from distverify.theory._arguments import check_kind, field_order
 from distverify.theory._solve import bisect
 
@@ -85,7 +85,7 @@ def count_by_subset_sums(p: int, degree: int) -> tuple[int, ...]:
 
 
 def _other_positions(m: float) -> int:
-    return size_argument(m, "m", 2, _MAX_CHECK_WEIGHT) - 1
+    return whole_number("m", m, 2, _MAX_CHECK_WEIGHT) - 1
 
 
 def run_count(h: int, m: int, q: int = 2, *, kind: str = "classical") -> int:
@@ -94,7 +94,7 @@ def run_count(h: int, m: int, q: int = 2, *, kind: str = "classical") -> int:
     >>> run_count(3, 6), run_count(3, 6, 3)
     (125, 225)
     """
-    h, others = size_argument(h, "h", 0, _MAX_RUN_WEIGHT), _other_positions(m)
+    h, others = whole_number("h", h, 0, _MAX_RUN_WEIGHT), _other_positions(m)
     steps = [n * math.comb(others, v) for v, n in enumerate(selection_counts(q, kind=kind), 1)]
     runs = [1]
     for _ in range(h):

@@ -11,7 +11,7 @@ import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._errors import InputError
-from distverify.families._limits import size_argument
+from distverify._validation import whole_number
 from distverify.theory._arguments import field_order, fractions, plain
 from distverify.theory._costs import Costs, ensemble_costs
 from distverify.theory._entropy import log_choose
@@ -24,10 +24,10 @@ _ROUNDING = 1e-12
 
 def _read_degrees(value: Any, name: str, least: int, by_edges: bool) -> Degrees:
     table = (
-        value if isinstance(value, Mapping) else {size_argument(value, name, least, _MAX_WEIGHT): 1}
+        value if isinstance(value, Mapping) else {whole_number(name, value, least, _MAX_WEIGHT): 1}
     )
     weights = np.array(
-        [size_argument(key, f"a weight in {name}", least, _MAX_WEIGHT) for key in table]
+        [whole_number(f"a weight in {name}", key, least, _MAX_WEIGHT) for key in table]
     )
     shares = fractions(list(table.values()), f"a share in {name}")
     # Published distributions are rounded to a few digits.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from distverify._algebra.field import Array
-from distverify.families._limits import size_argument
+from distverify._validation import whole_number
 from distverify.theory._arguments import check_at_most, check_kind, field_order, fractions, plain
 from distverify.theory._solve import bisect
 
@@ -33,7 +33,7 @@ def entropy(x: Any, q: int = 2) -> Any:
     >>> entropy(0.5)
     1.0
     """
-    return plain(_entropy(fractions(x, "x"), size_argument(q, "q", 2, 2**63)))
+    return plain(_entropy(fractions(x, "x"), whole_number("q", q, 2, 2**63)))
 
 
 def alphabet(q: int, kind: str) -> int:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from distverify._errors import InputError, UnsupportedError
+from distverify._errors import UnsupportedError
+from distverify._paths import writing_to
 from distverify.theory._costs import Costs, generic_costs
 from distverify.theory._ensemble import Ensemble
 
@@ -41,11 +42,9 @@ def draw_figures(directory: Path) -> list[Path]:
         axes.set_ylim(bottom=0)
         axes.grid(alpha=0.3)
         paths.append(directory / f"exponents-{name}.png")
-        try:
+        with writing_to(str(paths[-1])):
             directory.mkdir(parents=True, exist_ok=True)
             axes.figure.savefig(paths[-1], dpi=110)
-        except OSError as error:
-            raise InputError(f"cannot write {paths[-1]}: {error.strerror}") from None
     return paths
 
 

@@ -8,22 +8,23 @@ from distverify._algebra.field import Array, Field, get_field
 from distverify._algebra.linear import rank
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.classical import ClassicalCode
+from distverify._codes.limits import check_built_size, size_argument
 from distverify._codes.quantum import StabilizerCode
 from distverify._errors import InputError
-from distverify.families._limits import check_size, size_argument
+from distverify._validation import whole_number
 
 _SWITCHES_PER_ENTRY = 12
 _MAX_QUDITS = 1000
 
 
 def _generator(seed: int) -> np.random.Generator:
-    return np.random.default_rng(size_argument(seed, "seed", 0, 2**64 - 1))
+    return np.random.default_rng(whole_number("seed", seed, 0, 2**64 - 1))
 
 
 def _check_regular(n: int, l: int, m: int) -> tuple[int, int, int]:  # noqa: E741
-    n = size_argument(n, "n", 1)
-    sizes = n, size_argument(l, "l", 1), size_argument(m, "m", 1, n)
-    check_size(n * sizes[1])
+    n = size_argument("n", n, 1)
+    sizes = n, size_argument("l", l, 1), whole_number("m", m, 1, n)
+    check_built_size(n * sizes[1])
     return sizes
 
 
@@ -84,9 +85,9 @@ def random_linear_code(n: int, k: int, q: int = 2, *, seed: int = 0) -> Classica
     >>> random_linear_code(10, 4, 3).k
     4
     """
-    field, rng, n = get_field(q), _generator(seed), size_argument(n, "n", 1)
-    redundancy = n - size_argument(k, "k", 0, n)
-    check_size(redundancy * n)
+    field, rng, n = get_field(q), _generator(seed), size_argument("n", n, 1)
+    redundancy = n - whole_number("k", k, 0, n)
+    check_built_size(redundancy * n)
     while True:
         checks = SparseMatrix.from_dense(
             rng.integers(field.q, size=(redundancy, n), dtype=np.uint8)
@@ -101,8 +102,8 @@ def random_stabilizer_code(n: int, k: int, q: int = 2, *, seed: int = 0) -> Stab
     >>> random_stabilizer_code(8, 2).k
     2
     """
-    field, rng, n = get_field(q), _generator(seed), size_argument(n, "n", 1, _MAX_QUDITS)
-    generators = np.zeros((n - size_argument(k, "k", 0, n), 2 * n), np.uint8)
+    field, rng, n = get_field(q), _generator(seed), whole_number("n", n, 1, _MAX_QUDITS)
+    generators = np.zeros((n - whole_number("k", k, 0, n), 2 * n), np.uint8)
     # A basis of the operators that commute with the generators so far, modulo those generators.
     logicals = np.eye(2 * n, dtype=np.uint8)
     for generator in generators:

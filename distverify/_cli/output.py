@@ -1,0 +1,53 @@
+"""What several commands print."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra.symplectic import factors
+from distverify._codes.base import Code
+from distverify._io.options import format_polynomial
+from distverify._io.reading import PAULI_KINDS
+
+_KIND_NAMES = {"css": "CSS code", "error-model": "error model"}
+
+
+def _check_weights(code: Code) -> str:
+    matrices = [matrix for name, matrix in code._matrices().items() if name != "observables"]
+    if code.kind in PAULI_KINDS:
+        weights = np.bincount(factors(matrices[0])[0], minlength=matrices[0].rows)
+    else:
+        weights = np.concatenate([matrix.row_weights for matrix in matrices])
+    noun = {"error-model": "detector", "subsystem": "gauge generator"}.get(code.kind, "check")
+    if not len(weights):
+        return f"no {noun}s"
+    low, high = weights.min(), weights.max()
+    span = str(low) if low == high else f"{low} to {high}"
+    return f"{len(weights)} {noun}{'s' * (len(weights) > 1)} of weight {span}"
+
+
+def describe(code: Code) -> str:
+    """One line on what was read, and on each choice made in reading it. Never computes k."""
+    field = code._field
+    parts = [_KIND_NAMES.get(code.kind, f"{code.kind} code"), f"n = {code.n}"]
+    if code._k is not None:
+        parts.append(f"k = {code._k}")
+    parts.append(f"{field} modulo {format_polynomial(field)}" if field.m > 1 else str(field))
+    parts.append(_check_weights(code))
+    notes = "; ".join(code._reading_notes)
+    return ", ".join(parts) + (f" (read: {notes})" if notes else "")
+
+
+def print_json(code: Code, fields: dict[str, Any]) -> None:
+    about = {"kind": code.kind, "read": describe(code), "n": code.n, "k": code._k, "q": code.q}
+    print(json.dumps(about | fields))
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{1000 * seconds:.2g} ms"

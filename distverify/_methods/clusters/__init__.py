@@ -1,0 +1,1 @@
+"""The cluster search, `ic`; docs/clusters.md proves its rules."""

@@ -1,0 +1,124 @@
+"""Chooses and builds the kernel that holds a problem's tree of clusters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._errors import UnsupportedError
+from distverify._kernels import load_kernel
+from distverify._kernels.groups import group_elements
+from distverify._kernels.sparse_clusters import SparseTree
+from distverify._kernels.symbol_clusters import SymbolTree
+from distverify._methods.base import Goal, Settings
+from distverify._methods.clusters.sweep_layout import SweepLayout, sweep_layout
+from distverify._problem import Problem
+from distverify._structure.orbits import position_maps, roots_and_orbits
+
+_packed = load_kernel("packed_clusters")
+
+# The names that `Settings.without` takes; docs/clusters.md proves each.
+RULES = (
+    "siblings", "syndrome_weight", "cover_bound", "fewest_columns", "symmetry", "patterns",
+    "dominance", "ties", "lookup", "dual_bound",
+)  # fmt: skip
+
+# Bit vectors beat lists up to about this many columns.
+_MAX_PACKED_COLUMNS = 2048
+_MAX_PACKED_CHECKS = 1 << 16
+# A pattern prunes only words that meet one orbit twice, which is rare among many orbits.
+_MAX_PATTERN_ORBITS = 40
+_MAX_PATTERN_ELEMENTS = 2048
+_MAX_SCREENING_BYTES = 1 << 25
+
+
+class TreeFactory:
+    """Holds the roots and the group, which all trees of one problem share."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.without, self.memory = problem, settings.without, settings.memory
+        use_group = "symmetry" not in self.without and problem.syndrome is None
+        permutations = position_maps(problem, settings.symmetries) if use_group else []
+        self.roots, self.next_in_orbit = roots_and_orbits(problem, permutations)
+        self.is_packed = (
+            problem.is_binary
+            and problem.n <= _MAX_PACKED_COLUMNS
+            and problem.checks.rows <= _MAX_PACKED_CHECKS
+        )
+        self.elements = None
+        has_few_orbits = bool(permutations) and len(self.roots) <= _MAX_PATTERN_ORBITS
+        if self.is_packed and has_few_orbits and "patterns" not in self.without:
+            self.elements = group_elements(np.array(permutations), _MAX_PATTERN_ELEMENTS)
+
+    @cached_property
+    def node_nanoseconds(self) -> int:
+        """A rough model of the cost of a node. Plans depend on it, so it is never measured."""
+        problem = self.problem
+        entries = len(problem.checks.indices)
+        weight = -(-entries // problem.checks.columns)
+        if self.is_packed:
+            lanes = -(-problem.n // 512)
+            return 100 + 50 * weight * (1 + lanes) + 4 * weight**3 * lanes
+        return 200 + 8 * weight * entries // max(problem.checks.rows, 1)
+
+    def can_screen(self, goal: Goal) -> bool:
+        """Whether the dual bound applies, within the memory that it may take."""
+        checks = self.problem.checks
+        if not self.is_packed or "dual_bound" in self.without or not len(checks.indices):
+            return False
+        states = (goal.weight + 1) * -(-int(checks.row_weights.max()) // 8)
+        return states * 16 * len(checks.indices) <= _MAX_SCREENING_BYTES
+
+    @cached_property
+    def _layout(self) -> SweepLayout:
+        return sweep_layout(self.problem.checks, self.node_nanoseconds)
+
+    def build(self, goal: Goal, is_screened: bool = False) -> Any:
+        problem = self.problem
+        if (needed := self._scratch_bytes(goal)) > max(self.memory, 1 << 26):
+            raise UnsupportedError(
+                f"a cluster search to weight {goal.weight} needs {needed / 1e6:.0f} MB here, "
+                "which is over the memory limit"
+            )
+        if self.is_packed:
+            layout = self._layout if is_screened else None
+            return _packed.PackedTree(
+                problem, goal, self.without, self.roots, self.next_in_orbit, self.elements, layout
+            )
+        if problem.is_binary:
+            return SparseTree(problem, goal, self.without, self.roots, self.next_in_orbit)
+        return self.build_symbol_tree(goal)
+
+    def build_symbol_tree(self, goal: Goal) -> SymbolTree:
+        q, block = self.problem.field.q, self.problem.block
+        # One value of each scalar class, ending with 1.
+        values = [1] if block == 1 else [q, *range(q * q - q + 1, 0, -q)]
+        roots = (self.roots[:, None] * q**block + values).astype(np.int32).ravel()
+        return SymbolTree(self.problem, goal, self.without, roots, self.next_in_orbit)
+
+    def _scratch_bytes(self, goal: Goal) -> int:
+        problem = self.problem
+        values = 1 if problem.is_binary else problem.field.q**problem.block
+        widest = problem.n
+        if widest * values * goal.weight > 1 << 20 and (goal.irreducible or not goal.listing):
+            widest = int(problem.checks.row_weights.max(initial=0))
+        listed = problem.checks.rows
+        if listed * goal.weight > 1 << 20 and problem.is_binary and problem.syndrome is None:
+            listed = min(listed, goal.weight * int(problem.checks.transposed.row_weights.max()))
+        return 5 * problem.n * values + 4 * (goal.weight + 2) * (widest * values + listed)
+
+    def word(self, moves: Sequence[int]) -> Array:
+        problem = self.problem
+        word = np.zeros(problem.checks.columns, np.uint8)
+        if problem.is_binary:
+            word[moves] = 1
+            return word
+        q, block = problem.field.q, problem.block
+        positions, values = np.divmod(np.array(moves, np.int64), q**block)
+        for part in range(block):
+            word[positions * block + part] = values // q**part % q
+        return word

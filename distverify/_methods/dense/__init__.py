@@ -1,0 +1,1 @@
+"""The techniques that need no sparsity; docs/dense-methods.md describes them."""

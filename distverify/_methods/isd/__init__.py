@@ -1,0 +1,1 @@
+"""Upper bounds by information sets; docs/upper-bounds.md describes the walks."""

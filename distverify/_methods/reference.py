@@ -1,0 +1,50 @@
+"""Runs a search of the pure-Python reference as a technique with one unit a level."""
+
+from __future__ import annotations
+
+from itertools import islice
+from math import comb
+
+from distverify._kernels.control import Control
+from distverify._methods.base import Goal, Level, Outcome, Runner, Settings, Technique
+from distverify._plain import dense_word, plain_problem
+from distverify._problem import Problem
+from distverify._reference import problem as reference
+
+
+class ReferenceTechnique(Technique):
+    def __init__(
+        self, search: reference.Search, problem: Problem, settings: Settings, control: Control
+    ) -> None:
+        super().__init__(problem, settings, control)
+        self.search = search
+
+    def cost(self, weight: int, control: Control) -> float:
+        """Only a ceiling, since the reference is never chosen for its speed."""
+        return 1e-5 * min(comb(self.problem.n, min(weight, self.problem.n // 2)), 10**30)
+
+    def level(self, goal: Goal, control: Control) -> Level:
+        return _ReferenceLevel(self.search, plain_problem(self.problem), goal)
+
+
+class _ReferenceLevel(Level):
+    units = 1
+
+    def __init__(self, search: reference.Search, problem: reference.Problem, goal: Goal) -> None:
+        self.search, self.problem, self.goal = search, problem, goal
+
+    def runner(self) -> Runner:
+        return self._run
+
+    def _run(self, unit: int, control: Control) -> Outcome:
+        steps = 0
+
+        def poll() -> None:
+            nonlocal steps
+            steps += 1
+            control.check()
+
+        found = self.search(self.problem, self.goal.weight, poll)
+        words = list(islice(found, None if self.goal.listing else 1))
+        columns = self.problem.n * self.problem.block
+        return Outcome(steps, [dense_word(word, columns) for word in words])

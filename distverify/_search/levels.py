@@ -1,0 +1,104 @@
+"""Runs the level that the prover has chosen, and enters what it shows in the proof."""
+
+from __future__ import annotations
+
+import math
+from contextlib import closing
+from time import perf_counter
+
+from distverify._algebra.field import Array
+from distverify._errors import UnsupportedError
+from distverify._methods.base import Goal, Level
+from distverify._search.planner import Candidate, Choice
+from distverify._search.proof import LevelRecord, SectorProof
+from distverify._search.run import Run
+from distverify._search.scheduler import Reports, run_level
+from distverify._search.techniques import fingerprint
+
+# In seconds of one thread.
+_WORTH_THREADS = 2e-3
+_WORTH_A_CLUSTER = 0.5
+# The estimate of the time left counts as this many units, so measurements soon outweigh it.
+_UNITS_OF_TRUST = 4
+
+
+def is_pending_beyond_the_claim(run: Run, part: SectorProof) -> bool:
+    """Whether the unfinished level is more than `verify` needs; it is kept for a later run."""
+    claim = run.options.at_least or math.inf
+    return part.pending is not None and claim <= part.pending.weight
+
+
+def search_level(run: Run, part: SectorProof, choice: Choice) -> None:
+    """Ends with the level finished, a word found, or the candidate's refusal noted."""
+    candidate, started = choice.candidate, perf_counter()
+    kept = part.pending if is_pending_beyond_the_claim(run, part) else None
+    run.report(candidate.method, choice.weight, 0.0, None)
+    try:
+        level = candidate.prepare(run.control).level(Goal(choice.weight), run.control)
+    except UnsupportedError as refusal:
+        candidate.refusal, part.pending = refusal, kept
+        return
+    record = _record_for(run, level, choice, None if kept else part.pending)
+    part.pending = kept or record
+    word = _run_missing_units(run, level, choice, record, started)
+    part.pending = kept
+    if word is not None:
+        _take_word(run, part, candidate, word)
+    elif record.is_finished:
+        part.finished = record
+    else:
+        raise RuntimeError("a level ended with units missing: a bug")
+
+
+def _record_for(run: Run, level: Level, choice: Choice, begun: LevelRecord | None) -> LevelRecord:
+    plan = None if run.store is None else fingerprint(level)
+    if begun is not None and begun.plan == plan:
+        return begun
+    candidate = choice.candidate
+    return LevelRecord(
+        candidate.route.name, candidate.method, candidate.backend, choice.weight,
+        candidate.settings, level.units, plan,
+    )  # fmt: skip
+
+
+def _run_missing_units(
+    run: Run, level: Level, choice: Choice, record: LevelRecord, started: float
+) -> Array | None:
+    """The first word that one of them finds."""
+    proved_before, done_before = run.proof.seconds_proving, len(record.work)
+    with closing(_start(run, level, choice, frozenset(record.work))) as reports:
+        for report in reports:
+            elapsed = perf_counter() - started
+            run.proof.seconds_proving = proved_before + elapsed
+            if report is not None:
+                if report.outcome.words:
+                    return report.outcome.words[0]
+                record.work[report.unit] = report.outcome.work
+            if level.units > 1:
+                done, units = len(record.work), level.units
+                expected = choice.cost / units / run.options.thread_count()
+                pace = (_UNITS_OF_TRUST * expected + elapsed) / (
+                    _UNITS_OF_TRUST + done - done_before
+                )
+                run.report(record.method, record.weight, done / units, pace * (units - done))
+    return None
+
+
+def _start(run: Run, level: Level, choice: Choice, done: frozenset[int]) -> Reports:
+    options = run.options
+    units = (unit for unit in range(level.units) if unit not in done)
+    if options.client is not None and choice.cost > _WORTH_A_CLUSTER:
+        from distverify._search.remote import run_remotely
+
+        job = choice.candidate.job(choice.weight)
+        return run_remotely(options.client, job, level, units, run.control)
+    threads = options.thread_count() if choice.cost > _WORTH_THREADS else 1
+    return run_level(level, units, threads, run.control)
+
+
+def _take_word(run: Run, part: SectorProof, candidate: Candidate, word: Array) -> None:
+    if (lifted := candidate.lift(word)) is not None:
+        run.proof.offer(part, lifted, candidate.method)
+    else:
+        route = candidate.route
+        run.planners[part].ceilings[route] = route.problem.weight(word) - 1

@@ -1,0 +1,59 @@
+"""The sectors of any kind of code."""
+
+from __future__ import annotations
+
+from distverify._codes.base import Code
+from distverify._codes.classical import ClassicalCode
+from distverify._codes.error_model import ErrorModel
+from distverify._codes.quantum import QuantumCode
+from distverify._errors import InputError
+from distverify._kernels.control import Control
+from distverify._problem import Problem
+from distverify._sectors.models import model_problem, model_sectors
+from distverify._sectors.quantum import pauli_problem, quantum_sectors
+from distverify._sectors.routes import Question, Route, Sector, whole_sector
+
+
+def check_question(code: Code, question: Question) -> None:
+    if question.sector is not None and not isinstance(code, QuantumCode):
+        raise InputError(f"sector is for CSS codes, not for this {type(code).__name__}")
+
+
+def find_sectors(code: Code, question: Question, control: Control) -> list[Sector]:
+    """Sectors that between them keep a lightest word. They are shared, and must not be changed."""
+    if question not in code._sectors:
+        code._sectors[question] = _new_sectors(code, question, control)
+    return code._sectors[question]
+
+
+def _new_sectors(code: Code, question: Question, control: Control) -> list[Sector]:
+    check_question(code, question)
+    if isinstance(code, QuantumCode):
+        return quantum_sectors(code, question, control)
+    if isinstance(code, ErrorModel):
+        return model_sectors(code, control)
+    assert isinstance(code, ClassicalCode)
+    return [whole_sector(Problem(code._field, code._h))]
+
+
+def listing_routes(code: Code, question: Question, control: Control) -> list[Route]:
+    """Routes that keep every word of the code, or of the chosen sectors."""
+    if isinstance(code, QuantumCode) and question.sector is None:
+        sectors = [whole_sector(pauli_problem(code, question.backend, control))]
+    elif isinstance(code, ErrorModel) and question.sector is None:
+        sectors = [whole_sector(model_problem(code))]
+    else:
+        sectors = find_sectors(code, question, control)
+    return [sector.exact for sector in sectors]
+
+
+def why_nothing_exists(code: Code) -> str:
+    if isinstance(code, ErrorModel):
+        if code._observables.rows == 0:
+            return "the model has no observable, so no error can be a logical one"
+        if len(code._h.indices) + len(code._observables.indices) == 0:
+            return "the model has no noise: no error trips a detector or flips an observable"
+        return "no set of errors flips an observable without tripping a detector"
+    if isinstance(code, ClassicalCode):
+        return "k = 0, so the code has no non-zero word"
+    return "k = 0, so the code has no logical operator"

@@ -1,0 +1,111 @@
+"""The sectors of a quantum code: X and Z if it has generators of those types, and otherwise one."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from distverify._algebra import linear, symplectic
+from distverify._algebra.field import Array, Field
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.quantum import CSSCode, QuantumCode, SubsystemCode
+from distverify._errors import InputError
+from distverify._kernels.control import Control
+from distverify._plain import dense_word, plain_field
+from distverify._problem import Problem
+from distverify._reference import algebra as reference
+from distverify._sectors.routes import Question, Route, Sector, whole_sector
+
+Halves = tuple[SparseMatrix, SparseMatrix]  # X-type rows and Z-type rows
+
+
+def quantum_sectors(code: QuantumCode, question: Question, control: Control) -> list[Sector]:
+    """None at all if k = 0, unless the question is for the lightest stabilizer."""
+    if (generators := _css_generators(code, control)) is not None:
+        return _css_sectors(code, generators, question, control)
+    if question.sector is not None:
+        raise InputError("sector is for CSS codes, but this code has no X and Z generators")
+    problem = _as_asked(pauli_problem(code, question.backend, control), code, question)
+    return [] if problem is None else [whole_sector(problem)]
+
+
+def pauli_problem(code: QuantumCode, backend: str, control: Control) -> Problem:
+    """The problem on whole Pauli operators. Its checks are in the order of a syndrome."""
+    if isinstance(code, CSSCode):
+        trivial = symplectic.join(code._hx, code._hz)
+        checks = trivial.take_columns(np.arange(trivial.columns) ^ 1)
+    else:
+        trivial = code._paulis
+        checks = symplectic.twist(code._stabilizers(control), code._field)
+    duals = _duals(trivial, checks, code._field, backend, control)
+    code._remember_dimension(duals.rows // 2)
+    return Problem(code._field, checks, duals, trivial, block=2)
+
+
+def _css_generators(code: QuantumCode, control: Control) -> Halves | None:
+    if isinstance(code, CSSCode):
+        return code._hx, code._hz
+    x_rows, z_rows = symplectic.split(code._paulis)
+    if ((x_rows.row_weights > 0) & (z_rows.row_weights > 0)).any():
+        # Mixed generators still make a CSS group if it holds the two halves of each.
+        x_rank, z_rank, rank = (
+            linear.rank(rows, code._field, control) for rows in (x_rows, z_rows, code._paulis)
+        )
+        if x_rank + z_rank != rank:
+            return None
+    return x_rows.distinct_rows(), z_rows.distinct_rows()
+
+
+def _css_sectors(
+    code: QuantumCode, generators: Halves, question: Question, control: Control
+) -> list[Sector]:
+    stabilizers = generators
+    if isinstance(code, SubsystemCode):
+        x_rows, z_rows = symplectic.split(code._stabilizers(control))
+        stabilizers = x_rows.distinct_rows(), z_rows.distinct_rows()
+    is_self_dual = stabilizers is generators and generators[0].equals(generators[1])
+    sectors: list[Sector] = []
+    for half, name in enumerate("XZ"):
+        if question.sector not in (None, "both", name):
+            continue
+        if sectors and is_self_dual:
+            problem: Problem | None = sectors[0].problem
+        else:
+            checks, trivial = stabilizers[1 - half], generators[half]
+            duals = _duals(trivial, checks, code._field, question.backend, control)
+            code._remember_dimension(duals.rows)
+            problem = _as_asked(Problem(code._field, checks, duals, trivial), code, question)
+        if problem is None:
+            return []
+        route = Route("full", problem, partial(_as_pauli, half))
+        sectors.append(Sector(name, [route], problem.logicals, half))
+    return sectors
+
+
+def _as_asked(problem: Problem, code: QuantumCode, question: Question) -> Problem | None:
+    """At k = 0 nothing counts or, by the convention of code tables, every stabilizer does."""
+    if code.k:
+        return problem
+    if question.k0 == "none" or isinstance(code, SubsystemCode):
+        return None
+    return Problem(problem.field, problem.checks, block=problem.block)
+
+
+def _as_pauli(half: int, word: Array) -> Array:
+    pauli = np.zeros(2 * len(word), np.uint8)
+    pauli[half::2] = word
+    return pauli
+
+
+def _duals(
+    trivial: SparseMatrix, checks: SparseMatrix, field: Field, backend: str, control: Control
+) -> SparseMatrix:
+    """Rows that are null on the trivial words, and with the checks span all such rows."""
+    if backend == "fast":
+        return linear.null_space_modulo(trivial, checks, field, control)
+    rows = reference.null_space_modulo(
+        plain_field(field), trivial.to_dicts(), checks.to_dicts(), checks.columns
+    )
+    dense = np.array([dense_word(row, checks.columns) for row in rows], np.uint8)
+    return SparseMatrix.from_dense(dense.reshape(len(rows), checks.columns))

@@ -1,0 +1,104 @@
+"""The check that every witness must pass."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._algebra.linear import row_reduce
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes.base import Code
+from distverify._codes.classical import ClassicalCode
+from distverify._codes.error_model import ErrorModel
+from distverify._codes.quantum import CSSCode, QuantumCode, StabilizerCode, SubsystemCode
+from distverify._plain import plain_field, plain_word
+from distverify._reference import witness as reference
+from distverify._reference.algebra import Vector
+from distverify._sectors.routes import Sector
+
+_FEW_ENTRIES = 64
+
+
+def _entries(matrix: SparseMatrix, word: Vector) -> Iterable[reference.Entry]:
+    """The matrix's entries; of a large one, only those that meet the word."""
+    if len(matrix.indices) <= _FEW_ENTRIES:
+        return matrix.entries
+    is_met = np.zeros(matrix.columns, bool)
+    is_met[list(word)] = True
+    met = is_met.take(matrix.indices).nonzero()[0]
+    rows = matrix.starts.searchsorted(met, side="right") - 1
+    return zip(
+        rows.tolist(), matrix.indices[met].tolist(), matrix.values[met].tolist(), strict=True
+    )
+
+
+def _take_half(pauli: Vector, half: int) -> Vector:
+    return {column >> 1: value for column, value in pauli.items() if column & 1 == half}
+
+
+class WitnessChecker:
+    """Has the reference test a word against the matrices that the user gave.
+
+    The kernels may suggest evidence, such as a dual operator, but the reference tests that too.
+    """
+
+    def __init__(self, code: Code) -> None:
+        self.code, self.field = code, plain_field(code._field)
+
+    def _product(self, matrix: SparseMatrix, word: Vector) -> Vector:
+        return reference.product(self.field, _entries(matrix, word), word) if word else {}
+
+    def accepts(self, vector: Array, sector: Sector) -> bool:
+        """Whether this code word is a word of the sector that counts."""
+        code, word = self.code, plain_word(vector)
+        if isinstance(code, ClassicalCode):
+            is_solution = bool(word) and not self._product(code._h, word)
+            return is_solution and self._is_spanned(code, vector)
+        if isinstance(code, ErrorModel):
+            assert sector.duals is not None
+            flips = all(self._product(rows, word) for rows in (sector.duals, code._observables))
+            return flips and not self._product(code._h, word)
+        assert isinstance(code, QuantumCode)
+        return self._is_logical(code, word, sector)
+
+    def _is_logical(self, code: QuantumCode, pauli: Vector, sector: Sector) -> bool:
+        half = sector.half
+        seen = pauli if half is None else _take_half(pauli, half)
+        if not seen or len(seen) < len(pauli) or not self._commutes(code, pauli, seen, half):
+            return False
+        if sector.duals is None:
+            return True  # k = 0, and the question is for a stabilizer
+        if not (labels := self._product(sector.duals, seen)):
+            return False
+        # A row that is null on every generator, but not on the word, shows that it is no product.
+        dual = sector.duals.row(min(labels))
+        if isinstance(code, CSSCode):
+            return not self._product(code._hz if half else code._hx, dual)
+        if half is not None:
+            dual = {2 * column + half: value for column, value in dual.items()}
+        return not self._product(code._paulis, dual)
+
+    def _commutes(self, code: QuantumCode, pauli: Vector, seen: Vector, half: int | None) -> bool:
+        if isinstance(code, CSSCode):
+            return not self._product(code._hx if half else code._hz, seen)
+        twisted = reference.twist(self.field, pauli)
+        if isinstance(code, StabilizerCode):
+            return not self._product(code._paulis, twisted)
+        return not any(self.field.dot(twisted, stabilizer) for stabilizer in self._centre)
+
+    @cached_property
+    def _centre(self) -> list[Vector]:
+        assert isinstance(self.code, SubsystemCode)
+        return reference.centre(self.field, self.code._paulis.to_dicts())
+
+    def _is_spanned(self, code: ClassicalCode, vector: Array) -> bool:
+        if code._generator is None:
+            return True
+        system = np.vstack([code._generator.to_dense(), vector]).T
+        reduced, pivots = row_reduce(system, code._field, pivot_columns=code._generator.rows)
+        factors = np.zeros(code._generator.rows, np.uint8)
+        factors[pivots] = reduced[: len(pivots), -1]
+        return self._product(code._generator.transposed, plain_word(factors)) == plain_word(vector)

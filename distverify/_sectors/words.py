@@ -1,0 +1,32 @@
+"""Between code words and the `Word` that users see."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from distverify._algebra.field import Array
+from distverify._codes.base import Code
+from distverify._codes.paulis import LETTERS
+from distverify._codes.quantum import QuantumCode
+from distverify._plain import plain_word
+from distverify._word import Word
+
+
+def to_word(code: Code, vector: Array, logical_class: tuple[int, ...] | None = None) -> Word:
+    symbols = plain_word(vector)
+    if not isinstance(code, QuantumCode):
+        return Word(tuple(symbols), tuple(symbols.values()), logical_class)
+    pairs = {c >> 1: (symbols.get(c & ~1, 0), symbols.get(c | 1, 0)) for c in symbols}
+    values = [LETTERS[x + 2 * z] for x, z in pairs.values()] if code.q == 2 else pairs.values()
+    return Word(tuple(pairs), tuple(values), logical_class)
+
+
+def to_vector(code: Code, word: Word) -> Array:
+    if not isinstance(code, QuantumCode):
+        vector = np.zeros(code.n, np.uint8)
+        vector[list(word.support)] = word.values
+        return vector
+    pairs = np.zeros((code.n, 2), np.uint8)
+    for position, value in zip(word.support, word.values, strict=True):
+        pairs[position] = divmod(LETTERS.index(value), 2)[::-1] if code.q == 2 else value
+    return pairs.ravel()
