@@ -10,6 +10,7 @@ import distverify as dv
 from distverify import families
 from distverify._methods.base import Outcome
 from distverify._methods.clusters.technique import Clusters
+from distverify._plain import plain_word
 from distverify._search.options import Options
 from distverify._sectors.find import find_sectors
 from distverify._sectors.routes import Question
@@ -228,7 +229,7 @@ def test_the_reference_accepts_exactly_the_words_that_count(q, kind):
         halves = vector.reshape(1 if kind == "classical" else 2, -1)
         for sector in find_sectors(code, Question(), Options().new_control()):
             is_pure = sector.half is None or not halves[1 - sector.half].any()
-            assert checker.accepts(halves.T.ravel(), sector) == (
+            assert checker.accepts(plain_word(halves.T.ravel()), sector) == (
                 is_pure and bytes(vector) in counting
             )
 

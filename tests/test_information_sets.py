@@ -25,6 +25,7 @@ from distverify._plain import dense_word, plain_problem, plain_word
 from distverify._problem import Problem, Symmetry
 from distverify._reference import information_sets as reference
 from distverify._structure.symmetry import find_symmetries
+from distverify.families import repetition
 
 GF2 = get_field(2)
 
@@ -320,9 +321,9 @@ def test_a_problem_too_large_for_memory_is_refused(q, n):
 
 def test_a_walk_keeps_alive_the_transpose_that_it_reads():
     """Two threads that share a matrix may each compute and cache its transpose."""
-    problem = random_problem(0, 2, "classical")
+    problem = Problem(get_field(2), repetition(2000)._h)
     walk = BinarySpace(problem).start(Strategy(0, 1.0), 1000, 0, Control())
-    transpose = weakref.ref(vars(problem.checks).pop("transposed"))
+    transpose = weakref.ref(vars(problem.checks).pop("transposed").indices)
     assert transpose() is not None
     del walk
     assert transpose() is None

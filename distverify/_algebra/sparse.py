@@ -76,8 +76,7 @@ class SparseMatrix:
 
     @cached_property
     def transposed(self) -> SparseMatrix:
-        arrays = kernel.transpose(self.starts, self.indices, self.values, self.columns)
-        return SparseMatrix(*arrays, self.rows)
+        return SparseMatrix(*kernel.transpose(self), self.rows)
 
     def equals(self, other: SparseMatrix) -> bool:
         return (
@@ -93,13 +92,6 @@ class SparseMatrix:
     def row(self, row: int) -> dict[int, int]:
         span = slice(self.starts[row], self.starts[row + 1])
         return dict(zip(self.indices[span].tolist(), self.values[span].tolist(), strict=True))
-
-    @cached_property
-    def entries(self) -> list[tuple[int, int, int]]:
-        """Each as (row, column, value)."""
-        columns, values = self.indices.tolist(), self.values.tolist()
-        spans = enumerate(pairwise(self.starts.tolist()))
-        return [(row, columns[at], values[at]) for row, span in spans for at in range(*span)]
 
     def to_dense(self) -> Array:
         dense = np.zeros(self.shape, np.uint8)

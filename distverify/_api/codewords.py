@@ -12,6 +12,7 @@ from distverify._codes.base import Code
 from distverify._codes.ecosystem import as_code
 from distverify._errors import Stopped
 from distverify._methods.base import DEFAULT_MEMORY, Goal
+from distverify._plain import plain_word
 from distverify._search.listing import list_words
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
 from distverify._sectors.find import check_question, listing_routes
@@ -117,7 +118,7 @@ def _stream_words(code: Code, goal: Goal, options: Options) -> Iterator[Word]:
             if route.problem.logicals is not None and not len(route.problem.logicals.indices):
                 continue
             for word in list_words(route.problem, goal, options, control):
-                yield to_word(code, route.lift_exactly(word))
+                yield to_word(code, plain_word(route.lift_exactly(word)))
                 control.take_over()  # the next word may be asked for on another thread
     except Stopped:
         raise options.incomplete_list() from None

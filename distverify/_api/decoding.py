@@ -19,6 +19,7 @@ from distverify._errors import InputError, Stopped
 from distverify._kernels.control import Control
 from distverify._methods.base import DEFAULT_MEMORY, Goal
 from distverify._methods.clusters.trees import TreeFactory
+from distverify._plain import plain_word
 from distverify._search.listing import choose_technique, list_words
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
 from distverify._sectors.find import listing_routes
@@ -145,7 +146,7 @@ class Decoder:
         logical_class = None
         if self._classes is not None:
             logical_class = tuple(self._classes.apply(error, self._problem.field).tolist())
-        return to_word(self._code, self._route.lift_exactly(error), logical_class)
+        return to_word(self._code, plain_word(self._route.lift_exactly(error)), logical_class)
 
 
 def _rebuild(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Decoder:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
@@ -12,7 +13,7 @@ from distverify._errors import Stopped, UnsupportedError
 from distverify._kernels.control import Control
 from distverify._paths import PathLike
 from distverify._search.options import Options
-from distverify._search.proof import Proof
+from distverify._search.proof import Proof, least_bracket
 from distverify._search.prover import Prover
 from distverify._search.results import Bracket, Interrupted, Result, Verdict
 from distverify._search.run import Run
@@ -84,7 +85,7 @@ def _compute_k(code: Code, seconds: float, control: Control) -> None:
 
 def _notice_if_nothing_exists(proof: Proof, control: Control) -> None:
     """`verify` can prove its claim without ever meeting a word, or asking if there is one."""
-    if all(part.witness is None for part in proof.parts):
+    if proof.upper == math.inf:
         quick = Control(_SECONDS_FOR_A_QUICK_RANK, control)
         with suppress(Stopped, UnsupportedError):
             for part in proof.parts:
@@ -94,15 +95,16 @@ def _notice_if_nothing_exists(proof: Proof, control: Control) -> None:
 def _result(
     code: Code, proof: Proof | None, options: Options, started: float, **fields: Any
 ) -> Result:
-    bracket = Bracket(1, None, None)
-    if proof is not None:
+    if proof is None:
+        bracket = Bracket(1, None, None)
+    else:
         if options.sector == "both":
             proof.share_witnesses()
-        bracket = proof.bracket()
+        brackets = {part.sector.name: part.bracket() for part in proof.parts}
+        bracket = least_bracket(brackets.values())
         fields["methods"] = proof.methods()
-        fields["sectors"] = {
-            part.sector.name: part.bracket() for part in proof.parts if part.sector.half is not None
-        }
+        if proof.parts and proof.parts[0].sector.half is not None:
+            fields["sectors"] = brackets
     if bracket.lower is None:
         fields["message"] = why_nothing_exists(code)
     if options.at_least is not None:

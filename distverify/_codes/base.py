@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Any, ClassVar
 
 from distverify._algebra.field import Field
@@ -11,7 +11,8 @@ from distverify._errors import InputError
 from distverify._kernels.control import Control
 
 
-class Code(ABC):
+# Not an ABC, whose slower `isinstance` would show on small codes.
+class Code:
     """The base of every code class, for type annotations and `isinstance`.
 
     A code never changes; it only remembers what has been derived from it.

@@ -15,6 +15,13 @@ cdef inline int longest_row(const int32_t* starts, int count) noexcept nogil:
     return longest
 
 
+# Into zeroed `starts` with room for `columns + 2`; the first `columns + 1` are the result.
+cdef void transpose_rows(
+    Rows matrix, Py_ssize_t rows, Py_ssize_t columns, int32_t* starts, int32_t* indices,
+    uint8_t* values,
+) noexcept nogil
+
+
 cdef class Arena:
     cdef void* last_block  # each block starts with the address of the one before
     cdef list borrowed
@@ -23,3 +30,4 @@ cdef class Arena:
     cdef void* take(self, size_t count, size_t item_size) except NULL
     # Valid for as long as the arena lives.
     cdef Rows borrow(self, matrix) except *
+    cdef Rows borrow_transposed(self, matrix) except *

@@ -1,7 +1,40 @@
 """The memory that a kernel's pointers lead to."""
 
+from cpython.buffer cimport PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_RawCalloc, PyMem_RawFree
 from libc.stdint cimport SIZE_MAX, int32_t, uint8_t
+
+cdef enum:
+    # Up to this size, transposing again is quicker than making the arrays that a matrix caches.
+    LARGEST_OWN_TRANSPOSE = 1024
+
+
+cdef void* _address(array, Py_ssize_t item_size) except? NULL:
+    """Of a contiguous array's data; several times quicker than a memory view."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_ND)
+    cdef void* address = view.buf
+    cdef Py_ssize_t found_size = view.itemsize
+    PyBuffer_Release(&view)
+    if found_size != item_size:
+        raise TypeError(f"expected items of {item_size} bytes, not {found_size}")
+    return address
+
+
+cdef void transpose_rows(
+    Rows matrix, Py_ssize_t rows, Py_ssize_t columns, int32_t* starts, int32_t* indices,
+    uint8_t* values,
+) noexcept nogil:
+    cdef Py_ssize_t row, entry, slot
+    for entry in range(matrix.starts[rows]):
+        starts[matrix.indices[entry] + 2] += 1
+    for slot in range(2, columns + 2):
+        starts[slot] += starts[slot - 1]
+    for row in range(rows):
+        for entry in range(matrix.starts[row], matrix.starts[row + 1]):
+            slot = starts[matrix.indices[entry] + 1]
+            starts[matrix.indices[entry] + 1] += 1
+            indices[slot], values[slot] = <int32_t>row, matrix.values[entry]
 
 
 cdef class Arena:
@@ -26,10 +59,20 @@ cdef class Arena:
         return <void*>((<size_t>block + 64) // 64 * 64)
 
     cdef Rows borrow(self, matrix) except *:
-        cdef const int32_t[::1] starts = matrix.starts, indices = matrix.indices
-        cdef const uint8_t[::1] values = matrix.values
+        starts, indices, values = arrays = matrix.starts, matrix.indices, matrix.values
         # Even a cached transpose needs this: another thread may replace it in the cache.
-        self.borrowed.append(matrix)
-        if indices.shape[0] == 0:
-            return Rows(&starts[0], NULL, NULL)
-        return Rows(&starts[0], &indices[0], &values[0])
+        self.borrowed.append(arrays)
+        return Rows(
+            <int32_t*>_address(starts, 4), <int32_t*>_address(indices, 4),
+            <uint8_t*>_address(values, 1),
+        )
+
+    cdef Rows borrow_transposed(self, matrix) except *:
+        cdef Rows rows = self.borrow(matrix)
+        cdef Py_ssize_t count = matrix.rows, columns = matrix.columns, entries = rows.starts[count]
+        if entries + columns > LARGEST_OWN_TRANSPOSE:
+            return self.borrow(matrix.transposed)
+        cdef int32_t* starts = <int32_t*>self.take(columns + 2 + 2 * entries, sizeof(int32_t))
+        cdef int32_t* indices = starts + columns + 2
+        transpose_rows(rows, count, columns, starts, indices, <uint8_t*>(indices + entries))
+        return Rows(starts, indices, <uint8_t*>(indices + entries))

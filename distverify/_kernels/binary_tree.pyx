@@ -11,15 +11,15 @@ cdef class BinaryTree(Tree):
         super().__init__(problem, goal, without, roots, next_in_orbit)
         self.check_count, self.n = problem.checks.shape
         self.checks = self.arena.borrow(problem.checks)
-        self.columns = self.arena.borrow(problem.checks.transposed)
+        self.columns = self.arena.borrow_transposed(problem.checks)
         self.heaviest_column = longest_row(self.columns.starts, self.n)
         self.has_labels = problem.logicals is not None and not self.has_syndrome
         if self.has_labels:
-            self.labels = self.arena.borrow(problem.logicals.transposed)
+            self.labels = self.arena.borrow_transposed(problem.logicals)
             self.label_sums = <uint8_t*>self.arena.take(problem.logicals.rows, 1)
         if self.rules.dominance:
             self.trivial = self.arena.borrow(problem.trivial)
-            self.trivial_at = self.arena.borrow(problem.trivial.transposed)
+            self.trivial_at = self.arena.borrow_transposed(problem.trivial)
             self.holdings = <Holding*>self.arena.take(problem.trivial.rows, sizeof(Holding))
         self.share = <int64_t*>self.arena.take(self.heaviest_column + 2, sizeof(int64_t))
         cdef int count

@@ -5,7 +5,7 @@ from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from distverify._kernels.arena cimport Arena
+from distverify._kernels.arena cimport Arena, Rows
 from distverify._kernels.control cimport Control
 
 import numpy as np
@@ -67,27 +67,26 @@ def reduce_packed(uint64_t[:, ::1] matrix, Py_ssize_t columns, Control control n
     return pivots[:rank]
 
 
+cdef void _set_bits(matrix, uint64_t* packed, Py_ssize_t words, Arena arena) except *:
+    cdef Rows rows = arena.borrow(matrix)
+    cdef Py_ssize_t count = matrix.rows, row, entry, column
+    with nogil:
+        for row in range(count):
+            for entry in range(rows.starts[row], rows.starts[row + 1]):
+                column = rows.indices[entry]
+                packed[row * words + (column >> 6)] |= (<uint64_t>1) << (column & 63)
+
+
 cdef uint64_t* _pack(matrix, Py_ssize_t words, Arena arena) except NULL:
     cdef uint64_t* packed = <uint64_t*>arena.take(matrix.rows * words, sizeof(uint64_t))
-    _set_bits(matrix.starts, matrix.indices, packed, words)
+    _set_bits(matrix, packed, words, arena)
     return packed
-
-
-cdef void _set_bits(
-    const int32_t[::1] starts, const int32_t[::1] indices, uint64_t* packed, Py_ssize_t words
-) noexcept:
-    cdef Py_ssize_t row, entry, column
-    with nogil:
-        for row in range(starts.shape[0] - 1):
-            for entry in range(starts[row], starts[row + 1]):
-                column = indices[entry]
-                packed[row * words + (column >> 6)] |= (<uint64_t>1) << (column & 63)
 
 
 def pack_rows(matrix, uint64_t[:, ::1] packed):
     """Set a bit for each entry of a sparse matrix."""
     if packed.shape[0] and packed.shape[1]:
-        _set_bits(matrix.starts, matrix.indices, &packed[0, 0], packed.shape[1])
+        _set_bits(matrix, &packed[0, 0], packed.shape[1], Arena())
 
 
 def null_space_modulo(matrix, known, Control control not None):

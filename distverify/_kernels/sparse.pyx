@@ -3,34 +3,41 @@
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcmp
 
+from distverify._kernels.arena cimport Arena, Rows, transpose_rows
 from distverify._kernels.control cimport Control
 from distverify._kernels.primitives cimport dv_mix
 
 import numpy as np
 
 
-def transpose(const int32_t[::1] starts, const int32_t[::1] indices, const uint8_t[::1] values,
-              Py_ssize_t columns):
+def transpose(matrix):
+    cdef Arena arena = Arena()
+    cdef Rows rows = arena.borrow(matrix)
+    cdef Py_ssize_t count = matrix.rows, columns = matrix.columns, entries = rows.starts[count]
+    # A spare entry gives even an empty result an address.
     arrays = (
         np.zeros(columns + 2, np.int32),
-        np.empty(indices.shape[0], np.int32),
-        np.empty(indices.shape[0], np.uint8),
+        np.empty(entries + 1, np.int32),
+        np.empty(entries + 1, np.uint8),
     )
-    cdef int32_t[::1] new_starts = arrays[0], new_indices = arrays[1]
-    cdef uint8_t[::1] new_values = arrays[2]
-    cdef Py_ssize_t row, entry, slot
+    cdef int32_t[::1] starts = arrays[0], indices = arrays[1]
+    cdef uint8_t[::1] values = arrays[2]
     with nogil:
-        for entry in range(indices.shape[0]):
-            new_starts[indices[entry] + 2] += 1
-        for slot in range(2, columns + 2):
-            new_starts[slot] += new_starts[slot - 1]
-        for row in range(starts.shape[0] - 1):
-            for entry in range(starts[row], starts[row + 1]):
-                slot = new_starts[indices[entry] + 1]
-                new_starts[indices[entry] + 1] += 1
-                new_indices[slot] = <int32_t>row
-                new_values[slot] = values[entry]
-    return arrays[0][:columns + 1], arrays[1], arrays[2]
+        transpose_rows(rows, count, columns, &starts[0], &indices[0], &values[0])
+    return arrays[0][:columns + 1], arrays[1][:entries], arrays[2][:entries]
+
+
+def has_odd_columns(matrix):
+    """If so, binary checks add up to all ones, and every solution is even."""
+    cdef Arena arena = Arena()
+    cdef Rows rows = arena.borrow(matrix)
+    cdef Py_ssize_t count = matrix.rows, columns = matrix.columns, entry, odd = 0
+    cdef uint8_t* parities = <uint8_t*>arena.take(columns, 1)
+    with nogil:
+        for entry in range(rows.starts[count]):
+            parities[rows.indices[entry]] ^= 1
+            odd += 2 * parities[rows.indices[entry]] - 1
+    return odd == columns
 
 
 def take_rows(const int32_t[::1] starts, const int32_t[::1] indices, const uint8_t[::1] values,

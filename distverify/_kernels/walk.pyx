@@ -31,7 +31,7 @@ cdef class Walk:
     ) except -1:
         self.arena = Arena()
         self.columns_of = self.arena.borrow(checks)
-        self.checks_of = self.arena.borrow(checks.transposed)
+        self.checks_of = self.arena.borrow_transposed(checks)
         self.length, self.weight = length, length + 1
         self.random = dv_mix(seed)
         self.patience, self.depth, self.temperature = patience, depth, temperature

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 
 from distverify._reference.algebra import Field, Vector, null_space
 
-Entry = tuple[int, int, int]  # row, column, value
+Entry = tuple[int, int]  # a place among a matrix's entries, and the column there
 
 
-def product(field: Field, entries: Iterable[Entry], word: Vector) -> Vector:
-    """The matrix with these entries, times the word."""
-    if field.q == 2:
-        met = Counter([row for row, column, _ in entries if column in word])
-        return {row: 1 for row, count in met.items() if count % 2}
-    sums: dict[int, int] = {}
-    for row, column, value in entries:
+def product(
+    field: Field,
+    starts: Sequence[int],
+    entries: Iterable[Entry],
+    values: Sequence[int],
+    word: Vector,
+) -> Vector:
+    """A matrix times a word. Row r has the places from `starts[r]` up to `starts[r + 1]`."""
+    sums: Vector = {}
+    for place, column in entries:
         if column in word:
-            sums[row] = field.add(sums.get(row, 0), field.multiply(value, word[column]))
-    return {row: value for row, value in sums.items() if value}
+            row = bisect_right(starts, place) - 1
+            before = sums.pop(row, 0)
+            if field.q == 2:
+                total = before ^ 1
+            else:
+                total = field.add(before, field.multiply(values[place], word[column]))
+            if total:
+                sums[row] = total
+    return sums
 
 
 def twist(field: Field, pauli: Vector) -> Vector:

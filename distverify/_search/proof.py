@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +12,7 @@ from distverify._algebra.field import Array
 from distverify._codes.base import Code
 from distverify._kernels.control import Control
 from distverify._methods.base import Settings
+from distverify._plain import plain_word
 from distverify._problem import Symmetry
 from distverify._search.results import Bracket
 from distverify._sectors.routes import Sector
@@ -47,7 +49,8 @@ class SectorProof:
     finished: LevelRecord | None = None  # the heaviest level that has no word
     pending: LevelRecord | None = None  # a heavier one, under way
     is_empty: bool = False  # no word counts, by a rank
-    twin: tuple[SectorProof, Symmetry] | None = None  # a sector that this map sends onto this one
+    twin: SectorProof | None = None  # a sector of which this one is the image
+    twin_map: Symmetry | None = None  # the map that shows it, unless their problems are one
     witness: Word | None = None
     found_by: str | None = None
     _has_words: bool = False
@@ -60,11 +63,15 @@ class SectorProof:
         lower = self.weights.above(self.finished.weight if self.finished else 0)
         if lower > self.sector.problem.n:
             return math.inf
-        return lower if self.twin is None else max(lower, self.twin[0].lower)
+        return lower if self.twin is None else max(lower, self.twin.lower)
 
     @property
     def upper(self) -> float:
         return math.inf if self.witness is None else len(self.witness.support)
+
+    def map_from_twin(self) -> Symmetry:
+        n = self.sector.problem.n
+        return self.twin_map or Symmetry(np.arange(n), np.ones(n, np.uint8))
 
     def find_out_if_empty(self, control: Control) -> bool:
         if not (self.is_empty or self._has_words or self.witness):
@@ -73,14 +80,25 @@ class SectorProof:
         return self.is_empty
 
     def bracket(self) -> Bracket:
-        return _bracket(self.lower, self.witness)
+        lower, upper = self.lower, self.upper
+        if lower > upper:
+            raise RuntimeError(f"a bound of {lower} contradicts a witness of weight {upper}: a bug")
+        return Bracket(_finite(lower), _finite(upper), self.witness)
 
 
-def _bracket(lower: float, witness: Word | None) -> Bracket:
-    upper = None if witness is None else witness.weight
-    if upper is not None and lower > upper:
-        raise RuntimeError(f"a bound of {lower} contradicts a witness of weight {upper}: a bug")
-    return Bracket(None if lower == math.inf else int(lower), upper, witness)
+def _finite(bound: float) -> int | None:
+    return None if bound == math.inf else int(bound)
+
+
+def least_bracket(brackets: Iterable[Bracket]) -> Bracket:
+    """The bracket of the least of several distances."""
+    lower = upper = witness = None
+    for bracket in brackets:
+        if bracket.lower is not None and (lower is None or bracket.lower < lower):
+            lower = bracket.lower
+        if bracket.upper is not None and (upper is None or bracket.upper < upper):
+            upper, witness = bracket.upper, bracket.witness
+    return Bracket(lower, upper, witness)
 
 
 class Proof:
@@ -90,8 +108,7 @@ class Proof:
         self.checker = WitnessChecker(code)
         self.seconds_hunting = self.seconds_proving = 0.0
         if len(sectors) == 2 and sectors[0].problem is sectors[1].problem:
-            identity = Symmetry(np.arange(code.n), np.ones(code.n, np.uint8))
-            self.parts[1].twin = self.parts[0], identity
+            self.parts[1].twin = self.parts[0]
 
     @property
     def lower(self) -> float:
@@ -102,15 +119,15 @@ class Proof:
         return min([part.upper for part in self.parts], default=math.inf)
 
     def bracket(self) -> Bracket:
-        lightest = min(self.parts, key=lambda part: part.upper, default=None)
-        return _bracket(self.lower, lightest.witness if lightest else None)
+        return least_bracket(part.bracket() for part in self.parts)
 
     def offer(self, part: SectorProof, vector: Array, method: str) -> None:
         """The only way to an upper bound."""
-        word = to_word(self.code, vector)
+        symbols = plain_word(vector)
+        word = to_word(self.code, symbols)
         if word.weight >= part.upper:
             return
-        if not self.checker.accepts(vector, part.sector):
+        if not self.checker.accepts(symbols, part.sector):
             raise RuntimeError(f"the reference rejects a word from method {method!r}: a bug")
         part.witness, part.found_by = word, method
 
@@ -119,7 +136,7 @@ class Proof:
         second, field = self.parts[-1], self.code._field
         if second.twin is None:
             return
-        first, symmetry = second.twin
+        first, symmetry = second.twin, second.map_from_twin()
         source, target = (first, second) if first.upper < second.upper else (second, first)
         if source.upper < target.upper and source.witness and source.found_by:
             half = to_vector(self.code, source.witness)[source.sector.half :: 2]

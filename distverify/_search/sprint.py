@@ -13,12 +13,12 @@ import numpy as np
 from distverify._algebra.field import Array
 from distverify._kernels import load_kernel
 from distverify._kernels.control import Control
+from distverify._kernels.sparse import has_odd_columns
 from distverify._methods.base import Goal
 from distverify._problem import Problem
 from distverify._search.options import Options
 from distverify._search.proof import LevelRecord, Proof, SectorProof
 from distverify._sectors.routes import Route
-from distverify._structure.divisor import has_odd_columns
 from distverify._structure.orbits import roots_and_orbits
 from distverify._structure.symmetry import graph_permutations
 from distverify._structure.weights import EVEN

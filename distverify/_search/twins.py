@@ -28,7 +28,7 @@ class TwinFinder:
         symmetry = find_equivalence(first.sector.problem, second.sector.problem, self.run.control)
         if symmetry is None:
             return False
-        second.twin, second.pending = (first, symmetry), None
+        second.twin, second.twin_map, second.pending = first, symmetry, None
         if second.finished is None or second.finished.weight < first.lower:
             second.finished = None
         self.run.proof.share_witnesses()

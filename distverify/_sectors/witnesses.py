@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from distverify._algebra.field import Array
 from distverify._algebra.linear import row_reduce
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.base import Code
 from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
 from distverify._codes.quantum import CSSCode, QuantumCode, StabilizerCode, SubsystemCode
-from distverify._plain import plain_field, plain_word
+from distverify._plain import dense_word, plain_field, plain_word
 from distverify._reference import witness as reference
 from distverify._reference.algebra import Vector
 from distverify._sectors.routes import Sector
@@ -25,14 +24,11 @@ _FEW_ENTRIES = 64
 def _entries(matrix: SparseMatrix, word: Vector) -> Iterable[reference.Entry]:
     """The matrix's entries; of a large one, only those that meet the word."""
     if len(matrix.indices) <= _FEW_ENTRIES:
-        return matrix.entries
+        return enumerate(matrix.indices.tolist())
     is_met = np.zeros(matrix.columns, bool)
     is_met[list(word)] = True
     met = is_met.take(matrix.indices).nonzero()[0]
-    rows = matrix.starts.searchsorted(met, side="right") - 1
-    return zip(
-        rows.tolist(), matrix.indices[met].tolist(), matrix.values[met].tolist(), strict=True
-    )
+    return zip(met.tolist(), matrix.indices[met].tolist(), strict=True)
 
 
 def _take_half(pauli: Vector, half: int) -> Vector:
@@ -49,14 +45,15 @@ class WitnessChecker:
         self.code, self.field = code, plain_field(code._field)
 
     def _product(self, matrix: SparseMatrix, word: Vector) -> Vector:
-        return reference.product(self.field, _entries(matrix, word), word) if word else {}
+        entries = _entries(matrix, word)
+        return reference.product(self.field, matrix.starts.data, entries, matrix.values.data, word)
 
-    def accepts(self, vector: Array, sector: Sector) -> bool:
+    def accepts(self, word: Vector, sector: Sector) -> bool:
         """Whether this code word is a word of the sector that counts."""
-        code, word = self.code, plain_word(vector)
+        code = self.code
         if isinstance(code, ClassicalCode):
             is_solution = bool(word) and not self._product(code._h, word)
-            return is_solution and self._is_spanned(code, vector)
+            return is_solution and self._is_spanned(code, word)
         if isinstance(code, ErrorModel):
             assert sector.duals is not None
             flips = all(self._product(rows, word) for rows in (sector.duals, code._observables))
@@ -94,11 +91,11 @@ class WitnessChecker:
         assert isinstance(self.code, SubsystemCode)
         return reference.centre(self.field, self.code._paulis.to_dicts())
 
-    def _is_spanned(self, code: ClassicalCode, vector: Array) -> bool:
+    def _is_spanned(self, code: ClassicalCode, word: Vector) -> bool:
         if code._generator is None:
             return True
-        system = np.vstack([code._generator.to_dense(), vector]).T
+        system = np.vstack([code._generator.to_dense(), dense_word(word, code.n)]).T
         reduced, pivots = row_reduce(system, code._field, pivot_columns=code._generator.rows)
         factors = np.zeros(code._generator.rows, np.uint8)
         factors[pivots] = reduced[: len(pivots), -1]
-        return self._product(code._generator.transposed, plain_word(factors)) == plain_word(vector)
+        return self._product(code._generator.transposed, plain_word(factors)) == word

@@ -8,12 +8,12 @@ from distverify._algebra.field import Array
 from distverify._codes.base import Code
 from distverify._codes.paulis import LETTERS
 from distverify._codes.quantum import QuantumCode
-from distverify._plain import plain_word
+from distverify._reference.algebra import Vector
 from distverify._word import Word
 
 
-def to_word(code: Code, vector: Array, logical_class: tuple[int, ...] | None = None) -> Word:
-    symbols = plain_word(vector)
+def to_word(code: Code, symbols: Vector, logical_class: tuple[int, ...] | None = None) -> Word:
+    """From the non-zero symbols of a code word, in order."""
     if not isinstance(code, QuantumCode):
         return Word(tuple(symbols), tuple(symbols.values()), logical_class)
     pairs = {c >> 1: (symbols.get(c & ~1, 0), symbols.get(c | 1, 0)) for c in symbols}

@@ -13,7 +13,7 @@ from distverify._codes.quantum import QuantumCode
 from distverify._errors import InputError
 from distverify._kernels.control import Control
 from distverify._methods.base import Settings
-from distverify._plain import plain_problem
+from distverify._plain import plain_problem, plain_word
 from distverify._problem import Problem, Symmetry
 from distverify._reference.symmetry import maps_words
 from distverify._search.options import BACKENDS, METHODS, Options
@@ -61,7 +61,7 @@ def dump_sectors(proof: Proof, with_pending: bool) -> list[Document]:
                 and {"observables": group[0].tolist(), "detectors": group[1].tolist()},
                 "weights": part.weights._asdict(),
                 "empty": part.is_empty,
-                "twin": part.twin and _dump_symmetry(part.twin[1]),
+                "twin": part.twin and _dump_symmetry(part.map_from_twin()),
                 "witness": part.witness and part.witness.to_dict() | {"method": part.found_by},
                 "search": _dump_search(part.finished),
             }
@@ -88,10 +88,11 @@ def restore_proof(code: Code, stored: list[Any], options: Options, control: Cont
         if (twin := member(entry, "twin", dict, True)) is not None:
             if part.sector.name != "Z" or part is proof.parts[0]:
                 raise Flaw("only a Z sector can be the image of an X sector")
-            part.twin = proof.parts[0], _symmetry(twin, proof.parts[0].sector.problem, problem)
+            part.twin = proof.parts[0]
+            part.twin_map = _symmetry(twin, part.twin.sector.problem, problem)
         if (witness := member(entry, "witness", dict, True)) is not None:
             vector = _witness(code, witness)
-            if not proof.checker.accepts(vector, part.sector):
+            if not proof.checker.accepts(plain_word(vector), part.sector):
                 raise Flaw(f"the witness of sector {part.sector.name!r} is false")
             method = member(witness, "method", str)
             proof.offer(part, vector, method if method in METHODS else "unknown")

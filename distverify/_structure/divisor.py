@@ -6,17 +6,12 @@ import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._algebra.linear import null_space, row_reduce
-from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels.control import Control
+from distverify._kernels.sparse import has_odd_columns
 from distverify._problem import Problem
 
 # Larger matrices get only the test that takes linear time.
 _MAX_ELIMINATED_CELLS = 1 << 20
-
-
-def has_odd_columns(checks: SparseMatrix) -> bool:
-    """If so, binary checks add up to all ones, and every solution is even."""
-    return bool((checks.transposed.row_weights & 1).all())
 
 
 def weight_divisor(problem: Problem, control: Control) -> int:
