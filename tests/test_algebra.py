@@ -9,6 +9,7 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels import load_kernel, supported_levels
 from distverify._plain import plain_field
 from distverify._reference import algebra
+from distverify.families import toric
 
 
 def test_conway_polynomials_match_galois():
@@ -55,6 +56,13 @@ def test_row_reduction_matches_the_reference(monkeypatch, level, q):
         assert not reduced[len(pivots) :].any()
 
 
+def assert_same_span(field, rows, expected):
+    """Sparse elimination picks its own pivots, and so another basis."""
+    assert len(rows) == len(expected)
+    plain = plain_field(field)
+    assert algebra.row_reduce(plain, rows) == algebra.row_reduce(plain, expected)
+
+
 @pytest.mark.parametrize("dense_limit", [0, 1 << 21], ids=["sparse", "dense"])
 @pytest.mark.parametrize("q", FIELDS)
 def test_null_space_matches_the_reference(monkeypatch, dense_limit, q):
@@ -65,11 +73,25 @@ def test_null_space_matches_the_reference(monkeypatch, dense_limit, q):
         matrix = SparseMatrix.from_dense(dense)
         basis = linear.null_space(matrix, field)
         expected = algebra.null_space(plain_field(field), matrix.to_dicts(), range(columns))
-        assert basis.to_dicts() == expected
+        assert_same_span(field, basis.to_dicts(), expected)
         assert not field.matmul(dense, basis.to_dense().T).any()
         known = basis.take_rows(np.arange(0, basis.rows, 2))
         rest = algebra.null_space_modulo(
             plain_field(field), matrix.to_dicts(), known.to_dicts(), columns
         )
-        assert linear.null_space_modulo(matrix, known, field).to_dicts() == rest
+        found = linear.null_space_modulo(matrix, known, field).to_dicts()
+        assert_same_span(field, known.to_dicts() + found, known.to_dicts() + rest)
         assert len(rest) == basis.rows - known.rows
+
+
+@pytest.mark.parametrize("q", [2, 3])
+def test_a_shuffled_torus_is_reduced_in_linear_work(q, monkeypatch):
+    monkeypatch.setattr(linear, "_SPARSE_WORK_PER_ENTRY", 10)
+    monkeypatch.setattr(linear, "_MAX_DENSE_BYTES", 10**7)
+    code, field = toric(150, q=q), get_field(q)
+    order = np.random.default_rng(q).permutation(code.n)
+    hx, hz = code._hx.take_columns(order), code._hz.take_columns(order)
+    logicals = linear.null_space_modulo(hx, hz, field)
+    assert logicals.rows == 2
+    assert not any(hx.apply(row, field).any() for row in logicals.to_dense())
+    assert linear.rank(SparseMatrix.stack([hz, logicals]), field) == hz.rows + 1

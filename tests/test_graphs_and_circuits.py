@@ -157,3 +157,15 @@ def test_generated_circuits_with_shuffled_detectors(stim, task, size, distance, 
     order = rng.permutation(ours.n)
     shuffled = dv.ErrorModel(rng.permutation(ours.h[:, order]), ours.observables[:, order])
     assert dv.distance(shuffled, method).distance == distance
+
+
+def test_auto_does_not_climb_through_weights_that_one_graph_search_settles():
+    for code, distance in ((dv.families.repetition(10**5), 10**5), (dv.families.toric(120), 120)):
+        updates = []
+        assert dv.distance(code, progress=updates.append).distance == distance
+        assert {update.method for update in updates} == {"graph"}
+
+
+def test_an_estimate_for_a_graph_ends_at_a_cycle():
+    estimate = dv.estimate(dv.families.toric(200), timeout=60)
+    assert estimate.upper == estimate.costs[-1].lower == 200

@@ -9,7 +9,7 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._errors import UnsupportedError
 from distverify._kernels import load_kernel
 from distverify._kernels.control import Control
-from distverify._kernels.echelon import Echelon
+from distverify._kernels.echelon import Echelon, peeling_order
 
 _kernel = load_kernel("elimination")
 
@@ -72,18 +72,35 @@ def _complement(columns: Array, count: int) -> Array:
     return is_other.nonzero()[0]
 
 
+class _SparseForm:
+    """A sparse echelon form, whose column j is the matrix's `columns[j]`."""
+
+    def __init__(self, matrix: SparseMatrix, field: Field, control: Control) -> None:
+        rows, self.columns = peeling_order(matrix, control)
+        by_column = matrix.take_rows(rows).transposed
+        control.check()
+        ordered = by_column.take_rows(self.columns).transposed
+        budget = min(_SPARSE_WORK_PER_ENTRY * len(matrix.indices), _MAX_DENSE_BYTES // 8)
+        self.echelon = Echelon(ordered, field, budget, control)
+        self._places = np.empty_like(self.columns)
+        self._places[self.columns] = np.arange(matrix.columns)
+
+    def null_vectors(self, free: Array) -> Array:
+        vectors = np.array([self.echelon.null_vector(place) for place in self._places[free]])
+        return vectors.take(self._places, axis=1)
+
+
 class _Reduction:
     """An echelon form of a sparse matrix, by whichever elimination suits its size."""
 
     def __init__(self, matrix: SparseMatrix, field: Field, control: Control) -> None:
         self.field, self.columns, self.control = field, matrix.columns, control
-        self.sparse: Echelon | None = None
+        self.sparse: _SparseForm | None = None
         dense_bytes = matrix.rows * matrix.columns // (8 if field.q == 2 else 1)
         if dense_bytes > _SMALL_DENSE_BYTES:
-            budget = _SPARSE_WORK_PER_ENTRY * len(matrix.indices)
-            echelon = Echelon(matrix, field, min(budget, _MAX_DENSE_BYTES // 4), control)
-            if echelon.complete:
-                self.sparse, self.pivots = echelon, echelon.pivots
+            form = _SparseForm(matrix, field, control)
+            if form.echelon.complete:
+                self.sparse, self.pivots = form, form.columns[form.echelon.pivots]
                 return
         if dense_bytes > _MAX_DENSE_BYTES:
             raise UnsupportedError(
@@ -116,7 +133,7 @@ class _Reduction:
 
     def _null_vectors(self, free: Array) -> Array:
         if self.sparse is not None:
-            return np.array([self.sparse.null_vector(column) for column in free])
+            return self.sparse.null_vectors(free)
         rows = self.dense[: len(self.pivots)]
         if self.field.q == 2:
             solved = rows.view(np.uint8)[:, free >> 3] >> (free & 7).astype(np.uint8) & 1

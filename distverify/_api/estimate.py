@@ -108,8 +108,13 @@ def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
         for part in parts:
             if part.weights.above(proved[part]) == weight <= part.sector.problem.n:
                 choice = run.planners[part].cheapest(weight, control)
+                run.take_words_met(part)
+                if choice.candidate.method == "graph":
+                    spent[part].clear()  # one search settles every weight
                 spent[part].append(choice.cost)
             proved[part] = weight
+        if weight >= max(map(run.limit, parts)):
+            return
         # The prover skips the levels just below the last, so those before it add little.
         seconds = sum(1.05 * times[-1] + sum(times[:-3]) for times in spent.values())
         if seconds > _LONGEST_OF_INTEREST:

@@ -22,14 +22,17 @@ cdef enum:
 
 @cython.final
 cdef class CycleSearch:
-    """`is_balanced` is false if no scaling of the checks makes each column (a, -a)."""
+    """`is_balanced` is false if no scaling of the checks makes each column (a, -a).
+
+    Building it takes linear time, and so does the search from each of the `roots_left`.
+    """
 
     cdef Arena arena
     cdef const uint8_t[:, ::1] add, multiply
     cdef const uint8_t[::1] negate, invert
     cdef const int32_t[::1] starts, edges, label_starts, label_rows
     cdef const uint8_t[::1] label_values
-    cdef int boundary, edge_count, width, best
+    cdef int boundary, edge_count, width, best, next_root
     cdef bint is_binary, has_labels
     cdef int32_t* tail
     cdef int32_t* head
@@ -44,6 +47,7 @@ cdef class CycleSearch:
     cdef uint8_t[::1] word
     cdef readonly bint is_balanced
     cdef readonly int64_t work
+    cdef readonly int roots_left
 
     def __init__(self, problem):
         field, checks, columns = problem.field, problem.checks, problem.checks.transposed
@@ -73,6 +77,8 @@ cdef class CycleSearch:
         cdef uint8_t* scale = <uint8_t*>self.arena.take(self.boundary, 1)
         with nogil:
             self.is_balanced = self._orient(starts, ends, values, scale)
+            if self.is_balanced:
+                self._survey()
 
     cdef bint _orient(
         self, const int32_t[::1] starts, const int32_t[::1] ends, const uint8_t[::1] values,
@@ -197,27 +203,34 @@ cdef class CycleSearch:
             self.depth[self.queue[i]] = UNSEEN
         self.depth[root] = REMOVED
 
-    def shortest(self, Control control not None):
-        """A lightest word that counts, or None if there is none."""
+    cdef void _survey(self) noexcept nogil:
+        """Search from the boundary, and mark the roots that cycles clear of it need."""
         cdef int vertex
-        cdef bint is_stopped = False
+        self.best = self.edge_count + 2 * self.boundary + 2
+        for vertex in range(self.boundary + 1):
+            self.depth[vertex] = UNSEEN
+        self._finish_root(self.boundary)
+        for vertex in range(self.boundary):
+            if self.depth[vertex] == UNSEEN:
+                self._explore(vertex, True)
+        for vertex in range(self.boundary):
+            self.depth[vertex] = UNSEEN
+            self.roots_left += self.is_root[vertex]
+
+    def search_roots(self, int count, Control control not None):
+        """Search from up to so many of the roots that are left."""
+        cdef int goal = max(self.roots_left - count, 0)
         with nogil:
-            self.best = self.edge_count + 2 * self.boundary + 2
-            for vertex in range(self.boundary + 1):
-                self.depth[vertex] = UNSEEN
-            self._finish_root(self.boundary)
-            for vertex in range(self.boundary):
-                if self.depth[vertex] == UNSEEN:
-                    self._explore(vertex, True)
-            for vertex in range(self.boundary):
-                self.depth[vertex] = UNSEEN
-            for vertex in range(self.boundary):
-                if self.is_root[vertex]:
-                    is_stopped = control.stopped()
-                    if is_stopped:
-                        break
-                    self._finish_root(vertex)
-        if is_stopped:
+            while self.roots_left > goal and not control.stopped():
+                while not self.is_root[self.next_root]:
+                    self.next_root += 1
+                self._finish_root(self.next_root)
+                self.next_root += 1
+                self.roots_left -= 1
+        if self.roots_left > goal:
             control.check()
-        word = np.asarray(self.word)
+
+    def lightest(self):
+        """The lightest word so far, or None; once no root is left, none is lighter."""
+        word = np.array(self.word)
         return word if word.any() else None

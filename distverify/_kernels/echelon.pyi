@@ -4,6 +4,8 @@ from numpy.typing import NDArray
 
 from distverify._kernels.control import Control
 
+def peeling_order(matrix: Any, control: Control) -> tuple[NDArray[Any], NDArray[Any]]: ...
+
 class Echelon:
     complete: bool
     pivots: NDArray[Any]

@@ -84,6 +84,7 @@ class Technique(ABC):
     def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
         self.problem = problem
         self.settings = settings
+        self.word_met: Array | None = None  # one that counts, if `cost` came across it
 
     @abstractmethod
     def cost(self, weight: int, control: Control) -> float:

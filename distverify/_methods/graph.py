@@ -8,6 +8,10 @@ from distverify._kernels.cycles import CycleSearch
 from distverify._methods.base import FinishedLevel, Goal, Level, Outcome, Settings, Technique
 from distverify._problem import Problem
 
+_SAMPLED_ROOTS = 2
+_SECONDS_PER_STEP = 1e-8
+_CACHED_COLUMNS = 100_000
+
 
 def is_graphlike(problem: Problem) -> bool:
     checks = problem.checks
@@ -41,9 +45,19 @@ class ShortestCycle(Technique):
                 "the incidence matrix of a graph"
             )
         self._lightest: Outcome | None = None
+        self._steps_per_root: float | None = None
 
     def cost(self, weight: int, control: Control) -> float:
-        return 0.0 if self._lightest else 1e-8 * self.problem.n**1.5
+        search = self._search
+        if self._steps_per_root is None:
+            # The first root finds a cycle, whose length then bounds the others' searches.
+            search.search_roots(1, control)
+            before = search.work
+            search.search_roots(_SAMPLED_ROOTS, control)
+            self._steps_per_root = (search.work - before) / _SAMPLED_ROOTS
+            self.word_met = search.lightest()
+        pace = _SECONDS_PER_STEP * (1 + min(self.problem.n / _CACHED_COLUMNS, 3))
+        return search.roots_left * self._steps_per_root * pace
 
     def reach(self, weight: int, control: Control) -> int:
         return self.problem.n
@@ -52,7 +66,8 @@ class ShortestCycle(Technique):
         if goal.listing:
             raise UnsupportedError("method 'graph' finds one lightest word, and does not list them")
         if self._lightest is None:
-            word = self._search.shortest(control)
+            self._search.search_roots(self._search.roots_left, control)
+            word = self._search.lightest()
             self._lightest = Outcome(self._search.work, [] if word is None else [word])
         work, words = self._lightest
         return FinishedLevel(

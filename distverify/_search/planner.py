@@ -92,18 +92,22 @@ class Planner:
     def ceiling(self, route: Route) -> int:
         return self.ceilings.get(route, route.problem.n)
 
-    def cheapest(self, weight: int, control: Control) -> Choice:
+    def cheapest(self, weight: int, control: Control, last: int = 0) -> Choice:
+        """For this weight; but a graph search is credited with every weight up to `last`."""
         best: Choice | None = None
+        best_rate = math.inf
         for candidate in self.candidates:
             if candidate.refusal or weight > self.ceiling(candidate.route):
                 continue
-            if best is not None and best.cost <= _WORTH_ASKING * candidate.price:
+            if best is not None and best_rate <= _WORTH_ASKING * candidate.price:
                 continue
             started = perf_counter()
             with suppress(UnsupportedError):
-                choice = Choice(candidate, weight, self._ask(candidate, weight, control))
-                if best is None or choice.cost < best.cost:
-                    best = choice
+                rate = cost = self._ask(candidate, weight, control)
+                if candidate.method == "graph" and cost <= control.seconds_left():
+                    rate /= max(last - weight + 1, 1)
+                if best is None or rate < best_rate:
+                    best, best_rate = Choice(candidate, weight, cost), rate
             candidate.price = (candidate.price + perf_counter() - started) / 2
         if best is None:
             raise next(c.refusal for c in reversed(self.candidates) if c.refusal)

@@ -62,6 +62,10 @@ class Prover:
             if run.options.method == "graph" and self._bound_by_restriction(part):
                 return
             raise
+        limit = run.limit(part)
+        run.take_words_met(part)
+        if run.limit(part) < limit:
+            return
         if choice.cost > 0 and choice.candidate.method != "graph":
             if self.twins.look(choice.cost) or self._is_empty(part):
                 return
@@ -91,7 +95,7 @@ class Prover:
         weight, limit = int(part.lower), run.limit(part)
         last = part.sector.problem.n if limit == math.inf else part.weights.below(int(limit))
         last = min(last, part.sector.problem.n)
-        choice = planner.cheapest(weight, run.control)
+        choice = planner.cheapest(weight, run.control, last)
         # Sampling a far larger cluster tree would cost more than the jump could save.
         near = _JUMP_WEIGHTS // 2 if choice.candidate.is_clustered else _JUMP_WEIGHTS
         if choice.cost > _WORTH_A_JUMP and weight < last <= weight + near:

@@ -49,6 +49,15 @@ class Run:
         parts = self.proof.parts
         return [part for part in parts if part.twin is None and part.lower < self.limit(part)]
 
+    def take_words_met(self, part: SectorProof) -> None:
+        """Upper bounds that planning gave for nothing."""
+        for candidate in self.planners[part].candidates:
+            technique = candidate.technique
+            if technique is not None and technique.word_met is not None:
+                word, technique.word_met = candidate.lift(technique.word_met), None
+                if word is not None:
+                    self.proof.offer(part, word, candidate.method)
+
     def report(
         self,
         method: str,
