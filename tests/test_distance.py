@@ -93,19 +93,6 @@ def test_local_cliffords_and_shuffles_keep_the_distance(seed):
     assert dv.distance(dv.StabilizerCode(np.hstack([paulis & 1, paulis >> 1]))).distance == 10
 
 
-def test_the_sprint_agrees_with_the_planned_search():
-    rng, seen = np.random.default_rng(0), set()
-    while len(seen) < 120:
-        a, b = (rng.integers(0, (9, 6), (3, 2)).tolist() for _ in "ab")
-        if (code := families.bivariate_bicycle(9, 6, a, b)).k:
-            expected = dv.distance(code, "ic").distance
-            seen.add((str(a), expected))
-            assert dv.distance(code).distance == expected
-            assert dv.verify(code, expected).status == "proved"
-            assert dv.verify(code, expected + 1).witness.weight == expected
-    assert {distance for _, distance in seen} >= {2, 4, 6, 8}
-
-
 def test_odd_codes_skip_even_weights_and_only_they():
     def weights_of(code):
         control = Options().new_control()

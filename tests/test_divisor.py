@@ -11,6 +11,7 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._kernels.control import Control
 from distverify._problem import Problem
 from distverify._structure.divisor import weight_divisor
+from distverify._structure.weights import ANY, EVEN, ODD, possible_weights
 
 
 def spanned_by(generator, q, block=1):
@@ -51,9 +52,11 @@ def test_finds_the_whole_divisor_of_rows_that_have_it(q, block, largest):
 
 
 def test_an_odd_overlap_of_three_rows_lowers_eight_to_four():
-    simplex = np.arange(8) >> np.arange(3)[:, None] & 1
-    pairs = np.array([[1, 1, 0], [1, 0, 1], [0, 1, 1]]).T.repeat(2, axis=1)
-    problem = spanned_by(np.hstack([simplex, pairs]), 2)
+    """The rows have weight 8 and overlap in pairs by 4; ending on an identity keeps that basis."""
+    identity = np.eye(3, dtype=int)
+    rows = np.hstack([np.ones((3, 1), int), (1 - identity).repeat(3, axis=1), identity])
+    problem = spanned_by(rows, 2)
+    assert (null_space(problem.checks, problem.field).to_dense() == rows).all()
     assert weight_divisor(problem, Control()) == true_divisor(problem) == 4
 
 
@@ -64,6 +67,24 @@ def test_even_codes_of_high_rate():
     assert weight_divisor(problem, Control()) == 2
     syndrome = np.ones(problem.checks.rows, np.uint8)
     assert weight_divisor(replace(problem, syndrome=syndrome), Control()) == 1
+
+
+def test_one_column_anywhere_can_make_a_word_odd():
+    rows = np.random.default_rng(0).integers(0, 2, (9, 12))
+    even = np.column_stack([rows, rows.sum(axis=1) % 2])
+    for column in range(14):
+        problem = spanned_by(np.insert(even, column, rows[:, 0], axis=1), 2)
+        assert weight_divisor(problem, Control()) == true_divisor(problem) == 1
+
+
+def test_no_word_has_a_weight_that_is_skipped():
+    seen = set()
+    for seed in range(400):
+        problem = random_problem(seed, 2, "logical", max_words=64)
+        step, remainder = possible = possible_weights(problem, Control())
+        assert (all_words(problem)[1] % step == remainder).all()
+        seen.add((possible, problem.logicals.rows == 1))
+    assert seen >= {(ANY, True), (EVEN, True), (ODD, True), (ANY, False)}
 
 
 def test_huge_codes_get_the_linear_test():
