@@ -9,16 +9,14 @@ warm-up code. A peer is stopped once it is slower than another peer, or after `-
 from __future__ import annotations
 
 import argparse
-import multiprocessing
-import time
 from collections.abc import Callable
 from importlib.util import find_spec
-from multiprocessing.connection import Connection
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 import numpy as np
+from harness import print_header, print_row, timed_in_child
 
 import distverify as dv
 
@@ -68,31 +66,15 @@ def solver(tool: str, entry: Entry, threads: int, timeout: float) -> Callable[[]
     return lambda: dv.distance(make(matrix), method=tool, threads=threads, timeout=timeout).distance
 
 
-def child(
-    pipe: Connection, tool: str, warm_up: Entry, entry: Entry, threads: int, timeout: float
-) -> None:
-    solver(tool, warm_up, threads, timeout)()
-    solve = solver(tool, entry, threads, timeout)
-    pipe.send("ready")
-    start = time.perf_counter()
-    distance = solve()
-    pipe.send((distance, time.perf_counter() - start))
+def warmed_solver(tool: str, warm_up: Entry, entry: Entry, *limits: Any) -> Callable[[], Any]:
+    solver(tool, warm_up, *limits)()
+    return solver(tool, entry, *limits)
 
 
 def measure(tool: str, warm_up: Entry, entry: Entry, threads: int, timeout: float) -> float | None:
     """Seconds, or None if the time ran out. A wrong distance ends the benchmark."""
-    receiver, sender = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.Process(
-        target=child, args=(sender, tool, warm_up, entry, threads, timeout)
-    )
-    process.start()
-    sender.close()
-    try:
-        receiver.recv()
-        distance, seconds = receiver.recv() if receiver.poll(timeout) else (None, None)
-    finally:
-        process.kill()
-        process.join()
+    answer = timed_in_child(timeout, warmed_solver, tool, warm_up, entry, threads, timeout)
+    distance, seconds = answer or (None, None)
     if distance not in (None, entry.distance):
         raise SystemExit(f"{tool} gives {distance} for {entry.name}")
     return None if distance is None else seconds
@@ -108,8 +90,7 @@ def main() -> None:
     options = parser.parse_args()
     peers = [peer for peer in options.peers if find_spec(peer)]
     tools = [*options.methods, *peers]
-    print("| Code |", " | ".join(f"{tool} (s)" for tool in tools), "| Speed-up |")
-    print("|---" * (len(tools) + 2) + "|")
+    print_header("Code", *(f"{tool} (s)" for tool in tools), "Speed-up")
     ratios = []
     for file, lengths in LENGTHS.items():
         table = read_table(options.tables / file)
@@ -125,7 +106,7 @@ def main() -> None:
             if peers and times[0] is not None:
                 ratios.append(limit / times[0])
             speed_up = f"{ratios[-1]:.1f}" if peers and times[0] is not None else ""
-            print(f"| {entry.name} |", " | ".join(cells), f"| {speed_up} |", flush=True)
+            print_row(entry.name, *cells, speed_up)
     if ratios:
         print(
             f"\n{tools[0]} against the faster peer, on the {len(ratios)} codes that it finished: "

@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import multiprocessing
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -84,6 +85,26 @@ def timed(function, *arguments, **keywords):
     started = time.perf_counter()
     result = function(*arguments, **keywords)
     return result, time.perf_counter() - started
+
+
+def _answer(pipe, prepare, arguments):
+    solve = prepare(*arguments)
+    pipe.send("ready")
+    pipe.send(timed(solve))
+
+
+def timed_in_child(timeout, prepare, *arguments):
+    """As `timed`, for the function that `prepare` returns in a new process; None if too slow."""
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.Process(target=_answer, args=(sender, prepare, arguments))
+    process.start()
+    sender.close()
+    try:
+        receiver.recv()
+        return receiver.recv() if receiver.poll(timeout) else None
+    finally:
+        process.kill()
+        process.join()
 
 
 def format_row(cells):

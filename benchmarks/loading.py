@@ -15,9 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from distverify import CSSCode, ErrorModel
-from distverify._io.load import load
-from distverify._io.save import save
+from distverify import CSSCode, ErrorModel, load, save
 
 FORMATS = ("mtx", "alist", "qc", "npz", "json", "paulis", "dem")
 

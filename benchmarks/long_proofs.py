@@ -18,9 +18,9 @@ import distverify as dv
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Settings
 from distverify._methods.clusters.technique import Clusters
-from distverify._search.options import Options
 from distverify._search.scheduler import run_units
 from distverify._sectors.find import find_sectors
+from distverify._sectors.routes import Question
 from distverify._structure.symmetry import find_symmetries
 
 KILLS = 20
@@ -73,7 +73,7 @@ def dask(options):
 
 def simulation(options):
     """Units of a level that takes hours, timed on a sample, then dealt to idle cores in order."""
-    problem = find_sectors(dv.load(*paths(options)), Options(), Control())[0].problem
+    problem = find_sectors(dv.load(*paths(options)), Question(), Control())[0].problem
     technique = Clusters(
         problem, Settings(symmetries=find_symmetries(problem, Control())), Control()
     )

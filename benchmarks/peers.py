@@ -1,13 +1,12 @@
 """Other tools, run where they are installed. Only the times of dist-m4ri include start-up."""
 
-import multiprocessing
 import shutil
 import subprocess
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from harness import timed
+from harness import timed, timed_in_child
 
 import distverify as dv
 
@@ -34,11 +33,10 @@ def dist_m4ri(code, threads, seconds, *flags):
             yield (lower, upper), taken
 
 
-def _qubitserf(pipe, hx, hz, threads):
+def _qubitserf(hx, hz, threads):
     from qubitserf import distfind
 
-    pipe.send("ready")
-    pipe.send(timed(distfind.css_distance, hx, hz, method="cc", threads=threads))
+    return lambda: distfind.css_distance(hx, hz, method="cc", threads=threads)
 
 
 def prove(peer, code, threads, timeout):
@@ -51,13 +49,4 @@ def prove(peer, code, threads, timeout):
                 return None
             distances.append(upper)
         return min(distances), total
-    receiver, sender = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.Process(target=_qubitserf, args=(sender, code.hx, code.hz, threads))
-    process.start()
-    sender.close()
-    try:
-        receiver.recv()
-        return receiver.recv() if receiver.poll(timeout) else None
-    finally:
-        process.kill()
-        process.join()
+    return timed_in_child(timeout, _qubitserf, code.hx, code.hz, threads)

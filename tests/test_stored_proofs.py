@@ -9,6 +9,7 @@ import threading
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 import pytest
 
 import distverify as dv
@@ -132,6 +133,26 @@ def model():
     return dv.ErrorModel(h, [[1, 0, 0, 0, 0], [0, 0, 0, 0, 1]])
 
 
+def depolarized():
+    """An X, a Z and a Y error on each qubit of the gross code: relaxations, with symmetries."""
+    code = families.named("gross")
+    x_errors, z_errors = (
+        np.vstack([seen, dv.ClassicalCode(unseen).g])
+        for seen, unseen in ((code.hz, code.hx), (code.hx, code.hz))
+    )
+    errors = np.block([[x_errors, 0 * x_errors, x_errors], [0 * z_errors, z_errors, z_errors]])
+    is_detector = np.arange(len(errors)) % len(x_errors) < len(code.hz)
+    return dv.ErrorModel(errors[is_detector], errors[~is_detector])
+
+
+def twisted_gross():
+    """With a Hadamard gate on half of its qubits, it has no X and Z sectors."""
+    code = families.named("gross")
+    left, zeros = np.arange(code.n) < code.n // 2, 0 * code.hx
+    x, z = np.vstack([code.hx, zeros]), np.vstack([zeros, code.hz])
+    return dv.StabilizerCode(np.hstack([np.where(left, z, x), np.where(left, x, z)]))
+
+
 CASES = {
     "css": (lambda: families.named("two-gross"), {}),
     "dense": (families.golay, {"method": "bz"}),
@@ -144,6 +165,8 @@ CASES = {
     "k0": (lambda: dv.StabilizerCode(["XZ", "ZX"]), {"k0": "stabilizer"}),
     "nothing": (lambda: dv.ClassicalCode([[1, 0], [0, 1]]), {}),
     "model": (model, {}),
+    "relaxed": (depolarized, {"method": "ic"}),
+    "expanded": (twisted_gross, {"method": "ic"}),
 }
 
 
