@@ -63,6 +63,14 @@ def test_codes_and_results_pickle(kind):
     assert list(pickle.loads(pickle.dumps(words))) == list(words)
 
 
+def test_a_code_can_arrive_in_unaligned_buffers():
+    """As Dask sends arrays: without a copy, wherever they lie in its message."""
+    buffers = []
+    message = pickle.dumps(families.named("gross"), 5, buffer_callback=buffers.append)
+    shifted = [memoryview(b"." + bytes(buffer))[1:] for buffer in buffers]
+    assert shifted and dv.distance(pickle.loads(message, buffers=shifted)).distance == 12
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", METHODS)
 def test_another_thread_can_cancel_and_nothing_is_left_behind(method, threads, capfd):

@@ -126,4 +126,9 @@ class SparseMatrix:
         return field.sum_by(self.entry_rows, products, self.rows)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SparseMatrix, (self.starts, self.indices, self.values, self.columns)
+        return _unpickled, (self.starts, self.indices, self.values, self.columns)
+
+
+def _unpickled(starts: Array, indices: Array, values: Array, columns: int) -> SparseMatrix:
+    """Dask and others hand over views of their own buffers, at any alignment."""
+    return SparseMatrix(starts.copy(), indices.copy(), values.copy(), columns)

@@ -16,8 +16,8 @@ cdef void* _address(array, Py_ssize_t item_size) except? NULL:
     cdef void* address = view.buf
     cdef Py_ssize_t found_size = view.itemsize
     PyBuffer_Release(&view)
-    if found_size != item_size:
-        raise TypeError(f"expected items of {item_size} bytes, not {found_size}")
+    if found_size != item_size or <size_t>address % item_size:
+        raise TypeError(f"expected aligned items of {item_size} bytes")
     return address
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import pickle
 import queue
 import threading
 from collections.abc import Iterable
@@ -23,19 +24,20 @@ _ATTEMPTS = 20
 class _WorkerLevel:
     """A level as a worker holds it. If it is not portable, each worker plans it again, once."""
 
-    def __init__(self, job: Job, plan: tuple[int, str], level: Level | None) -> None:
-        self._arguments = job, plan, level
+    def __init__(self, message: bytes) -> None:
+        self._message = message
         self._lock = threading.Lock()
         self._level: Level | None = None
         self._idle: list[Runner] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _WorkerLevel, self._arguments
+        return _WorkerLevel, (self._message,)
 
     def run(self, units: list[int]) -> tuple[list[Outcome], float]:
-        control, (job, plan, level) = Control(), self._arguments
+        control = Control()
         with self._lock:
             if self._level is None:
+                job, plan, level = pickle.loads(self._message)
                 level = level or job.level(control)
                 if _identity(level) != plan:
                     raise RuntimeError(
@@ -63,8 +65,9 @@ def run_remotely(
     """As `run_units`. Dask reruns the tasks of a lost worker, and we those that it gives up on."""
     from distributed import KilledWorker
 
-    portable = level if level.is_portable else None
-    shared = client.submit(_WorkerLevel, job, _identity(level), portable, pure=False)
+    # Dask's own pickling would leave arrays at addresses that the kernels cannot read.
+    message = pickle.dumps((job, _identity(level), level if level.is_portable else None), 4)
+    shared = client.submit(_WorkerLevel, message, pure=False)
     waiting = iter(units)
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, tuple[list[int], int]] = {}
