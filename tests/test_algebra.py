@@ -82,6 +82,8 @@ def test_null_space_matches_the_reference(monkeypatch, dense_limit, q):
         found = linear.null_space_modulo(matrix, known, field).to_dicts()
         assert_same_span(field, known.to_dicts() + found, known.to_dicts() + rest)
         assert len(rest) == basis.rows - known.rows
+        if dense_limit:
+            assert (basis.to_dicts(), found) == (expected, rest)
 
 
 @pytest.mark.parametrize("q", [2, 3])

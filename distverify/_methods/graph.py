@@ -44,7 +44,6 @@ class ShortestCycle(Technique):
                 f"method 'graph' needs the checks over {problem.field} to be, up to scaling, "
                 "the incidence matrix of a graph"
             )
-        self._lightest: Outcome | None = None
         self._steps_per_root: float | None = None
 
     def cost(self, weight: int, control: Control) -> float:
@@ -65,11 +64,8 @@ class ShortestCycle(Technique):
     def level(self, goal: Goal, control: Control) -> Level:
         if goal.listing:
             raise UnsupportedError("method 'graph' finds one lightest word, and does not list them")
-        if self._lightest is None:
-            self._search.search_roots(self._search.roots_left, control)
-            word = self._search.lightest()
-            self._lightest = Outcome(self._search.work, [] if word is None else [word])
-        work, words = self._lightest
-        return FinishedLevel(
-            Outcome(work, [w for w in words if self.problem.weight(w) <= goal.weight])
-        )
+        search = self._search
+        search.search_roots(search.roots_left, control)
+        word = search.lightest()
+        words = [] if word is None or self.problem.weight(word) > goal.weight else [word]
+        return FinishedLevel(Outcome(search.work, words))

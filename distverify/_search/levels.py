@@ -66,6 +66,7 @@ def _run_missing_units(
 ) -> Array | None:
     """The first word that one of them finds."""
     proved_before, done_before = run.proof.seconds_proving, len(record.work)
+    expected = choice.cost / level.units / run.options.thread_count()
     with closing(_start(run, level, choice, frozenset(record.work))) as reports:
         for report in reports:
             elapsed = perf_counter() - started
@@ -76,7 +77,6 @@ def _run_missing_units(
                 record.work[report.unit] = report.outcome.work
             if level.units > 1:
                 done, units = len(record.work), level.units
-                expected = choice.cost / units / run.options.thread_count()
                 pace = (_UNITS_OF_TRUST * expected + elapsed) / (
                     _UNITS_OF_TRUST + done - done_before
                 )
