@@ -45,6 +45,11 @@ class Problem:
         return len(self.support(word))
 
 
+def first_symbols(words: Array) -> Array:
+    """The first non-zero symbol of each row."""
+    return words[np.arange(len(words)), (words != 0).argmax(axis=1)]
+
+
 class Symmetry(NamedTuple):
     """Sends symbol x[c] to column `image[c]`, times `scale[c]`.
 
@@ -58,6 +63,12 @@ class Symmetry(NamedTuple):
         moved = np.empty_like(words)
         moved[..., self.image] = words if field.q == 2 else field.multiply[self.scale, words]
         return moved
+
+    def then(self, second: Symmetry, field: Field) -> Symmetry:
+        image = second.image.take(self.image)
+        if field.q == 2:
+            return Symmetry(image, self.scale)
+        return Symmetry(image, field.multiply[self.scale, second.scale.take(self.image)])
 
     def undo(self, words: Array, field: Field) -> Array:
         return field.multiply[field.invert[self.scale], words[..., self.image]]

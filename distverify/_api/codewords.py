@@ -2,61 +2,136 @@
 
 from __future__ import annotations
 
+import math
 import threading
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count, islice
 from typing import Any, overload
+
+import numpy as np
 
 from distverify._codes.base import Code
 from distverify._codes.ecosystem import as_code
 from distverify._errors import Stopped
+from distverify._kernels.control import Control
 from distverify._methods.base import DEFAULT_MEMORY, Goal
-from distverify._plain import plain_word
-from distverify._search.listing import list_words
+from distverify._search.listing import Listing
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
 from distverify._sectors.find import check_question, listing_routes
-from distverify._sectors.words import to_word
+from distverify._sectors.routes import Route
+from distverify._sectors.words import WordBatch
 from distverify._validation import whole_number
 from distverify._word import Word
 
+_KEPT_BYTES = 24_000_000
+_BYTES_PER_BATCH, _BYTES_PER_POSITION = 1000, 10
 
-class WordList(Sequence[Word]):
-    """Words that are found as they are iterated over, in no fixed order, and then kept.
+Batch = WordBatch | tuple[Word]
 
-    `len` and `counts` finish the search. Whatever ended it early, such as a `TimeoutError`, is
-    raised again by each use that needs the missing words.
-    """
 
-    def __init__(self, words: Iterator[Word]) -> None:
-        self._source, self._words = words, list[Word]()
-        self._failure: BaseException | None = None
+class _Search:
+    """Every pass gives the same batches. Only the first has the time limit."""
 
-    def _has(self, index: float) -> bool:
-        while len(self._words) <= index:
-            if self._failure is not None:
-                raise self._failure
-            try:
-                self._words.append(next(self._source))
-            except StopIteration:
-                return False
-            except BaseException as failure:
-                self._failure = failure
-                raise
-        return True
+    def __init__(self, code: Code, goal: Goal, options: Options) -> None:
+        self.code, self.goal, self.options = code, goal, options
+        self._listings: dict[int, Listing] = {}
+        self._routes: list[Route] = []
 
     def __iter__(self) -> Iterator[Word]:
+        return chain.from_iterable(self.first_pass())
+
+    def first_pass(self) -> Iterator[WordBatch]:
+        control = self.options.new_control()
+        try:
+            self._routes = listing_routes(self.code, self.options.question, control)
+            yield from self.batches(control)
+        except Stopped:
+            raise self.options.incomplete_list() from None
+
+    def batches(self, control: Control) -> Iterator[WordBatch]:
+        for index, route in enumerate(self._routes):
+            if route.problem.logicals is not None and not len(route.problem.logicals.indices):
+                continue
+            if index not in self._listings:
+                self._listings[index] = Listing(route.problem, self.goal, self.options, control)
+            for words in filter(len, self._listings[index].batches(control)):
+                yield WordBatch(self.code, route.lift_exactly(words))
+                control.take_over()  # the next words may be asked for on another thread
+
+
+class WordList(Sequence[Word]):
+    """Words that are found as they are iterated over, in no particular order.
+
+    `len` and `counts` finish the search. Whatever ended it early, such as a `TimeoutError`, is
+    raised again by each use that needs the missing words. Of a long list only the start is kept,
+    and a second pass searches again; indexing keeps the words up to the index.
+    """
+
+    def __init__(self, words: Iterable[Word]) -> None:
+        self._search = words if isinstance(words, _Search) else None
+        self._source: Iterator[Batch] = self._search.first_pass() if self._search else zip(words)
+        self._room = _KEPT_BYTES if self._search else math.inf
+        self._kept: list[Batch] = []
+        self._starts = [0]  # of the kept batches
+        self._drawn = 0
+        self._counts: Counter[int] = Counter()
+        self._failure: BaseException | None = None
+
+    def _draw(self) -> Batch | None:
+        if self._failure is not None:
+            raise self._failure
+        try:
+            if (batch := next(self._source, None)) is None:
+                return None
+            weights = batch.weights if isinstance(batch, WordBatch) else [batch[0].weight]
+            counts = {weight: n for weight, n in enumerate(np.bincount(weights).tolist()) if n}
+            self._counts.update(counts)
+            if self._room > 0:
+                self._keep(batch)
+                self._room -= _BYTES_PER_BATCH + _BYTES_PER_POSITION * int(np.sum(weights))
+            self._drawn += 1
+        except BaseException as failure:
+            # Also Ctrl-C in the middle of the accounts, which would lose the batch.
+            self._failure = failure
+            raise
+        return batch
+
+    def _keep(self, batch: Batch) -> None:
+        self._kept.append(batch)
+        self._starts.append(self._starts[-1] + len(batch))
+
+    def _batches(self) -> Iterator[Batch]:
+        again: Iterator[Batch] | None = None
         for index in count():
-            if not self._has(index):
+            if len(self._kept) <= index < self._drawn:
+                assert self._search is not None
+                again = again or islice(self._search.batches(Control()), index, None)
+                yield next(again)
+                continue
+            again = None
+            if (batch := self._kept[index] if index < self._drawn else self._draw()) is None:
                 return
-            yield self._words[index]
+            yield batch
+
+    def _keep_up_to(self, index: float) -> None:
+        if self._starts[-1] > index:
+            return
+        for batch in islice(self._batches(), len(self._kept), self._drawn):
+            self._keep(batch)
+        self._room = math.inf
+        while self._starts[-1] <= index and self._draw() is not None:
+            pass
+
+    def __iter__(self) -> Iterator[Word]:
+        return chain.from_iterable(self._batches())
 
     def __len__(self) -> int:
-        self._has(float("inf"))
-        return len(self._words)
+        return sum(self.counts.values())
 
     def __bool__(self) -> bool:
-        return self._has(0)
+        return bool(self._drawn or self._draw())
 
     @overload
     def __getitem__(self, index: int) -> Word: ...
@@ -65,13 +140,22 @@ class WordList(Sequence[Word]):
     def __getitem__(self, index: slice) -> list[Word]: ...
 
     def __getitem__(self, index: int | slice) -> Word | list[Word]:
-        self._has(index if isinstance(index, int) and index >= 0 else float("inf"))
-        return self._words[index]
+        if isinstance(index, slice):
+            start, stop, step = index.start or 0, index.stop, index.step or 1
+            is_from_the_front = stop is not None and min(start, stop, step) >= 0
+            self._keep_up_to(stop - 1 if is_from_the_front else math.inf)
+            return [self[place] for place in range(self._starts[-1])[index]]
+        self._keep_up_to(index if index >= 0 else math.inf)
+        place = range(self._starts[-1])[index]
+        batch = bisect_right(self._starts, place) - 1
+        return self._kept[batch][place - self._starts[batch]]
 
     @property
     def counts(self) -> dict[int, int]:
         """The number of words of each weight that has any, lightest first."""
-        return dict(sorted(Counter(word.weight for word in self).items()))
+        while self._draw() is not None:
+            pass
+        return dict(sorted(self._counts.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WordList, (iter(list(self)),)
@@ -108,17 +192,4 @@ def codewords(
     goal = Goal(whole_number("max_weight", max_weight, 0), True, bool(irreducible))
     code = as_code(code)
     check_question(code, options.question)
-    return WordList(_stream_words(code, goal, options))
-
-
-def _stream_words(code: Code, goal: Goal, options: Options) -> Iterator[Word]:
-    control = options.new_control()
-    try:
-        for route in listing_routes(code, options.question, control):
-            if route.problem.logicals is not None and not len(route.problem.logicals.indices):
-                continue
-            for word in list_words(route.problem, goal, options, control):
-                yield to_word(code, plain_word(route.lift_exactly(word)))
-                control.take_over()  # the next word may be asked for on another thread
-    except Stopped:
-        raise options.incomplete_list() from None
+    return WordList(_Search(code, goal, options))

@@ -9,5 +9,5 @@ from distverify._kernels.packed import Moves
 class Combinations:
     def __init__(self, moves: Moves, weight: int, depth: int, sketch_words: int) -> None: ...
     def run(
-        self, prefix: Sequence[int], count: int, limit: int, listing: bool, control: Control
+        self, prefix: Sequence[int], count: int, limit: int, sink: Any, control: Control
     ) -> tuple[int, list[NDArray[Any]]]: ...

@@ -214,12 +214,12 @@ cdef class Combinations:
             changed = self._advance()
         return 0
 
-    def run(self, prefix, int64_t count, int limit, bint listing, Control control not None):
+    def run(self, prefix, int64_t count, int limit, sink, Control control not None):
         """Try `count` combinations, from the first with this prefix; return (work, words).
 
-        Without `listing`, the one word is the lightest of them.
+        The words go to the sink; without one, the lightest is returned.
         """
-        cdef Finds finds = Finds(self.moves, limit, listing)
+        cdef Finds finds = Finds(self.moves, limit, sink)
         cdef int level, stopped
         for level in range(self.weight - self.depth):
             self.chosen[level] = prefix[level]

@@ -205,12 +205,10 @@ cdef class Coverer:
         for index in range(self.n):
             self.order[index] = <int32_t>index
 
-    def run(
-        self, uint64_t state, int64_t trials, int limit, bint listing, Control control not None
-    ):
-        """Return (work, words): all that were met if `listing`, or else the lightest."""
+    def run(self, uint64_t state, int64_t trials, int limit, sink, Control control not None):
+        """Return (work, words): the lightest word, unless a sink takes all that are met."""
         cdef int stopped = 0
-        self.finds = Finds(self.images, limit, listing)
+        self.finds = Finds(self.images, limit, sink)
         self._begin(control)
         with nogil:
             while trials > 0 and not stopped and self.finds.limit >= 0:

@@ -17,6 +17,6 @@ class Matcher:
         part: int,
         parts: int,
         limit: int,
-        listing: bool,
+        sink: Any,
         control: Control,
     ) -> tuple[int, list[NDArray[Any]]]: ...

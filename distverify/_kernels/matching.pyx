@@ -93,6 +93,7 @@ cdef class Matcher:
     cdef int32_t queued, prefix_count
     cdef uint32_t capacity, size
     cdef int bucket_bits, radius
+    cdef Py_ssize_t cut
     cdef uint64_t part, parts
     cdef int64_t work, next_poll
 
@@ -230,7 +231,26 @@ cdef class Matcher:
             chosen + probe.weight, self.entry_moves + <size_t>probe.entry * self.stored.radius,
             4 * stored_weight,
         )
+        if self.finds.listing and self._is_repeat(chosen, probe.weight, stored_weight):
+            return GO_ON
         return self.finds.confirm(chosen, probe.weight + stored_weight)
+
+    cdef bint _is_repeat(self, const int32_t* moves, int probed, int stored) noexcept nogil:
+        """Whether an earlier cut meets this word too, or this one a multiple that stands for it."""
+        cdef Py_ssize_t half = (self.moves.positions + 1) // 2, cut, offset
+        cdef int index, inside, weight = probed + stored
+        # Where the half that may be scaled is empty, the other one is scaled instead.
+        if not self.moves.has_syndrome and weight and (probed == 0 or stored == 0):
+            if moves[0] >= self.moves.leading_ends[self.moves.position_of[moves[0]]]:
+                return True
+        for cut in range(self.cut):
+            inside = 0
+            for index in range(weight):
+                offset = self.moves.position_of[moves[index]] - cut
+                inside += 0 <= offset < half or offset < -half
+            if inside <= self.stored.radius and weight - inside <= self.probing.radius:
+                return True
+        return False
 
     cdef int _look_up(self) except -1 nogil:
         """Walk the buckets of all queued probes in step, so that their cache misses overlap."""
@@ -364,20 +384,18 @@ cdef class Matcher:
         self._list_steps(
             &self.probing, self.steps + self.stored.count, cut + (self.moves.positions + 1) // 2
         )
-        self.size = 0
+        self.size, self.cut = 0, cut
         if _part_of(0, self.parts) == self.part:
             self._store(0, 0, 0)
         if self.stored.radius:
             status = self._fill(0, 0, 0, 0)
         return status or self._match_table()
 
-    def run(
-        self, cuts, uint32_t part, uint32_t parts, int limit, bint listing, Control control not None
-    ):
+    def run(self, cuts, uint32_t part, uint32_t parts, int limit, sink, Control control not None):
         """Match the halves at each cut, on one share of the hash values; return (work, words)."""
         cdef int status = GO_ON
         cdef Py_ssize_t cut
-        self.finds, self.control = Finds(self.moves, limit, listing), control
+        self.finds, self.control = Finds(self.moves, limit, sink), control
         self.part, self.parts, self.work, self.next_poll = part, parts, 0, 0
         for cut in cuts:
             with nogil:

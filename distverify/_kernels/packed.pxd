@@ -85,14 +85,16 @@ cdef class Finds:
     cdef Images images
     cdef int limit
     cdef bint listing
+    cdef object sink
     cdef uint8_t* buffer
     cdef uint64_t* total
-    cdef Py_ssize_t buffered
-    cdef dict words
+    cdef Py_ssize_t buffered, delivered
+    cdef bytearray held
 
     cdef uint8_t* blank(self) noexcept nogil
     # These two return 1 once an existence goal is met.
     cdef int keep(self) except -1 nogil
     cdef int confirm(self, const int32_t* chosen, int count) except -1 nogil
     cdef int flush(self) except -1
+    cdef int deliver(self) except -1
     cdef list collect(self)

@@ -7,7 +7,7 @@ from distverify._kernels.arena cimport Arena
 
 import numpy as np
 
-cdef Py_ssize_t BUFFERED_WORDS = 64
+cdef Py_ssize_t BUFFERED_WORDS = 64, BATCH_BYTES = 1 << 18
 
 
 cdef Layout _layout(int p, int m, int block):
@@ -165,16 +165,19 @@ cdef class Moves(Images):
 
 
 cdef class Finds:
-    """The words of one unit. Without `listing`, each word kept must be lighter than the last."""
+    """The words of one unit. A sink gets them all, in batches that start small.
 
-    def __init__(self, Images images not None, int limit, bint listing):
+    Without one, each word kept must be lighter than the last.
+    """
+
+    def __init__(self, Images images not None, int limit, sink):
         self.arena = Arena()
-        self.images, self.limit, self.listing = images, limit, listing
+        self.images, self.limit, self.sink, self.listing = images, limit, sink, sink is not None
         self.total = <uint64_t*>self.arena.take(
             8 * images.words + BUFFERED_WORDS * images.columns, 1
         )
         self.buffer = <uint8_t*>(self.total + images.words)
-        self.words = {}
+        self.held = bytearray()
 
     cdef uint8_t* blank(self) noexcept nogil:
         """A zeroed word to fill in and then offer to `keep`."""
@@ -191,7 +194,7 @@ cdef class Finds:
         if weight > self.limit or (weight == 0 and not self.images.has_syndrome):
             return 0
         self.buffered += 1
-        if self.buffered == BUFFERED_WORDS:
+        if self.buffered == BUFFERED_WORDS or self.listing and not self.delivered:
             with gil:
                 self.flush()
         if not self.listing:
@@ -241,13 +244,23 @@ cdef class Finds:
         return self.keep()
 
     cdef int flush(self) except -1:
-        cdef Py_ssize_t index, columns = self.images.columns
-        for index in range(self.buffered):
-            self.words[self.buffer[index * columns : (index + 1) * columns]] = None
+        self.held += self.buffer[: self.buffered * self.images.columns]
         self.buffered = 0
+        if self.listing and len(self.held) >= min(self.delivered, BATCH_BYTES):
+            self.deliver()
+        return 0
+
+    cdef int deliver(self) except -1:
+        if self.held:
+            batch, self.held = self.held, bytearray()
+            self.delivered += len(batch)
+            self.sink(np.frombuffer(batch, np.uint8).reshape(-1, self.images.columns))
         return 0
 
     cdef list collect(self):
+        """The lightest word, unless a sink has had them."""
         self.flush()
-        words = list(self.words) if self.listing else list(self.words)[len(self.words) - 1 :]
-        return [np.frombuffer(word, np.uint8).copy() for word in words]
+        if self.listing:
+            self.deliver()
+        lightest = self.held[len(self.held) - self.images.columns :]
+        return [np.frombuffer(lightest, np.uint8)] if lightest else []

@@ -2,6 +2,7 @@
 
 A move gives one position a non-zero value. The moves that follow the choice of a check make up
 an additively irreducible selection: they satisfy the check, and no subset of them sums to zero.
+A word can hold several selections. So where each must be met once, every move stands alone.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
@@ -195,7 +196,7 @@ cdef class SymbolTree(Tree):
             check = after[weight] = before[i]
             weight += self.sums[check] != 0
         node.weight, node.trail_start = weight, <int32_t>self.trail_length
-        node.is_fresh = parent.check == NO_CHECK or self.sums[parent.check] == 0
+        node.is_fresh = self.is_once or parent.check == NO_CHECK or self.sums[parent.check] == 0
         node.check = NO_CHECK if node.is_fresh else parent.check
         if not node.is_fresh:
             memcpy(node.is_sum, parent.is_sum, self.q)
@@ -223,7 +224,7 @@ cdef class SymbolTree(Tree):
                 while self.next_in_orbit[other] != position:
                     other = self.next_in_orbit[other]
                     self.is_taken[other] = True
-        elif parent.check == NO_CHECK or self._satisfies(parent.check, move):
+        elif self.is_once or parent.check == NO_CHECK or self._satisfies(parent.check, move):
             # Only a selection of one symbol refutes that symbol.
             self.is_banned[move] = True
             self.trail[self.trail_length] = move

@@ -37,7 +37,7 @@ cdef class Tree:
     cdef Rules rules
     cdef readonly int limit  # of the weight
     cdef int capacity  # the largest limit that the scratch allows
-    cdef bint is_listing, is_irreducible, has_syndrome
+    cdef bint is_listing, is_irreducible, is_once, has_syndrome
     cdef Frame* frames
     cdef int32_t* path  # the move made at each depth
     cdef int depth
@@ -51,6 +51,9 @@ cdef class Tree:
     cdef int32_t* found
     cdef int64_t found_length, found_capacity
     cdef int64_t steps
+    # While `run` has a sink: what it raised, and the words that it is owed, has had and may get.
+    cdef object sink, failure
+    cdef int64_t owed, delivered, largest_batch
 
     cdef void reserve_children(self, int64_t at_root, int64_t elsewhere) except *
     cdef int list_roots(self, int32_t* children) noexcept nogil
@@ -61,6 +64,7 @@ cdef class Tree:
     cdef void take_back_moves(self) noexcept nogil
     cdef void rewind(self) noexcept nogil
     cdef bint record(self, int length) noexcept nogil
+    cdef bint deliver(self) noexcept
     cdef int walk(
         self, const int32_t* begin, int begin_length, const int32_t* end, int end_length,
         int64_t most_steps, Control control,

@@ -16,7 +16,12 @@ class Tree:
     ) -> None: ...
     def set_limit(self, limit: int) -> None: ...
     def run(
-        self, begin: NDArray[Any] | None, end: NDArray[Any] | None, control: Control
+        self,
+        begin: NDArray[Any] | None,
+        end: NDArray[Any] | None,
+        control: Control,
+        sink: Any = None,
+        largest_batch: int = 1,
     ) -> tuple[int, list[list[int]]]: ...
     def deepen(
         self, limit: int, step: int, last: int, most_steps: int, growth: int, control: Control

@@ -16,6 +16,8 @@ from libc.string cimport memcpy
 from distverify._kernels.arena cimport Arena
 from distverify._kernels.control cimport Control
 
+import numpy as np
+
 
 cdef _raise_for(int status, Control control):
     if status == NO_MEMORY:
@@ -30,6 +32,7 @@ cdef class Tree:
         self.arena = Arena()
         self.limit = self.capacity = goal.weight
         self.is_listing, self.is_irreducible = goal.listing, goal.irreducible
+        self.is_once = goal.once
         self.has_syndrome = problem.syndrome is not None
         self.rules = Rules(
             "siblings" not in without,
@@ -92,7 +95,7 @@ cdef class Tree:
 
     cdef void rewind(self) noexcept nogil:
         self.take_back_moves()
-        self.found_length = self.steps = 0
+        self.found_length = self.steps = self.owed = self.delivered = 0
         self.is_word = False
         self.frames[0].count = self.restart(self.frames[0].children)
         self.frames[0].cursor = 0
@@ -112,7 +115,27 @@ cdef class Tree:
         for i in range(length):
             self.found[self.found_length + 1 + i] = self.path[i]
         self.found_length = needed
+        self.owed += 1
+        if self.sink is not None and self.owed >= min(self.delivered, self.largest_batch):
+            with gil:
+                return self.deliver()
         return True
+
+    cdef bint deliver(self) noexcept:
+        """Hand the words over, as rows of moves that are padded with -1."""
+        cdef int32_t[:, ::1] rows
+        cdef int64_t row, at = 0
+        try:
+            rows = batch = np.full((self.owed, self.limit + 1), -1, np.int32)
+            for row in range(self.owed):
+                memcpy(&rows[row, 0], self.found + at + 1, self.found[at] * sizeof(int32_t))
+                at += self.found[at] + 1
+            self.delivered += self.owed
+            self.owed = self.found_length = 0
+            self.sink(batch)
+        except BaseException as failure:
+            self.failure = failure
+        return self.failure is None
 
     cdef int walk(
         self, const int32_t* begin, int begin_length, const int32_t* end, int end_length,
@@ -203,8 +226,12 @@ cdef class Tree:
             at += self.found[at] + 1
         return words
 
-    def run(self, const int32_t[::1] begin, const int32_t[::1] end, Control control not None):
-        """The steps between two cuts, and the moves of each word. None is an end."""
+    def run(self, const int32_t[::1] begin, const int32_t[::1] end, Control control not None,
+            sink=None, int64_t largest_batch=1):
+        """The steps between two cuts, and the moves of each word. None is an end.
+
+        A sink gets the words instead, as they come, in batches that start small.
+        """
         cdef const int32_t* first = NULL
         cdef const int32_t* last = NULL
         cdef int first_length = 0, last_length = 0, status
@@ -212,8 +239,14 @@ cdef class Tree:
             first, first_length = &begin[0], begin.shape[0]
         if end is not None:
             last, last_length = &end[0], end.shape[0]
+        self.sink, self.largest_batch = sink, largest_batch
         with nogil:
             status = self.walk(first, first_length, last, last_length, INT64_MAX, control)
+        if sink is not None and status == FINISHED and self.owed:
+            self.deliver()
+        failure, self.sink, self.failure = self.failure, None, None
+        if failure is not None:
+            raise failure
         _raise_for(status, control)
         return self.steps, self.found_words()
 

@@ -25,14 +25,16 @@ class Goal(NamedTuple):
     """What the units of a level must yield between them.
 
     Without `listing`: some word that counts and has at most this weight, if one exists.
-    With it: every such word, in any order and possibly more than once; where there is no
-    syndrome, one scalar multiple of one image under the symmetries stands for all. With
-    `irreducible` as well, reducible words may be left out.
+    With it: every such word, in a fixed order but possibly more than once; where there is no
+    syndrome, one scalar multiple of one image under the symmetries stands for all. With `once`
+    as well, one multiple of each word comes exactly once. With `irreducible`, reducible words may
+    be left out.
     """
 
     weight: int
     listing: bool = False
     irreducible: bool = False
+    once: bool = False
 
 
 class Outcome(NamedTuple):
@@ -41,6 +43,9 @@ class Outcome(NamedTuple):
     work: int
     words: Sequence[Array] = ()
 
+
+# Takes the words of a listing as they are found, as the rows of an array of up to some 256 kB.
+Sink = Callable[[Array], object]
 
 # Runs one unit. If the control stops it first, it raises through `control.check()`.
 Runner = Callable[[int, Control], Outcome]
@@ -58,8 +63,11 @@ class Level(ABC):
     is_portable = False  # it pickles with its plan, so a worker need not plan it again
 
     @abstractmethod
-    def runner(self) -> Runner:
-        """A runner with its own scratch memory, for use by one thread at a time."""
+    def runner(self, sink: Sink | None = None) -> Runner:
+        """A runner with its own scratch memory, for use by one thread at a time.
+
+        In a listing, the words go to the sink if there is one, and not into the outcomes.
+        """
 
     def plan(self) -> bytes:
         """Bytes that differ if the units mean something else; stored work is tied to them."""
@@ -67,14 +75,14 @@ class Level(ABC):
 
 
 class FinishedLevel(Level):
-    """A level whose one unit was run while it was being planned."""
+    """A level whose one unit was run while it was being planned; never a listing."""
 
     units = 1
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
 
-    def runner(self) -> Runner:
+    def runner(self, sink: Sink | None = None) -> Runner:
         return lambda unit, control: self.outcome
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import islice
 from math import comb
 
+from distverify._algebra.field import Array
 from distverify._kernels.control import Control
-from distverify._methods.base import Goal, Level, Outcome, Runner, Settings, Technique
+from distverify._methods.base import Goal, Level, Outcome, Runner, Settings, Sink, Technique
 from distverify._plain import dense_word, plain_problem
 from distverify._problem import Problem
 from distverify._reference import problem as reference
@@ -33,10 +35,10 @@ class _ReferenceLevel(Level):
     def __init__(self, search: reference.Search, problem: reference.Problem, goal: Goal) -> None:
         self.search, self.problem, self.goal = search, problem, goal
 
-    def runner(self) -> Runner:
-        return self._run
+    def runner(self, sink: Sink | None = None) -> Runner:
+        return partial(self._run, sink)
 
-    def _run(self, unit: int, control: Control) -> Outcome:
+    def _run(self, sink: Sink | None, unit: int, control: Control) -> Outcome:
         steps = 0
 
         def poll() -> None:
@@ -45,6 +47,7 @@ class _ReferenceLevel(Level):
             control.check()
 
         found = self.search(self.problem, self.goal.weight, poll)
-        words = list(islice(found, None if self.goal.listing else 1))
-        columns = self.problem.n * self.problem.block
-        return Outcome(steps, [dense_word(word, columns) for word in words])
+        words: list[Array] = []
+        for word in islice(found, None if self.goal.listing else 1):
+            (sink or words.extend)(dense_word(word, self.problem.n * self.problem.block)[None])
+        return Outcome(steps, words)

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._algebra.linear import null_space
 from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError, UnsupportedError
+from distverify._errors import InputError, Stopped, UnsupportedError
 from distverify._kernels.control import Control
 from distverify._methods.base import Goal, Level, Technique
-from distverify._problem import Problem, Symmetry
+from distverify._problem import Problem, Symmetry, first_symbols
 from distverify._search.options import Options
-from distverify._search.scheduler import run_level
+from distverify._search.streaming import stream_level
 from distverify._search.techniques import build_technique
 from distverify._structure.symmetry import find_symmetries, symmetry_price
 from distverify._structure.weights import possible_weights
 
 _CHEAP = 2e-3
+# The first words should come at once, so a slow estimate is waited for only if much is at stake.
+_SECONDS_TO_ASK, _SHARE_TO_ASK = 0.25, 0.005
+_REMEMBERED_BYTES = 24_000_000
+_BYTES_BESIDE_A_KEY = 100
+_BATCH_BYTES = 1 << 18
 
 
 def _technique(
@@ -29,11 +35,14 @@ def _technique(
 ) -> Technique:
     """With the problem's symmetries, where they repay the search for them."""
     technique = build_technique(method, options.backend, problem, options.settings, control)
-    takes_symmetries = method == "ic" and options.backend == "fast" and problem.syndrome is None
-    if takes_symmetries and technique.listing_cost(weight, control) > symmetry_price(problem):
-        settings = options.settings._replace(symmetries=find_symmetries(problem, control))
-        return build_technique(method, options.backend, problem, settings, control)
-    return technique
+    if method != "ic" or options.backend != "fast" or problem.syndrome is not None:
+        return technique
+    price = symmetry_price(problem)
+    with suppress(Stopped):
+        if technique.listing_cost(weight, Control(price + _CHEAP, control)) <= price:
+            return technique
+    settings = options.settings._replace(symmetries=find_symmetries(problem, control))
+    return build_technique(method, options.backend, problem, settings, control)
 
 
 def choose_technique(
@@ -47,69 +56,146 @@ def choose_technique(
         )
     offers: list[tuple[float, str, Technique]] = []
     if options.method == "auto" and options.backend == "fast":
+        slow = []
         for method in ("ic", "bz", "mb", "pb"):
             with suppress(UnsupportedError):
                 technique = _technique(method, problem, weight, options, control)
-                offers.append((technique.listing_cost(weight, control), method, technique))
-                if offers[-1][0] < _CHEAP:
+                try:
+                    cost = technique.listing_cost(weight, Control(_SECONDS_TO_ASK, control))
+                except Stopped:
+                    slow.append((method, technique))
+                    continue
+                offers.append((cost, method, technique))
+                if cost < _CHEAP:
                     break
+        for method, technique in slow:
+            patience = _SHARE_TO_ASK * min((cost for cost, _, _ in offers), default=math.inf)
+            with suppress(UnsupportedError, Stopped):
+                cost = technique.listing_cost(weight, Control(patience, control))
+                offers.append((cost, method, technique))
+        control.check()
     if offers:
         return min(offers, key=lambda offer: offer[0])[1:]
     method = "ic" if options.method == "auto" else options.method
     return method, _technique(method, problem, weight, options, control)
 
 
-def _plan(
-    problem: Problem, goal: Goal, options: Options, control: Control
-) -> tuple[Level, tuple[Symmetry, ...]]:
-    """A level, and the symmetries up to which it lists."""
-    if options.method == "cs":
+class _Seen:
+    """The words listed so far, where the search itself cannot tell its repeats."""
+
+    def __init__(self) -> None:
+        self.keys: set[bytes] = set()
+        self.size = 0  # in bytes
+
+    def new_ones(self, words: Array, q: int, remember: bool) -> Array:
+        packed = np.packbits(words, axis=1) if q == 2 else words
+        text, width = packed.tobytes(), packed.shape[1]
+        keys = {text[row * width : (row + 1) * width]: row for row in range(len(words))}
+        rows = [row for key, row in keys.items() if key not in self.keys]
+        if remember:
+            self.keys.update(keys)
+            # Until it is listed, a word is held whole too.
+            self.size += len(rows) * (max(width, words.shape[1] // 2) + _BYTES_BESIDE_A_KEY)
+        return words[rows]
+
+
+class Listing:
+    """Each word once; where there is no syndrome, as the multiple whose first symbol is 1.
+
+    It is planned once, so every pass gives the same batches.
+    """
+
+    def __init__(self, problem: Problem, goal: Goal, options: Options, control: Control) -> None:
+        self.problem, self.options = problem, options
+        weight = min(goal.weight, problem.n)
+        if problem.syndrome is None:
+            weight = possible_weights(problem, control).below(weight + 1)
+        self.goal = goal._replace(weight=weight)
+        self._technique: Technique | None = None
+        self._levels: dict[bool, Level] = {}
+
+    def _exact_technique(self, control: Control) -> Technique:
+        if self._technique is None:
+            options = self.options
+            options = options._replace(method="auto") if options.method == "cs" else options
+            self._technique = choose_technique(self.problem, self.goal.weight, options, control)[1]
+        return self._technique
+
+    def _plan(self, once: bool, control: Control) -> Level:
+        options = self.options
+        if options.method != "cs" or once:
+            return self._exact_technique(control).level(self.goal._replace(once=once), control)
         from distverify._methods.dense.covering_set import CoveringLevel
 
-        chance, seed, backend = options.failure_probability, options.seed, options.backend
-        return CoveringLevel(problem, goal, chance, seed, control, backend, options.memory), ()
-    _, technique = choose_technique(problem, goal.weight, options, control)
-    return technique.level(goal, control), technique.settings.symmetries
+        return CoveringLevel(
+            self.problem, self.goal, options.failure_probability, options.seed, control,
+            options.backend, options.memory,
+        )  # fmt: skip
+
+    def _found(self, once: bool, control: Control) -> Generator[Array, None, None]:
+        if once not in self._levels:
+            self._levels[once] = self._plan(once, control)
+        return stream_level(self._levels[once], self.options.thread_count(), control)
+
+    def batches(self, control: Control) -> Iterator[Array]:
+        if self.problem.syndrome is None and self.goal.weight < 1:
+            return
+        options, seen = self.options, _Seen()
+        symmetries = (
+            () if options.method == "cs" else self._exact_technique(control).settings.symmetries
+        )
+        if symmetries or options.method == "cs" or options.backend == "reference":
+            # Remembering the words allows a quicker search, for as long as they are few.
+            with closing(self._found(False, control)) as found:
+                if (yield from self._new_images(found, symmetries, seen, control)):
+                    return
+        with closing(self._found(True, control)) as found:
+            for words in map(self._normalised, found):
+                if seen.keys:
+                    words = seen.new_ones(words, self.problem.field.q, remember=False)
+                yield self._wanted(words, control)
+
+    def _new_images(
+        self, found: Iterator[Array], symmetries: Sequence[Symmetry], seen: _Seen, control: Control
+    ) -> Generator[Array, None, bool]:
+        """Returns whether it listed them all."""
+        field = self.problem.field
+        for words in found:
+            words = self._wanted(seen.new_ones(self._normalised(words), field.q, True), control)
+            waiting = [words]
+            while waiting:
+                control.check()
+                yield (words := waiting.pop())
+                if symmetries and len(words) and not self._is_full(seen):
+                    images = np.concatenate([each.apply(words, field) for each in symmetries])
+                    images = seen.new_ones(self._normalised(images), field.q, True)
+                    waiting += np.array_split(images, 1 + images.nbytes // _BATCH_BYTES)
+            if self._is_full(seen):
+                return False
+        return True
+
+    def _is_full(self, seen: _Seen) -> bool:
+        return seen.size > _REMEMBERED_BYTES and self.options.backend == "fast"
+
+    def _normalised(self, words: Array) -> Array:
+        field = self.problem.field
+        if field.q == 2 or self.problem.syndrome is not None:
+            return words
+        return field.multiply[field.invert[first_symbols(words)][:, None], words]
+
+    def _wanted(self, words: Array, control: Control) -> Array:
+        if not self.goal.irreducible:
+            return words
+        rows = []
+        for row, word in enumerate(words):
+            control.check()
+            if not is_reducible(self.problem, word):
+                rows.append(row)
+        return words[rows]
 
 
 def list_words(problem: Problem, goal: Goal, options: Options, control: Control) -> Iterator[Array]:
-    """Each word once; where there is no syndrome, as the multiple whose first symbol is 1."""
-    weight = min(goal.weight, problem.n)
-    if problem.syndrome is None:
-        weight = possible_weights(problem, control).below(weight + 1)
-        if weight < 1:
-            return
-    level, symmetries = _plan(problem, goal._replace(weight=weight), options, control)
-    seen: set[bytes] = set()
-    reports = run_level(level, range(level.units), options.thread_count(), control)
-    with closing(reports):
-        for report in reports:
-            for found in report.outcome.words if report else ():
-                orbit = _new_images(problem, found, symmetries, seen, control)
-                if orbit and not (goal.irreducible and is_reducible(problem, found)):
-                    yield from orbit
-
-
-def _new_images(
-    problem: Problem,
-    word: Array,
-    symmetries: tuple[Symmetry, ...],
-    seen: set[bytes],
-    control: Control,
-) -> list[Array]:
-    """The word's orbit, unless it has been seen."""
-    field, images, waiting = problem.field, [], [word]
-    while waiting:
-        control.check()
-        word = waiting.pop()
-        if field.q > 2 and problem.syndrome is None:
-            word = field.multiply[field.invert[word[(word != 0).argmax()]]][word]
-        columns = word.nonzero()[0]
-        if (key := columns.astype(np.int32).tobytes() + word[columns].tobytes()) not in seen:
-            seen.add(key)
-            images.append(word)
-            waiting += [symmetry.apply(word, field) for symmetry in symmetries]
-    return images
+    return chain.from_iterable(Listing(problem, goal, options, control).batches(control))
 
 
 def is_reducible(problem: Problem, word: Array) -> bool:

@@ -93,8 +93,8 @@ def _as_asked(problem: Problem, code: QuantumCode, question: Question) -> Proble
 
 
 def _as_pauli(half: int, word: Array) -> Array:
-    pauli = np.zeros(2 * len(word), np.uint8)
-    pauli[half::2] = word
+    pauli = np.zeros((*word.shape[:-1], 2 * word.shape[-1]), np.uint8)
+    pauli[..., half::2] = word
     return pauli
 
 

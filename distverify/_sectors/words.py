@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 
 from distverify._algebra.field import Array
+from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.base import Code
 from distverify._codes.paulis import LETTERS
 from distverify._codes.quantum import QuantumCode
@@ -19,6 +23,29 @@ def to_word(code: Code, symbols: Vector, logical_class: tuple[int, ...] | None =
     pairs = {c >> 1: (symbols.get(c & ~1, 0), symbols.get(c | 1, 0)) for c in symbols}
     values = [LETTERS[x + 2 * z] for x, z in pairs.values()] if code.q == 2 else pairs.values()
     return Word(tuple(pairs), tuple(values), logical_class)
+
+
+class WordBatch:
+    """Code words, held compactly until they are asked for."""
+
+    def __init__(self, code: Code, vectors: Array) -> None:
+        self.code, self.rows = code, SparseMatrix.from_dense(vectors)
+        self.weights = self.rows.row_weights
+        if isinstance(code, QuantumCode):
+            self.weights = np.count_nonzero(vectors[:, ::2] | vectors[:, 1::2], axis=1)
+
+    def __len__(self) -> int:
+        return self.rows.rows
+
+    def __getitem__(self, index: int) -> Word:
+        return to_word(self.code, self.rows.row(index))
+
+    def __iter__(self) -> Iterator[Word]:
+        if isinstance(self.code, QuantumCode):
+            return (to_word(self.code, symbols) for symbols in self.rows.to_dicts())
+        columns, values = tuple(self.rows.indices.tolist()), tuple(self.rows.values.tolist())
+        spans = pairwise(self.rows.starts.tolist())
+        return (Word(columns[start:stop], values[start:stop]) for start, stop in spans)
 
 
 def to_vector(code: Code, word: Word) -> Array:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from distverify._algebra.field import Array
+from distverify._errors import Stopped
 from distverify._kernels.control import Control
 from distverify._kernels.tree_sampling import cut_tree, new_classes, sample_tree
 from distverify._methods.base import (
@@ -19,8 +20,10 @@ from distverify._methods.base import (
     Outcome,
     Runner,
     Settings,
+    Sink,
     Technique,
 )
+from distverify._methods.clusters.images import list_images
 from distverify._methods.clusters.trees import TreeFactory
 from distverify._problem import Problem
 
@@ -32,6 +35,10 @@ _MAX_PER_CLASS = 100
 _ROOM_OF_A_PACKED_TREE = 16  # the least weight for which one is built
 _UNITS_WANTED = 128
 _MAX_UNITS = 1 << 17
+# A listing is planned roughly, so that its first words come at once.
+_MAX_PER_CLASS_OF_A_LISTING, _MAX_UNITS_OF_A_LISTING = 4, 1024
+_SECONDS_TO_CUT_A_LISTING = 0.15
+_BATCH_BYTES = 1 << 18
 _MIN_UNIT_NANOSECONDS = 2_000_000
 _MAX_UNIT_NANOSECONDS = 600_000_000
 
@@ -93,7 +100,8 @@ class Clusters(Technique):
                 screened = self.sample(goal, True, 1, control)
                 if screened.steps < best.steps:
                     best, cost_per_class = screened, screened.sampled_steps
-            per_class = min(_SAMPLED_SHARE * best.steps // cost_per_class, _MAX_PER_CLASS)
+            most = _MAX_PER_CLASS_OF_A_LISTING if goal.listing else _MAX_PER_CLASS
+            per_class = min(_SAMPLED_SHARE * best.steps // cost_per_class, most)
             if best.outcome is None and per_class >= 2:
                 best = self.sample(goal, best.is_screened, per_class, control, best.classes)
             self._estimates[goal] = best
@@ -112,26 +120,35 @@ class Clusters(Technique):
         classes = new_classes(tree) if classes is None else classes.copy()
         started = thread_time()
         steps, taken, words = sample_tree(tree, classes, per_class, in_full, control)
-        outcome = None if words is None else self.outcome(taken, words)
+        outcome = None if words is None else self.outcome(taken, [] if goal.listing else words)
         return TreeEstimate(steps, is_screened, classes, taken, thread_time() - started, outcome)
 
     def cost(self, weight: int, control: Control) -> float:
         return self.estimate(Goal(weight), control).seconds
 
     def listing_cost(self, weight: int, control: Control) -> float:
-        return self.estimate(Goal(weight, listing=True), control).seconds
+        goal = Goal(weight, listing=True, once=not self.settings.symmetries)
+        return self.estimate(goal, control).seconds
 
     def level(self, goal: Goal, control: Control) -> Level:
         estimate = self.estimate(goal, control)
-        if estimate.outcome is not None:
+        if estimate.outcome is not None and not goal.listing:
             return FinishedLevel(estimate.outcome)
         pace = self.factory.node_nanoseconds
         unit_steps = min(estimate.steps / _UNITS_WANTED, _MAX_UNIT_NANOSECONDS / pace)
-        unit_steps = max(unit_steps, _MIN_UNIT_NANOSECONDS / pace, estimate.steps / _MAX_UNITS)
+        most = _MAX_UNITS_OF_A_LISTING if goal.listing else _MAX_UNITS
+        unit_steps = max(unit_steps, _MIN_UNIT_NANOSECONDS / pace, estimate.steps / most)
         cuts: list[Array] = []
         if estimate.steps > 2 * unit_steps:
             tree = self._tree_for(goal, estimate.is_screened)
-            cuts = cut_tree(tree, estimate.subtree_sizes(), unit_steps, control)
+            sizes = estimate.subtree_sizes()
+            try:
+                patience = _SECONDS_TO_CUT_A_LISTING if goal.listing else None
+                cuts = cut_tree(tree, sizes, unit_steps, Control(patience, control))
+            except Stopped:
+                control.check()
+                sizes[:2], sizes[2:] = math.inf, 0  # a unit for each pair of first moves
+                cuts = cut_tree(tree, sizes, 1, control)
         return _ClusterLevel(self, goal, estimate.is_screened, cuts)
 
     def outcome(self, steps: int, found: Sequence[Sequence[int]]) -> Outcome:
@@ -150,11 +167,24 @@ class _ClusterLevel(Level):
         self.cuts = [None, *cuts, None]
         self.units = len(cuts) + 1
 
-    def runner(self) -> Runner:
-        tree = self.technique.factory.build(self.goal, self.is_screened)
+    def runner(self, sink: Sink | None = None) -> Runner:
+        factory = self.technique.factory
+        tree = factory.build(self.goal, self.is_screened)
 
         def run(unit: int, control: Control) -> Outcome:
-            return self.technique.outcome(*tree.run(self.cuts[unit], self.cuts[unit + 1], control))
+            begin, end = self.cuts[unit : unit + 2]
+            if not self.goal.listing:
+                return self.technique.outcome(*tree.run(begin, end, control))
+            listed: list[Array] = []
+
+            def take(moves: Array) -> None:
+                if self.goal.once and factory.symmetries:
+                    list_images(factory, moves, sink or listed.extend, control)
+                else:
+                    (sink or listed.extend)(factory.words(moves))
+
+            batch = _BATCH_BYTES // max(factory.problem.checks.columns, 4 * self.goal.weight, 1)
+            return Outcome(tree.run(begin, end, control, take, batch)[0], listed)
 
         return run
 

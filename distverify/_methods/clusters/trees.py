@@ -33,6 +33,8 @@ _MAX_PACKED_CHECKS = 1 << 16
 # A pattern prunes only words that meet one orbit twice, which is rare among many orbits.
 _MAX_PATTERN_ORBITS = 40
 _MAX_PATTERN_ELEMENTS = 2048
+# Heavier checks refute so many patterns that these would take more memory than a listing may.
+_MAX_PATTERN_WIDTH = 128
 _MAX_SCREENING_BYTES = 1 << 25
 
 
@@ -42,7 +44,8 @@ class TreeFactory:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.without, self.memory = problem, settings.without, settings.memory
         use_group = "symmetry" not in self.without and problem.syndrome is None
-        permutations = position_maps(problem, settings.symmetries) if use_group else []
+        self.symmetries = settings.symmetries if use_group else ()
+        permutations = position_maps(problem, self.symmetries)
         self.roots, self.next_in_orbit = roots_and_orbits(problem, permutations)
         self.is_packed = (
             problem.is_binary
@@ -86,8 +89,13 @@ class TreeFactory:
             )
         if self.is_packed:
             layout = self._layout if is_screened else None
+            # Patterns skip some images of a word and not others, so repeats could not be told.
+            is_wide = (
+                goal.listing and problem.checks.row_weights.max(initial=0) > _MAX_PATTERN_WIDTH
+            )
+            elements = None if goal.once or is_wide else self.elements
             return _packed.PackedTree(
-                problem, goal, self.without, self.roots, self.next_in_orbit, self.elements, layout
+                problem, goal, self.without, self.roots, self.next_in_orbit, elements, layout
             )
         if problem.is_binary:
             return SparseTree(problem, goal, self.without, self.roots, self.next_in_orbit)
@@ -111,14 +119,23 @@ class TreeFactory:
             listed = min(listed, goal.weight * int(problem.checks.transposed.row_weights.max()))
         return 5 * problem.n * values + 4 * (goal.weight + 2) * (widest * values + listed)
 
-    def word(self, moves: Sequence[int]) -> Array:
+    def positions(self, moves: Array) -> Array:
+        """Padding stays -1."""
         problem = self.problem
-        word = np.zeros(problem.checks.columns, np.uint8)
-        if problem.is_binary:
-            word[moves] = 1
-            return word
-        q, block = problem.field.q, problem.block
-        positions, values = np.divmod(np.array(moves, np.int64), q**block)
-        for part in range(block):
-            word[positions * block + part] = values // q**part % q
+        return moves if problem.is_binary else moves // problem.field.q**problem.block
+
+    def words(self, moves: Array) -> Array:
+        """From rows of moves, padded with -1."""
+        problem, positions = self.problem, self.positions(moves)
+        q, rows = problem.field.q, np.arange(len(moves))[:, None]
+        words = np.zeros((len(moves), problem.n + 1, problem.block), np.uint8)
+        for part in range(problem.block):
+            words[rows, positions, part] = 1 if problem.is_binary else moves // q**part % q
+        return words[:, :-1].reshape(len(moves), problem.checks.columns)
+
+    def word(self, moves: Sequence[int]) -> Array:
+        if not self.problem.is_binary:
+            return self.words(np.array([moves], np.int64))[0]
+        word = np.zeros(self.problem.n, np.uint8)
+        word[moves] = 1
         return word

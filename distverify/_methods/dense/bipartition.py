@@ -13,9 +13,16 @@ from distverify._errors import UnsupportedError
 from distverify._kernels import load_kernel
 from distverify._kernels.control import Control
 from distverify._kernels.packed import Moves
-from distverify._methods.base import Goal, Level, Outcome, Runner, Technique
+from distverify._methods.base import Goal, Level, Outcome, Runner, Sink, Technique
 from distverify._methods.dense.encoding import label_rows, require_memory, sphere, syndrome_encoding
-from distverify._methods.dense.windows import MAX_COUNT, Ball, Shape, WindowTechnique, plan_digest
+from distverify._methods.dense.windows import (
+    MAX_COUNT,
+    Ball,
+    Shape,
+    WindowTechnique,
+    outside_of,
+    plan_digest,
+)
 from distverify._problem import Problem
 
 _kernel = load_kernel("matching")
@@ -103,13 +110,13 @@ class MatchingLevel(Level):
         splits = [(each.cuts_per_unit, each.halves.parts) for each in self.matchings]
         return plan_digest(self.balls, splits)
 
-    def runner(self) -> Runner:
-        return _MatchingRunner(self)
+    def runner(self, sink: Sink | None = None) -> Runner:
+        return _MatchingRunner(self, sink)
 
 
 class _MatchingRunner:
-    def __init__(self, level: MatchingLevel) -> None:
-        self.level = level
+    def __init__(self, level: MatchingLevel, sink: Sink | None) -> None:
+        self.level, self.sink = level, sink
         self.prepared: _Matching | None = None
         self.kernel: Any = None
 
@@ -125,8 +132,11 @@ class _MatchingRunner:
             self.prepared = each
         group, part = divmod(unit - level.starts[index], each.halves.parts)
         cuts = range(each.halves.cuts)[group * each.cuts_per_unit :][: each.cuts_per_unit]
-        limit, listing, _ = level.goal
-        return Outcome(*self.kernel.run(cuts, part, each.halves.parts, limit, listing, control))
+        listed: list[Array] = []
+        goal = level.goal
+        sink = outside_of(level.balls[:index], self.sink or listed.extend) if goal.listing else None
+        work, found = self.kernel.run(cuts, part, each.halves.parts, goal.weight, sink, control)
+        return Outcome(work, found or listed)
 
 
 class MatchingBipartition(Technique):

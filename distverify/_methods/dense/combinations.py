@@ -14,9 +14,17 @@ from distverify._algebra.field import Array
 from distverify._kernels import load_kernel
 from distverify._kernels.control import Control
 from distverify._kernels.packed import Moves, symbols_per_word
-from distverify._methods.base import Goal, Level, Outcome, Runner
+from distverify._methods.base import Goal, Level, Outcome, Runner, Sink
 from distverify._methods.dense.encoding import Encoding, require_memory, sphere
-from distverify._methods.dense.windows import MAX_COUNT, Ball, Shape, WindowTechnique, plan_digest
+from distverify._methods.dense.windows import (
+    MAX_COUNT,
+    Ball,
+    Shape,
+    WindowTechnique,
+    outside_of,
+    plan_digest,
+)
+from distverify._problem import first_symbols
 
 _kernel = load_kernel("combinations")
 
@@ -60,7 +68,9 @@ def _sketch_words(encoding: Encoding, weight: int, allowed: int) -> int:
 class _Sphere:
     """The combinations of exactly `weight` moves of one encoding, in lexicographic order."""
 
-    def __init__(self, encoding: Encoding, moves: Moves, weight: int, limit: int) -> None:
+    def __init__(self, balls: list[Ball], moves: Moves, weight: int, limit: int) -> None:
+        """It lies in the last of the balls."""
+        self.balls, encoding = balls, balls[-1].encoding
         self.moves, self.weight, self.widths = moves, weight, encoding.widths
         self.q = encoding.problem.field.q
         positions = self.widths.count(1), self.widths.count(2)
@@ -69,6 +79,12 @@ class _Sphere:
         is_normalised = encoding.problem.syndrome is None and weight > self.depth
         self.scalars = self.q - 1 if is_normalised else 1
         self.count = sphere(self.q, *positions, weight) // self.scalars
+
+    def without_repeats(self, sink: Sink) -> Sink:
+        sink, encoding = outside_of(self.balls[:-1], sink), self.balls[-1].encoding
+        if self.scalars == self.q - 1 or encoding.problem.syndrome is not None:
+            return sink
+        return lambda words: sink(words[first_symbols(words[:, encoding.variables]) == 1])
 
     @cached_property
     def _completions(self) -> list[list[int]]:
@@ -107,10 +123,10 @@ class CombinationLevel(Level):
         require_memory(sum(each.encoding.move_bytes for each in balls), memory, "the moves")
         self.balls, self.goal = balls, goal
         self.spheres = []
-        for encoding, radius in balls:
+        for index, (encoding, radius) in enumerate(balls, 1):
             moves = Moves(encoding)
             weights = range(encoding.problem.syndrome is None, min(radius, goal.weight) + 1)
-            self.spheres += [_Sphere(encoding, moves, weight, goal.weight) for weight in weights]
+            self.spheres += [_Sphere(balls[:index], moves, w, goal.weight) for w in weights]
         self.spheres.sort(key=lambda each: each.weight)
         self.starts = [0, *accumulate(each.count for each in self.spheres)]
         self.units = max(1, -(-self.starts[-1] // _UNIT_COMBINATIONS))
@@ -119,17 +135,17 @@ class CombinationLevel(Level):
         depths = [each.depth for each in self.spheres]
         return plan_digest(self.balls, depths, _UNIT_COMBINATIONS)
 
-    def runner(self) -> Runner:
-        return _CombinationRunner(self)
+    def runner(self, sink: Sink | None = None) -> Runner:
+        return _CombinationRunner(self, sink)
 
 
 class _CombinationRunner:
-    def __init__(self, level: CombinationLevel) -> None:
-        self.level = level
+    def __init__(self, level: CombinationLevel, sink: Sink | None) -> None:
+        self.level, self.sink = level, sink
         self.prepared: _Sphere | None = None
 
     def __call__(self, unit: int, control: Control) -> Outcome:
-        level, (limit, listing, _) = self.level, self.level.goal
+        level, limit = self.level, self.level.goal.weight
         begin, end = unit * _UNIT_COMBINATIONS, (unit + 1) * _UNIT_COMBINATIONS
         work = 0
         words: list[Array] = []
@@ -144,11 +160,10 @@ class _CombinationRunner:
                     each.moves, each.weight, each.depth, each.sketch_words
                 )
                 self.prepared = each
-            steps, found = self.kernel.run(prefix, count, limit, listing, control)
+            sink = each.without_repeats(self.sink or words.extend) if level.goal.listing else None
+            steps, found = self.kernel.run(prefix, count, limit, sink, control)
             work += steps
-            if listing:
-                words += found
-            elif found:
+            if found:
                 words, limit = found, level.balls[0].encoding.problem.weight(found[0]) - 1
         return Outcome(work, words)
 

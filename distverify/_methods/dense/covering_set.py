@@ -6,14 +6,14 @@ from fractions import Fraction
 from hashlib import blake2b
 from math import ceil, comb, exp, log, log1p
 from random import Random
-from typing import Any
 
 import numpy as np
 
+from distverify._algebra.field import Array
 from distverify._kernels import load_kernel
 from distverify._kernels.control import Control
 from distverify._kernels.packed import Images
-from distverify._methods.base import DEFAULT_MEMORY, Goal, Level, Outcome, Runner
+from distverify._methods.base import DEFAULT_MEMORY, Goal, Level, Outcome, Runner, Sink
 from distverify._methods.dense.encoding import syndrome_encoding
 from distverify._plain import dense_word, plain_problem
 from distverify._problem import Problem
@@ -119,7 +119,7 @@ class CoveringLevel(Level):
         plan = self.backend, self.seed, self.window, self.trials_per_unit, hex(self.trials)
         return repr(plan).encode()
 
-    def runner(self) -> Runner:
+    def runner(self, sink: Sink | None = None) -> Runner:
         fast = None if self.backend == "reference" else _kernel.Coverer(self.images, self.window)
 
         def run(unit: int, control: Control) -> Outcome:
@@ -127,20 +127,25 @@ class CoveringLevel(Level):
             # Hashed, so that the streams of different units and seeds are unrelated.
             label = f"{self.seed} {self.goal.weight} {self.window} {unit:x}".encode()
             state = int.from_bytes(blake2b(label, digest_size=8).digest(), "little")
+            listed: list[Array] = []
+            take = (sink or listed.extend) if self.goal.listing else None
             if fast is None:
-                return self._run_reference(Random(state), trials, control)
-            return Outcome(*fast.run(state, trials, self.goal.weight, self.goal.listing, control))
+                work, found = trials, self._run_reference(Random(state), trials, take, control)
+            else:
+                work, found = fast.run(state, trials, self.goal.weight, take, control)
+            return Outcome(work, found or listed)
 
         return run
 
-    def _run_reference(self, random: Random, trials: int, control: Control) -> Outcome:
-        words: list[Any] = [
-            word
-            for _ in range(trials)
+    def _run_reference(
+        self, random: Random, trials: int, sink: Sink | None, control: Control
+    ) -> list[Array]:
+        words = []
+        for _ in range(trials):
             for word in reference.trial(
                 self.plain, self.window, self.goal.weight, random, control.check
-            )
-        ]
-        if words and not self.goal.listing:
-            words = [min(words, key=self.plain.weight)]
-        return Outcome(trials, [dense_word(word, self.problem.checks.columns) for word in words])
+            ):
+                words.append(dense_word(word, self.problem.checks.columns))
+                if sink is not None:
+                    sink(words.pop()[None])
+        return sorted(words, key=self.problem.weight)[:1]

@@ -19,13 +19,14 @@ import numpy as np
 from distverify._algebra.field import Array
 from distverify._algebra.linear import rank
 from distverify._kernels.control import Control
-from distverify._methods.base import Goal, Level, Settings, Technique
+from distverify._methods.base import Goal, Level, Settings, Sink, Technique
 from distverify._methods.dense.encoding import (
     Encoding,
     Solutions,
     Window,
     label_rows,
     require_memory,
+    sphere,
 )
 from distverify._problem import Problem
 
@@ -36,6 +37,7 @@ _LOOK_SECONDS = 0.5, 1e6
 _MAX_ATTEMPTS = 24
 _MAX_PLANNING_SECONDS = 0.25
 _PLANNING_SHARE = 0.1
+_SECONDS_PER_REPEAT = 5e-7
 # Larger counts are all equally out of reach, and would overflow a float.
 MAX_COUNT = 10**100
 
@@ -52,6 +54,25 @@ class Ball(NamedTuple):
 
     encoding: Encoding
     radius: int
+
+    def holds(self, words: Array) -> Array:
+        variables, block = self.encoding.variables, self.encoding.problem.block
+        is_set = words[:, variables] != 0
+        if block > 1 and len(variables):
+            firsts = np.unique(variables // block, return_index=True)[1]
+            is_set = np.logical_or.reduceat(is_set, np.sort(firsts), axis=1)
+        return is_set.sum(axis=1) <= self.radius
+
+
+def outside_of(balls: Sequence[Ball], sink: Sink) -> Sink:
+    """A word is listed by the first ball that holds it."""
+
+    def take(words: Array) -> None:
+        for ball in balls:
+            words = words[~ball.holds(words)]
+        sink(words)
+
+    return take
 
 
 def plan_digest(balls: Sequence[Ball], *details: object) -> bytes:
@@ -207,13 +228,28 @@ class WindowTechnique(Technique):
         self._windows = {key: each for key, each in self._windows.items() if each in chosen}
         return best
 
+    def _shape_for_many_words(self, weight: int, control: Control) -> Shape | None:
+        """Fewer windows than a proof would take, if meeting each word in several costs more."""
+        problem, dimension = self.problem, self._measure(control)
+        q, checks = problem.field.q, problem.checks.columns - dimension
+        heaviest = min(weight, problem.n - problem.n // q**problem.block)
+        words = min(sphere(q**problem.block, problem.n, 0, heaviest) // q**checks, MAX_COUNT)
+        ranking = self._ranking(weight, dimension)
+        _, shape = min(
+            ranking, key=lambda each: each[0] + _SECONDS_PER_REPEAT * words * each[1].windows
+        )
+        return None if shape == ranking[0][1] else shape
+
     def level(self, goal: Goal, control: Control) -> Level:
         if goal.weight < 0 or self._solve(control).is_empty:
             return self._level([], goal)
         goal = goal._replace(weight=min(goal.weight, self.problem.n))
+        plan = self._plan(goal.weight, control)
+        if goal.listing and (shape := self._shape_for_many_words(goal.weight, control)):
+            plan = self._try(shape, 0, goal.weight, control)[0]
         balls = [
             Ball(window.encoding, min(radius, len(window.widths)))
-            for window, radius in self._plan(goal.weight, control)
+            for window, radius in plan
             if radius >= 0
         ]
         return self._level(balls, goal)

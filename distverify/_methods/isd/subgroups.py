@@ -18,20 +18,13 @@ _MIN_POOL = 6
 _MAX_ORDER = 64
 
 
-def compose(first: Symmetry, second: Symmetry, field: Field) -> Symmetry:
-    image = second.image.take(first.image)
-    if field.q == 2:
-        return Symmetry(image, first.scale)
-    return Symmetry(image, field.multiply[first.scale, second.scale.take(first.image)])
-
-
 def power(symmetry: Symmetry, exponent: int, field: Field) -> Symmetry:
     """The exponent is at least 1."""
     result = symmetry
     for digit in f"{exponent:b}"[1:]:
-        result = compose(result, result, field)
+        result = result.then(result, field)
         if digit == "1":
-            result = compose(result, symmetry, field)
+            result = result.then(symmetry, field)
     return result
 
 
@@ -51,8 +44,8 @@ class SubgroupSampler:
         pool, random = self._pool, self._random
         for _ in range(4):
             target, source = random.sample(range(len(pool)), 2)
-            pool[target] = compose(pool[target], pool[source], self._field)
-            self._product = compose(self._product, pool[target], self._field)
+            pool[target] = pool[target].then(pool[source], self._field)
+            self._product = self._product.then(pool[target], self._field)
         image = self._product.image
         cycle_lengths = np.bincount(orbit_labels([image], len(image)))
         order = lcm(*set(cycle_lengths.tolist()) - {0})

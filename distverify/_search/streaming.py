@@ -1,0 +1,104 @@
+"""The words of a level as they are found, in a fixed order and in bounded memory."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections import deque
+from collections.abc import Generator
+
+from distverify._algebra.field import Array
+from distverify._errors import Stopped
+from distverify._kernels.control import Control
+from distverify._methods.base import Level
+from distverify._search.scheduler import WAIT_SECONDS
+
+_UNREAD_BYTES = 1 << 23
+_UNREAD_UNITS_PER_THREAD = 16
+
+
+class _Pipes:
+    """A queue for each unit under way, ended by None. The reader is at the first."""
+
+    def __init__(self, level: Level, threads: int, control: Control) -> None:
+        self.level, self.most_pipes = level, threads * _UNREAD_UNITS_PER_THREAD
+        self.control = Control(parent=control)
+        self.changed = threading.Condition()
+        self.pipes: deque[deque[Array | None]] = deque()
+        self.begun = self.unread_bytes = 0
+        self.failure: BaseException | None = None
+
+    def work(self) -> None:
+        pipe: deque[Array | None] = deque()
+        try:
+            run = self.level.runner(lambda words: self._put(pipe, words))
+            while (unit := self._begin(pipe := deque())) is not None:
+                run(unit, self.control)
+                self._put(pipe, None)
+        except BaseException as failure:
+            self.end(failure)
+
+    def end(self, failure: BaseException) -> None:
+        with self.changed:
+            self.failure = self.failure or failure
+            self.control.stop()
+            self.changed.notify_all()
+
+    def _begin(self, pipe: deque[Array | None]) -> int | None:
+        with self.changed:
+            self.changed.wait_for(lambda: self.failure or len(self.pipes) < self.most_pipes)
+            self.control.check()
+            if self.begun == self.level.units:
+                return None
+            self.pipes.append(pipe)
+            self.begun += 1
+            return self.begun - 1
+
+    def _put(self, pipe: deque[Array | None], words: Array | None) -> None:
+        if words is not None and not len(words):
+            return
+        with self.changed:
+            # An empty pipe always has room, as the reader may be waiting for it.
+            self.changed.wait_for(
+                lambda: self.failure or not pipe or self.unread_bytes < _UNREAD_BYTES
+            )
+            self.control.check()
+            pipe.append(words)
+            self.unread_bytes += 0 if words is None else words.nbytes
+            self.changed.notify_all()
+
+    def get(self, control: Control) -> Array | None:
+        """The next batch, or None at the end of a unit."""
+        with self.changed:
+            while True:
+                control.check()  # first, as it knows why the workers were stopped
+                if self.failure is not None:
+                    raise self.failure
+                if self.pipes and self.pipes[0]:
+                    break
+                self.changed.wait(WAIT_SECONDS)
+            if (words := self.pipes[0].popleft()) is None:
+                self.pipes.popleft()
+            else:
+                self.unread_bytes -= words.nbytes
+            self.changed.notify_all()
+            return words
+
+
+def stream_level(level: Level, threads: int, control: Control) -> Generator[Array, None, None]:
+    """Batches of words, unit by unit. Closing the generator stops the work."""
+    threads = min(threads, level.units, level.max_threads or threads)
+    pipes = _Pipes(level, threads, control)
+    workers = [threading.Thread(target=pipes.work, daemon=True) for _ in range(threads)]
+    try:
+        for worker in workers:
+            worker.start()
+        for _ in range(level.units):
+            while (words := pipes.get(control)) is not None:
+                yield words
+    finally:
+        if not sys.is_finalizing():
+            pipes.end(Stopped())
+            for worker in workers:
+                if worker.ident is not None and worker is not threading.current_thread():
+                    worker.join()
