@@ -73,6 +73,13 @@ class BuildKernels(build_ext):
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
 
+    def build_extensions(self):
+        # GCC for Windows misaligns vectors on the stack (its bug 54412), so it gets no AVX.
+        if sys.platform in ("win32", "cygwin", "msys") and self.compiler.compiler_type != "msvc":
+            wide = tuple(f"_{level}" for level in LEVEL_FLAGS if level != "baseline")
+            self.extensions[:] = [each for each in self.extensions if not each.name.endswith(wide)]
+        super().build_extensions()
+
     def build_extension(self, extension):
         family = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
         level = extension.name.rpartition("_")[2]

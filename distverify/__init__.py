@@ -3,11 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from distverify._codes.base import Code
-from distverify._codes.classical import ClassicalCode
-from distverify._codes.error_model import ErrorModel
-from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
-from distverify._errors import InputError, UnsupportedError
 from distverify._version import __version__
 
 if TYPE_CHECKING:
@@ -19,7 +14,12 @@ if TYPE_CHECKING:
     from distverify._api.distance import distance, verify
     from distverify._api.embedding import get_include
     from distverify._api.estimate import Cost, Estimate, estimate
+    from distverify._codes.base import Code
+    from distverify._codes.classical import ClassicalCode
+    from distverify._codes.error_model import ErrorModel
+    from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
     from distverify._codes.stim_faults import ErrorLocation
+    from distverify._errors import InputError, UnsupportedError
     from distverify._io.load import load
     from distverify._io.save import save
     from distverify._io.words import save_words
@@ -33,7 +33,8 @@ if TYPE_CHECKING:
     )
     from distverify._word import Word
 
-# These load on first use, so that importing the package stays quick.
+# These load on first use. So importing is quick, and the command can report a broken installation
+# with its own exit status, where Python would give 1.
 _HOMES = {
     "_api.audit": ("Audit", "check"),
     "_api.batch": ("batch",),
@@ -42,7 +43,12 @@ _HOMES = {
     "_api.distance": ("distance", "verify"),
     "_api.embedding": ("get_include",),
     "_api.estimate": ("Cost", "Estimate", "estimate"),
+    "_codes.base": ("Code",),
+    "_codes.classical": ("ClassicalCode",),
+    "_codes.error_model": ("ErrorModel",),
+    "_codes.quantum": ("CSSCode", "StabilizerCode", "SubsystemCode"),
     "_codes.stim_faults": ("ErrorLocation",),
+    "_errors": ("InputError", "UnsupportedError"),
     "_io.load": ("load",),
     "_io.save": ("save",),
     "_io.words": ("save_words",),

@@ -8,7 +8,7 @@ import pytest
 
 import distverify as dv
 from distverify._cli import main
-from distverify._search import levels
+from distverify._search import levels, remote
 
 distributed = pytest.importorskip("distributed")
 
@@ -55,3 +55,27 @@ def test_a_killed_worker_changes_nothing(client, cluster, tmp_path):
 def test_the_command_line_takes_an_address(client, cluster, capsys):
     assert main(["distance", "two-gross", "--scheduler", cluster.scheduler_address, "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["distance"] == 18
+
+
+def test_a_worker_without_the_package_is_named(client, monkeypatch):
+    monkeypatch.setattr(remote, "__name__", "distverify_that_the_workers_lack")
+    with pytest.raises(dv.InputError, match=r"worker tcp://127.0.0.1:\d+ cannot import distverify"):
+        dv.distance(dv.families.steane(), client=client)
+
+
+def test_a_worker_that_plans_other_units_is_a_failure(client, cluster, monkeypatch, capsys):
+    monkeypatch.setattr(remote, "PLANNING_VERSION", 0)
+    assert (
+        main(["verify", "shor", "--at-least", "3", "--scheduler", cluster.scheduler_address]) == 4
+    )
+    assert "plans other units" in capsys.readouterr().err
+
+
+def test_a_scheduler_without_workers_is_reported(capsys, monkeypatch):
+    monkeypatch.setattr(levels, "_WORTH_A_CLUSTER", 0)
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as empty:
+        command = f"verify bb-756 --at-least 24 --timeout 2 --scheduler {empty.scheduler_address}"
+        assert main(command.split()) == 3
+    assert all("no workers" in text for text in capsys.readouterr())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from distverify._codes.base import Code
@@ -27,7 +27,11 @@ from distverify._validation import whole_number
 
 @dataclass(frozen=True)
 class Audit:
-    """`valid` is false if a check failed; `reason` then says which, and the bounds are None."""
+    """`valid` is true if the checks passed. Otherwise `reason` says why, and the bounds are None.
+
+    `status` is "confirmed" if every unit was replayed, "sampled" if only some were, which is no
+    proof, "unchecked" if none was, or "rejected". With a `sector`, the bounds are on dX or dZ.
+    """
 
     valid: bool
     lower: int | None
@@ -35,12 +39,22 @@ class Audit:
     checked: tuple[str, ...]
     trusted: tuple[str, ...]
     reason: str | None = None
+    sector: str | None = None
+    replayed: int = 0
+    units: int | None = None
+
+    @property
+    def status(self) -> str:
+        if self.valid:
+            return "confirmed" if self.replayed == self.units else "sampled"
+        return "unchecked" if self.units else "rejected"
 
     def __bool__(self) -> bool:
         return self.valid
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"checked": list(self.checked), "trusted": list(self.trusted)}
+        lists = {"checked": list(self.checked), "trusted": list(self.trusted)}
+        return asdict(self) | lists | {"status": self.status}
 
 
 def check(
@@ -54,7 +68,8 @@ def check(
     """Audit a certificate, against `code` if it is given.
 
     `replay` is the number of units of each search to run again, or "all". They are drawn at
-    random, and unpredictably unless there is a `seed`.
+    random, and unpredictably unless there is a `seed`. A sample is no proof, and with 0 the
+    certificate is not found valid. A search that another release planned is replayed in full.
 
     >>> import distverify as dv
     >>> path = getfixture("tmp_path") / "steane.json"
@@ -71,7 +86,14 @@ def check(
         lower, upper = auditor.audit(None if code is None else as_code(code))
     except Flaw as flaw:
         return Audit(False, None, None, tuple(auditor.checked), (), str(flaw))
-    return Audit(True, lower, upper, tuple(auditor.checked), tuple(auditor.trusted))
+    audit = Audit(
+        True, lower, upper, tuple(auditor.checked), tuple(auditor.trusted), None, auditor.sector,
+        auditor.replayed, auditor.units,
+    )  # fmt: skip
+    if audit.units and not audit.replayed:
+        reason = "no unit was replayed, so nothing supports its lower bound"
+        return replace(audit, valid=False, lower=None, upper=None, reason=reason)
+    return audit
 
 
 class _Auditor:
@@ -82,8 +104,11 @@ class _Auditor:
         self.control = Control()
         self.checked: list[str] = []
         self.trusted: list[str] = []
+        self.sector: str | None = None
+        self.replayed = self.units = 0
 
     def audit(self, expected: Code | None) -> tuple[int | None, int | None]:
+        self.is_comparable = member(self.document, "planning", int) == PLANNING_VERSION
         code = rebuild_code(member(self.document, "code", dict))
         self.checked.append(
             f"the matrices define a code ({code.kind}, n = {code.n}, q = {code.q}) and have the "
@@ -117,6 +142,7 @@ class _Auditor:
         except InputError as error:
             raise Flaw(str(error)) from None
         if options.sector in ("X", "Z"):
+            self.sector = options.sector
             self.trusted.append(
                 f"nothing about the other sector: the bounds are on d{options.sector}"
             )
@@ -162,13 +188,14 @@ class _Auditor:
         except InputError as error:
             raise Flaw(f"{prefix}its search cannot be planned: {error}") from None
         what = f"the {search.method} search to weight {search.weight}"
-        is_comparable = self.document.get("planning") == PLANNING_VERSION
+        is_comparable = self.is_comparable
         if is_comparable and (level.units, fingerprint(level)) != (search.units, search.plan):
             raise Flaw(f"{prefix}its units are not those that cover {what}")
         if is_comparable:
             self.checked.append(f"{prefix}its {level.units} units cover {what}")
         units: Any = range(level.units)
-        if self.sample < level.units:
+        # Without counts to compare, a sample would say next to nothing.
+        if self.sample < level.units and (is_comparable or not self.sample):
             units = sorted(self.chance.sample(units, int(self.sample)))
         with closing(run_level(level, units, self.options.thread_count(), self.control)) as reports:
             for unit, outcome in filter(None, reports):
@@ -179,8 +206,8 @@ class _Auditor:
                         f"{prefix}unit {unit} takes {outcome.work} steps, not {search.work[unit]}"
                     )
         self.checked.append(f"{prefix}{len(units)} of {level.units} units replayed, with no word")
+        self.replayed, self.units = self.replayed + len(units), self.units + level.units
         if len(units) < level.units:
-            note = f"{prefix}that the other {level.units - len(units)} units have no word"
-            if not is_comparable:
-                note += "; another release planned them, so no count is compared"
-            self.trusted.append(note)
+            self.trusted.append(
+                f"{prefix}that the other {level.units - len(units)} units have no word"
+            )

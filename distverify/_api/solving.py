@@ -32,12 +32,22 @@ def solve(
     checkpoint: PathLike | None = None,
     certificate: PathLike | None = None,
 ) -> Result:
-    started, control = perf_counter(), options.new_control()
-    store = proof = run = stopped = None
-    if checkpoint is not None or certificate is not None:
-        from distverify._storage.store import Store
+    if options.client is not None:
+        from distverify._search.remote import check_workers
 
-        store = Store(code, options, checkpoint, certificate)
+        check_workers(options.client)
+    if checkpoint is None and certificate is None:
+        return _solve(code, options, None)
+    from distverify._storage.store import Store
+
+    store = Store(code, options, checkpoint, certificate)
+    with store.reserved():
+        return _solve(code, options, store)
+
+
+def _solve(code: Code, options: Options, store: Any) -> Result:
+    started, control = perf_counter(), options.new_control()
+    proof = run = stopped = None
     try:
         if store is None:
             proof = Proof(code, find_sectors(code, options.question, control))
@@ -59,10 +69,10 @@ def solve(
             store.save()
     confidence = run.confidence if run else None
     result = _result(code, proof, options, started, stopped=stopped, confidence=confidence)
-    if store and proof:
-        store.certify(result)
-    elif certificate is not None:
-        result = replace(result, message="no certificate was written, as the set-up did not finish")
+    if store and (note := store.certify(result)):
+        result = replace(result, message="; ".join(filter(None, [result.message, note])))
+    if stopped and options.client is not None and not options.client.nthreads():
+        result = replace(result, message="the Dask scheduler has no workers")
     if stopped == "interrupted":
         raise Interrupted(result)
     return result

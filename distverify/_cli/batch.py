@@ -13,12 +13,14 @@ import click
 from distverify._api.batch import Labelled, open_output, stream_rows
 from distverify._cli.display import describe_progress, live_line
 from distverify._cli.flags import flags, take_input_options
-from distverify._cli.inputs import input_options, read_input
+from distverify._cli.inputs import input_files, input_options, read_input
 from distverify._errors import InputError
 from distverify._io.load import load_all
 from distverify._messages import printable
+from distverify._paths import check_distinct
 from distverify._search.options import validate
 from distverify._storage.batch_files import first_line, format_row
+from distverify._storage.files import has_content
 
 
 @click.command()
@@ -37,6 +39,10 @@ def batch(
     if pairs and len(inputs) % 2:
         raise InputError(f"--pairs needs an even number of files, not {len(inputs)}")
     options = validate(**arguments)
+    # One with content is refused unless it holds batch results, which a wildcard may well name.
+    if output is not None and not has_content(output):
+        for name in inputs:
+            check_distinct({"--output": output}, input_files(name, None))
     file = open_output(output, "csv" if csv else None)
     format = "csv" if csv else "jsonl"
     groups: list[tuple[str, ...]]

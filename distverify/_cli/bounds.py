@@ -14,15 +14,18 @@ import click
 from distverify._api import distance as api
 from distverify._cli.display import describe_progress, live_line
 from distverify._cli.flags import code_arguments, flags, json_flag, take_code
-from distverify._cli.inputs import Command
-from distverify._cli.output import describe, duration, print_json
+from distverify._cli.inputs import Command, input_files
+from distverify._cli.output import describe, duration, print_json, warn
 from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes.base import Code
+from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
+from distverify._codes.quantum import SubsystemCode
 from distverify._errors import InputError
 from distverify._io.words import describe_word, save_words
 from distverify._messages import printable
-from distverify._search.results import Interrupted, Result, Verdict
+from distverify._paths import check_distinct, check_no_stored_work, check_writable, is_stream
+from distverify._search.results import Interrupted, Progress, Result, Verdict
 
 
 def _search_flags(command: Command) -> Command:
@@ -80,11 +83,40 @@ def _connection(address: str | None) -> Iterator[Any]:
         yield client
 
 
+class _Watcher:
+    """Shows the progress, and says when a cluster has nobody to do the work."""
+
+    def __init__(self, client: Any, show: Callable[[str], None] | None) -> None:
+        self.client, self.show = client, show
+        self.had_workers, self.next_look = True, 0.0
+
+    def __call__(self, progress: Progress) -> None:
+        if self.client is not None and progress.seconds >= self.next_look:
+            has_workers, self.next_look = bool(self.client.nthreads()), progress.seconds + 2
+            if self.had_workers and not has_workers:
+                warn("the scheduler has no workers; long steps will wait for one to join")
+            self.had_workers = has_workers
+        if self.show is not None:
+            self.show(describe_progress(progress))
+
+
+def _check_outputs(arguments: dict[str, Any], witness_path: str | None) -> None:
+    outputs = {f"--{name}": arguments[name] for name in ("checkpoint", "certificate")}
+    others = input_files(arguments["input"], arguments["input_z"])
+    if witness_path is not None and not is_stream(witness_path):
+        outputs["--witness"] = witness_path
+    check_distinct(outputs, others | {"standard output": 1})
+    if witness_path is not None:
+        check_writable(witness_path)
+        check_no_stored_work(witness_path)
+
+
 def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
     started = perf_counter()
     as_json, explain, witness_path, words_as, address = (
         arguments.pop(name) for name in ("as_json", "explain", "witness", "words_as", "scheduler")
     )
+    _check_outputs(arguments, witness_path)
     code = take_code(arguments)
     if explain:
         if not isinstance(code, ErrorModel):
@@ -93,26 +125,54 @@ def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
     if (arguments["timeout"] or 0) > 0:
         arguments["timeout"] = max(arguments["timeout"] - (perf_counter() - started), 0)
     with _connection(address) as client, live_line() as show:
-        progress = (lambda update: show(describe_progress(update))) if show else None
+        progress = _Watcher(client, show) if client or show else None
         try:
             result = function(code, progress=progress, client=client, **arguments)
         except Interrupted as interruption:
             result = interruption.result
-    faults = []
-    if explain and isinstance(code, ErrorModel) and result.witness is not None:
-        faults = code.explain(result.witness.support)
-    if as_json:
-        explanation = {"explanation": [asdict(fault) for fault in faults]} if explain else {}
-        print_json(code, result.to_dict() | explanation)
-    else:
-        print(*_lines(code, result), *(printable(f"  {fault}") for fault in faults), sep="\n")
-    sys.stdout.flush()
-    if witness_path is not None and result.witness is not None:
-        save_words(result.witness, witness_path, words_as, n=code.n)
+    try:
+        _print_result(code, result, as_json, explain)
+    finally:
+        # Even if nobody reads the output.
+        if witness_path is not None and result.witness is not None:
+            save_words(result.witness, witness_path, words_as, n=code.n)
     if result.stopped == "interrupted":
         return INTERRUPTED
     status = result.status if isinstance(result, Verdict) else "proved"
     return {"proved": 0, "refuted": REFUTED, "undecided": UNDECIDED}[status]
+
+
+def _print_result(code: Code, result: Result, as_json: bool, explain: bool) -> None:
+    if not as_json:
+        print(*_lines(code, result), sep="\n", flush=True)
+    faults, failure = [], None
+    if explain and isinstance(code, ErrorModel) and result.witness is not None:
+        try:
+            faults = code.explain(result.witness.support)
+        except InputError as error:
+            failure = f"the witness cannot be explained: {error}"
+    if as_json:
+        explanation = {"explanation": [asdict(fault) for fault in faults]} if explain else {}
+        print_json(code, result.to_dict() | explanation)
+    else:
+        sys.stdout.writelines(printable(f"  {fault}") + "\n" for fault in faults)
+    sys.stdout.flush()
+    if failure is not None:
+        warn(failure)
+    if result.lower is None and result.k == 0 and not isinstance(code, ErrorModel):
+        warn(_k0_warning(code, result))
+
+
+def _k0_warning(code: Code, result: Result) -> str:
+    claim = ", so any claim holds" if isinstance(result, Verdict) else ""
+    shapes = [matrix.shape for matrix in code._matrices().values()]
+    if code._reading_notes and all(rows > columns for rows, columns in shapes):
+        hint = "it has more rows than columns, so --transpose may be missing, or not be needed"
+    elif isinstance(code, (ClassicalCode, SubsystemCode)):
+        hint = "check that it was read as you meant"
+    else:
+        hint = "--k0 stabilizer gives the distance of code tables"
+    return f"k = 0 as read{claim}; {hint}"
 
 
 def _lines(code: Code, result: Result) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ import click
 from distverify._api import audit as api
 from distverify._cli.flags import flags, json_flag, take_code
 from distverify._cli.inputs import input_options
-from distverify._cli.status import REFUTED
+from distverify._cli.status import REFUTED, UNDECIDED
 from distverify._messages import printable
 
 
@@ -32,16 +33,23 @@ def check(certificate: str, replay: str, as_json: bool, **arguments: Any) -> int
         threads=arguments["threads"],
         seed=arguments["seed"],
     )
-    if as_json:
-        print(json.dumps(audit.to_dict()))
-        return 0 if audit.valid else REFUTED
-    if not audit.valid:
-        print(printable(f"REJECTED: {audit.reason}"))
-        return REFUTED
+    print(json.dumps(audit.to_dict()) if as_json else "\n".join(_lines(audit)))
+    return {"rejected": REFUTED, "unchecked": UNDECIDED}.get(audit.status, 0)
+
+
+def _lines(audit: api.Audit) -> Iterator[str]:
+    if audit.status == "rejected":
+        yield printable(f"REJECTED: {audit.reason}")
+        return
+    name = f"d{audit.sector or ''}"
+    claim = f"{audit.lower} <= {name}" + (f" <= {audit.upper}" if audit.upper else "")
     if audit.lower is None:
-        print("valid: no word exists")
-    else:
-        print(f"valid: {audit.lower} <= d" + (f" <= {audit.upper}" if audit.upper else ""))
+        claim = f"no {audit.sector + ' ' if audit.sector else ''}word exists"
+    yield {
+        "confirmed": f"valid: {claim}",
+        "sampled": f"no proof, but a sample of {audit.replayed} of its {audit.units} units passed "
+        f"(--replay all runs every one); it claims {claim}",
+        "unchecked": f"NOT CHECKED: {audit.reason}",
+    }[audit.status]
     for title, notes in (("Checked", audit.checked), ("Taken on trust", audit.trusted)):
-        print(f"{title}:", *(f"  - {note}" for note in notes or ["nothing"]), sep="\n")
-    return 0
+        yield from (f"{title}:", *(f"  - {note}" for note in notes or ["nothing"]))

@@ -7,10 +7,11 @@ from typing import Any
 
 import click
 
-from distverify._cli.inputs import input_options, read_input
+from distverify._cli.inputs import input_files, input_options, read_input
 from distverify._cli.output import describe
 from distverify._errors import InputError
 from distverify._io.save import FORMATS, save
+from distverify._paths import check_distinct
 
 
 @click.command()
@@ -43,6 +44,9 @@ def convert(
             "name the file to write with -o, or give --to FORMAT for standard output; a second "
             "file without -o is read as Hz"
         )
+    outputs = {"--output": output, "--output-z": output_z}
+    files = {flag: path for flag, path in outputs.items() if path != "-"}
+    check_distinct(files, input_files(first, second))
     code = read_input(first, second, **options)
     save(code, output, to, path_z=output_z)
     click.echo(describe(code), err=True)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 import click
 
-from distverify._cli.status import BAD_INPUT
+from distverify._cli.status import BAD_INPUT, BROKEN_PIPE
 from distverify._version import __version__
 
 _MODULES = {
@@ -23,7 +24,24 @@ _MODULES = {
 }
 
 
+@contextmanager
+def _own_status_for_a_broken_pipe() -> Iterator[None]:
+    """Click would exit with 1, which here means "refuted"."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise click.exceptions.Exit(BROKEN_PIPE) from None
+
+
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _own_status_for_a_broken_pipe():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with _own_status_for_a_broken_pipe():
+            return super().invoke(ctx)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULES)
 
@@ -38,7 +56,8 @@ class _Commands(click.Group):
 def distverify() -> None:
     """Find and prove the minimum distance of classical codes, quantum codes and circuits.
 
-    Exit status: 0 answered or proved, 1 refuted, 2 bad input, 3 undecided, 130 interrupted.
+    Exit status: 0 answered or proved, 1 refuted or rejected, 2 bad input, 3 undecided, 4 another
+    failure, 130 interrupted, 141 output cut off.
     """
 
 

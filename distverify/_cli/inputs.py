@@ -40,6 +40,16 @@ def input_options(command: Command) -> Command:
     return command
 
 
+def input_files(first: str, second: str | None) -> dict[str, str | int | None]:
+    """Those that exist, for `check_distinct`; standard input may come from a file too."""
+    names = {"the input": first, "the second input": second or ""}
+    return {
+        role: 0 if name == "-" else name
+        for role, name in names.items()
+        if name == "-" or os.path.exists(name)
+    }
+
+
 def read_input(first: str, second: str | None = None, **options: Any) -> Code:
     """A file, "-" or a built-in name; an existing file wins."""
     is_file = first == "-" or (os.path.exists(first) and not os.path.isdir(first))

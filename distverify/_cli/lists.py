@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
 from time import perf_counter
 from typing import Any
 
@@ -22,6 +25,7 @@ from distverify._io.words import describe_word, format_words
 from distverify._messages import quote
 from distverify._word import Word
 
+_UNBUFFERED_LINES = 1000
 _shared_flags = flags(
     "method", "timeout", "threads", "seed", "sector", "memory", "failure-probability", "backend"
 )
@@ -36,15 +40,25 @@ class _Tally:
         self.stopped: str | None = None
         self.started = perf_counter()
 
-    def of(self, words: Iterable[Word]) -> Iterator[Word]:
+    @contextmanager
+    def _noting_a_stop(self) -> Iterator[None]:
         try:
-            for word in words:
-                self.counts[word.weight] += 1
-                yield word
+            yield
         except TimeoutError:
             self.stopped = "timeout"
         except KeyboardInterrupt:
             self.stopped = "interrupted"
+
+    def of(self, words: Iterable[Word]) -> Iterator[Word]:
+        with self._noting_a_stop():
+            for word in words:
+                self.counts[word.weight] += 1
+                yield word
+
+    def count(self, words: listing.WordList) -> None:
+        with self._noting_a_stop():
+            len(words)
+        self.counts = words._counts
 
     def fields(self) -> dict[str, Any]:
         return {
@@ -75,15 +89,22 @@ class _Tally:
 def codewords(count: bool, words_as: str, as_json: bool, **arguments: Any) -> int:
     """List the codewords, or non-trivial logical operators, of INPUT up to a weight."""
     code, tally = take_code(arguments), _Tally()
-    words = tally.of(listing.codewords(code, **arguments))
-    if as_json or count:
-        listed = [word.to_dict() for word in words if not count]
-        if as_json:
-            print_json(code, tally.fields() | ({} if count else {"words": listed}))
-        else:
-            print(tally.summary(code, "words"))
+    words = listing.codewords(code, **arguments)
+    if count:
+        tally.count(words)
+        print_json(code, tally.fields()) if as_json else print(tally.summary(code, "words"))
+    elif as_json:
+        # The words come first, so that none need be held.
+        texts = (json.dumps(word.to_dict()) for word in tally.of(words))
+        sys.stdout.write('{"words": [' + next(texts, ""))
+        sys.stdout.writelines(", " + text for text in texts)
+        print_json(code, tally.fields(), opening="], ")
     else:
-        sys.stdout.writelines(format_words(words, words_as, code.n))
+        lines = format_words(tally.of(words), words_as, code.n)
+        # The first ones show at once, even through a pipe.
+        for line in islice(lines, _UNBUFFERED_LINES):
+            print(line, end="", flush=True)
+        sys.stdout.writelines(lines)
         print(tally.summary(code, "words"), file=sys.stderr)
     return tally.status
 

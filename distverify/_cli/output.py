@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import sys
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from distverify._algebra.symplectic import factors
 from distverify._codes.base import Code
 from distverify._io.options import format_polynomial
 from distverify._io.reading import PAULI_KINDS
+from distverify._messages import printable
 
 _KIND_NAMES = {"css": "CSS code", "error-model": "error model"}
 
@@ -41,9 +44,14 @@ def describe(code: Code) -> str:
     return ", ".join(parts) + (f" (read: {notes})" if notes else "")
 
 
-def print_json(code: Code, fields: dict[str, Any]) -> None:
+def warn(text: str) -> None:
+    with suppress(OSError):
+        print(printable(f"distverify: warning: {text}"), file=sys.stderr)
+
+
+def print_json(code: Code, fields: dict[str, Any], opening: str = "{") -> None:
     about = {"kind": code.kind, "read": describe(code), "n": code.n, "k": code._k, "q": code.q}
-    print(json.dumps(about | fields))
+    print(opening + json.dumps(about | fields)[1:])
 
 
 def duration(seconds: float) -> str:

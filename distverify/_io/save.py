@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 
 from distverify._algebra import symplectic
 from distverify._algebra.field import Field
@@ -24,7 +25,7 @@ from distverify._io import (
 )
 from distverify._io.reading import PAULI_KINDS
 from distverify._messages import quote
-from distverify._paths import PathLike, check_path, writing_to
+from distverify._paths import PathLike, check_distinct, check_path, writing_to
 
 Pieces = Iterable[str] | Iterable[bytes]
 
@@ -80,14 +81,6 @@ def _contents(code: Code, format: str, files: int) -> list[Pieces]:
     return [write(matrix, field, kind) for matrix in named.values()]
 
 
-def _write(path: str, pieces: list[bytes]) -> None:
-    if path == "-":
-        sys.stdout.buffer.writelines(pieces)
-        return
-    with writing_to(path), open(path, "wb") as stream:
-        stream.writelines(pieces)
-
-
 def save(
     code: Code,
     path: PathLike,
@@ -108,8 +101,9 @@ def save(
     """
     paths = [check_path(path)] + ([] if path_z is None else [check_path(path_z)])
     format = _choose_format(paths[0], format)
-    if len(set(map(os.path.abspath, paths))) < len(paths):
+    if len(set(paths)) < len(paths):
         raise InputError("the two output files must differ")
+    check_distinct(dict(zip(("the first output", "the second"), paths, strict=False)))
     # All is made before a file is opened, so that a refusal leaves existing files as they were.
     contents = [
         [piece.encode() if isinstance(piece, str) else piece for piece in pieces]
@@ -117,5 +111,8 @@ def save(
     ]
     if len(contents) != len(paths):
         raise InputError(f"as {format} this code takes one file, so give no second one")
-    for name, encoded in zip(paths, contents, strict=True):
-        _write(name, encoded)
+    with ExitStack() as files:  # neither file is replaced unless both can be written
+        for name, encoded in zip(paths, contents, strict=True):
+            stream = sys.stdout.buffer if name == "-" else files.enter_context(writing_to(name))
+            stream.writelines(encoded)
+            stream.flush()

@@ -84,7 +84,7 @@ def save_words(
     """
     format, name = one_of("format", format, WORD_FORMATS), check_path(path)
     lines = format_words(_each_word(words), format, None if n is None else whole_number("n", n, 1))
-    # Words that do not suit the format are refused before an existing file is emptied.
+    # Words that do not suit the format are refused before a file is made.
     first_lines = list(islice(lines, 2))
-    with writing_to(name), open(name, "w", encoding="ascii") as stream:
-        stream.writelines(chain(first_lines, lines))
+    with writing_to(name, keep_a_part=True) as stream:
+        stream.writelines(line.encode("ascii") for line in chain(first_lines, lines))

@@ -2,6 +2,7 @@
 
 import os
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from distverify._kernels.control import best_vector_level
@@ -10,7 +11,9 @@ _LEVELS = ("baseline", "avx2", "avx512")
 
 
 def supported_levels() -> tuple[str, ...]:
-    return _LEVELS[: best_vector_level() + 1]
+    """Those that this CPU runs, and that were built."""
+    wider = _LEVELS[1 : best_vector_level() + 1]
+    return _LEVELS[0], *(level for level in wider if find_spec(f"{__name__}.elimination_{level}"))
 
 
 def _chosen_level() -> str:
@@ -18,7 +21,7 @@ def _chosen_level() -> str:
     wanted = os.environ.get("DISTVERIFY_SIMD", "").strip().lower() or supported[-1]
     if wanted not in supported:
         raise ImportError(
-            f"DISTVERIFY_SIMD must be one of {', '.join(supported)} on this CPU, not {wanted!r}"
+            f"DISTVERIFY_SIMD must be one of {', '.join(supported)} here, not {wanted!r}"
         )
     return wanted
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import pickle
+import pkgutil
 import queue
 import threading
 from collections.abc import Iterable
@@ -11,7 +12,9 @@ from itertools import islice
 from time import perf_counter
 from typing import Any
 
+from distverify._errors import InputError
 from distverify._kernels.control import Control
+from distverify._messages import printable
 from distverify._methods.base import Level, Outcome, Runner
 from distverify._search.scheduler import WAIT_SECONDS, Finished, Reports
 from distverify._search.techniques import PLANNING_VERSION, Job, fingerprint
@@ -59,6 +62,21 @@ def _run_task(level: _WorkerLevel, units: list[int]) -> tuple[list[Outcome], flo
     return level.run(units)
 
 
+def check_workers(client: Any, addresses: list[str] | None = None) -> None:
+    """A worker that cannot import this module would die on its first task, without a word."""
+    wanted = f"{__name__}:PLANNING_VERSION"
+    answers = client.run(pkgutil.resolve_name, wanted, workers=addresses, on_error="return")
+    for address, answer in answers.items():
+        advice = "install the same distverify on every worker"
+        if isinstance(answer, (ImportError, AttributeError)):
+            raise InputError(
+                printable(f"the worker {address} cannot import distverify ({answer}): {advice}")
+            )
+        # Another error means that the worker has just left.
+        if not isinstance(answer, BaseException) and answer != PLANNING_VERSION:
+            raise RuntimeError(printable(f"the worker {address} plans other units: {advice}"))
+
+
 def run_remotely(
     client: Any, job: Job, level: Level, units: Iterable[int], control: Control
 ) -> Reports:
@@ -71,6 +89,7 @@ def run_remotely(
     waiting = iter(units)
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, tuple[list[int], int]] = {}
+    checked: set[str] = set()
     batch_size, capacity, counted_at = 1, 0, -1.0
 
     def submit(batch: list[int], attempt: int) -> None:
@@ -82,12 +101,15 @@ def run_remotely(
         while True:
             control.check()
             if perf_counter() > counted_at + 2:
-                threads, counted_at = sum(client.nthreads().values()), perf_counter()
+                workers, counted_at = client.nthreads(), perf_counter()
+                if joined := sorted(workers.keys() - checked):
+                    check_workers(client, joined)
+                    checked.update(joined)
                 # A result that is computed again does not call back again.
                 for future in running:
                     if future.done():
                         finished.put(future)
-                capacity = _TASKS_PER_THREAD * max(threads, 1)
+                capacity = _TASKS_PER_THREAD * max(sum(workers.values()), 1)
             while len(running) < capacity and (batch := list(islice(waiting, batch_size))):
                 submit(batch, 1)
             if not running:

@@ -6,11 +6,18 @@ import csv
 import io
 import json
 import os
+import re
+from contextlib import suppress
 from typing import Any
 
 from distverify._errors import InputError
 from distverify._messages import printable
-from distverify._storage.files import check_version, explaining_write_errors, has_content
+from distverify._storage.files import (
+    FORMAT_VERSION,
+    check_version,
+    explaining_write_errors,
+    has_content,
+)
 
 Row = dict[str, Any]
 
@@ -22,12 +29,24 @@ COLUMNS = (
 _TEXT_COLUMNS = frozenset({"input", "status", "method", "sector", "k0", "message", "sha256"})
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _ACTIVE_STARTS = ("=", "+", "-", "@", " ", "'")
+_CELL = re.compile(r'(?:((?:"[^"]*")+)|([^",]*)),')
 
 
 def _csv_line(cells: Any) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(cells)
     return text.getvalue()
+
+
+def _split_cells(line: str) -> list[str]:
+    """The csv module limits the length of a cell, by a setting of the whole process."""
+    cells, text, offset = [], line + ",", 0
+    while offset < len(text):
+        if not (cell := _CELL.match(text, offset)):
+            raise ValueError("a quote is out of place")
+        cells.append(cell[2] if cell[1] is None else cell[1][1:-1].replace('""', '"'))
+        offset = cell.end()
+    return cells
 
 
 def _cell(column: str, value: Any) -> str:
@@ -57,7 +76,7 @@ def format_row(row: Row, format: str) -> str:
 
 def _parse_row(line: str, format: str) -> Row:
     if format == "csv":
-        cells = next(csv.reader([line], strict=True))
+        cells = _split_cells(line)
         return {name: _value(name, cell) for name, cell in zip(COLUMNS, cells, strict=True)}
     row = json.loads(line)
     return {column: row[column] for column in COLUMNS}
@@ -84,8 +103,8 @@ class BatchFile:
                     self.rows.append(row)
             except InputError:
                 raise
-            except (ValueError, KeyError, TypeError, RecursionError, csv.Error):
-                if number <= len(lines) or not self._is_torn(line, is_first=not lines):
+            except (ValueError, KeyError, TypeError, RecursionError):
+                if number <= len(lines) or not self._is_torn(line, lines):
                     raise InputError(
                         f"{name}, line {number}: this is not a row of batch results as "
                         f"{self.format}, so the file was left as it is"
@@ -95,10 +114,17 @@ class BatchFile:
                 return
         self._append("\n" if unfinished else "")
 
-    def _is_torn(self, line: bytes, is_first: bool) -> bool:
-        start = b'{"version": '
-        if self.format == "csv":
-            start = first_line("csv").encode() if is_first else b"1,"
+    def _is_torn(self, line: bytes, earlier: list[bytes]) -> bool:
+        """Whether it can be the start of what we write. Anything else is the user's own."""
+        if self.format == "jsonl":
+            start = b'{"version": %d, "input": "' % FORMAT_VERSION
+            with suppress(ValueError, RecursionError):
+                json.loads(line)
+                return False
+        elif any(map(bytes.strip, earlier)):
+            start = b"%d," % FORMAT_VERSION
+        else:
+            return first_line("csv").encode().startswith(line)
         return line.startswith(start) or start.startswith(line)
 
     def _append(self, text: str) -> None:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from hashlib import sha256
 from typing import Any
 
 from distverify._errors import InputError
 from distverify._messages import printable, quote
+from distverify._paths import replacing
 from distverify._version import __version__
 
 Document = dict[str, Any]
@@ -36,19 +37,8 @@ def explaining_write_errors(path: str, what: str) -> Iterator[None]:
 
 
 def write_document(path: str, document: Document, kind: str) -> None:
-    """The file holds either its old content or the new, whatever happens meanwhile."""
-    target = os.path.realpath(path)
-    partial = f"{target}.{os.urandom(4).hex()}.partial"
-    try:
-        with explaining_write_errors(path, kind):
-            with open(partial, "x", encoding="ascii") as stream:
-                stream.write(json.dumps(document, separators=(",", ":")) + "\n")
-                stream.flush()
-                os.fsync(stream.fileno())
-            os.replace(partial, target)
-    finally:
-        with suppress(OSError):
-            os.remove(partial)
+    with explaining_write_errors(path, kind), replacing(path) as stream:
+        stream.write(json.dumps(document, separators=(",", ":")).encode() + b"\n")
 
 
 def has_content(path: str) -> bool:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from time import perf_counter
 from typing import Any
 
@@ -11,7 +12,7 @@ from distverify._codes.base import Code
 from distverify._errors import InputError
 from distverify._kernels.control import Control
 from distverify._messages import printable
-from distverify._paths import check_path
+from distverify._paths import check_distinct, check_path, check_writable
 from distverify._search.options import Options
 from distverify._search.proof import Proof
 from distverify._search.results import Result
@@ -19,6 +20,7 @@ from distverify._search.techniques import PLANNING_VERSION
 from distverify._sectors.find import find_sectors
 from distverify._storage import files
 from distverify._storage.files import Document, Flaw, member
+from distverify._storage.locks import locked
 from distverify._storage.stored_codes import describe_code
 from distverify._storage.stored_proofs import dump_sectors, restore_proof
 
@@ -37,20 +39,29 @@ class Store:
         }
         self.proof: Proof | None = None
         self._due = math.inf
-        if self.certificate is not None:
-            self._check_certificate_path(self.certificate)
+        check_distinct({"the checkpoint": self.checkpoint, "the certificate": self.certificate})
 
-    def _check_certificate_path(self, path: str) -> None:
-        """Now, rather than after hours of work."""
-        if self.checkpoint and os.path.realpath(path) == os.path.realpath(self.checkpoint):
-            raise InputError("the checkpoint and the certificate must be two different files")
-        if files.has_content(path):
-            try:
-                files.read_document(path, "certificate")
-            except InputError as error:
-                raise InputError(f"{error}; it will not be overwritten") from None
-        if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
-            raise InputError(f"the folder of {printable(path)} is missing or cannot be written")
+    @contextmanager
+    def reserved(self) -> Iterator[None]:
+        """Claims the files, and finds their faults now rather than after hours of work."""
+        with ExitStack() as locks:
+            for kind, path in (("checkpoint", self.checkpoint), ("certificate", self.certificate)):
+                if path is not None:
+                    files.has_content(path)
+                    if kind == "certificate":
+                        check_writable(path)
+                    with files.explaining_write_errors(path, kind):
+                        locks.enter_context(locked(path, kind))
+            self._earlier_certificate()
+            yield
+
+    def _earlier_certificate(self) -> Document:
+        if self.certificate is None or not files.has_content(self.certificate):
+            return {}
+        try:
+            return files.read_document(self.certificate, "certificate")
+        except InputError as error:
+            raise InputError(f"{error}; it will not be overwritten") from None
 
     def open(self, control: Control) -> Proof:
         if self.checkpoint is not None and files.has_content(self.checkpoint):
@@ -110,9 +121,20 @@ class Store:
         if perf_counter() >= self._due:
             self.save()
 
-    def certify(self, result: Result) -> None:
-        if self.certificate is not None:
-            claim = {"lower": result.lower, "upper": result.upper}
-            files.write_document(
-                self.certificate, self._document("certificate") | claim, "certificate"
+    def certify(self, result: Result) -> str | None:
+        """Says why, if it writes nothing."""
+        if self.certificate is None:
+            return None
+        if self.proof is None:
+            return "no certificate was written, as the set-up did not finish"
+        document = self._document("certificate") | {"lower": result.lower, "upper": result.upper}
+        earlier = self._earlier_certificate()
+        is_same_question = all(earlier.get(key) == document[key] for key in ("code", "question"))
+        claim = earlier["lower"] if is_same_question and type(earlier.get("lower")) is int else 0
+        if (result.lower or math.inf) < claim <= (result.upper or math.inf):
+            return (
+                f"no certificate was written, as {printable(self.certificate)} has one for the "
+                f"higher bound {claim}; remove it, or name another file"
             )
+        files.write_document(self.certificate, document, "certificate")
+        return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +43,10 @@ def draw_figures(directory: Path) -> list[Path]:
         axes.set_ylim(bottom=0)
         axes.grid(alpha=0.3)
         paths.append(directory / f"exponents-{name}.png")
-        with writing_to(str(paths[-1])):
+        with suppress(OSError):  # the write names the fault
             directory.mkdir(parents=True, exist_ok=True)
-            axes.figure.savefig(paths[-1], dpi=110)
+        with writing_to(str(paths[-1])) as stream:
+            axes.figure.savefig(stream, format="png", dpi=110)
     return paths
 
 
