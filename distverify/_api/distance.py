@@ -74,7 +74,8 @@ def verify(
     """Prove or refute `d >= at_least`, doing no more work than that takes.
 
     The other arguments are those of `distance`. Where k = 0 no word refutes the claim, so it
-    counts as proved, with null bounds and a message.
+    counts as proved, with null bounds and a message. But a circuit or error model in which no
+    error flips an observable, as with no noise or no observable, leaves the claim undecided.
 
     >>> import distverify as dv
     >>> steane = dv.families.steane()

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+from distverify._api.circuits import solve_model
 from distverify._codes.base import Code
+from distverify._codes.error_model import ErrorModel
 from distverify._errors import Stopped, UnsupportedError
 from distverify._kernels.control import Control
 from distverify._paths import PathLike
@@ -19,6 +22,7 @@ from distverify._search.results import Bracket, Interrupted, Result, Verdict
 from distverify._search.run import Run
 from distverify._search.sprint import Sprint, may_sprint
 from distverify._sectors.find import find_sectors, why_nothing_exists
+from distverify._word import Word
 
 # A rank of a huge matrix can take far longer than the distance, so those that the bracket does
 # not need have time limits of their own.
@@ -31,6 +35,18 @@ def solve(
     options: Options,
     checkpoint: PathLike | None = None,
     certificate: PathLike | None = None,
+) -> Result:
+    if isinstance(code, ErrorModel):
+        return solve_model(_solve, code, options, checkpoint, certificate)
+    return _solve(code, options, checkpoint, certificate)
+
+
+def _solve(
+    code: Code,
+    options: Options,
+    checkpoint: PathLike | None = None,
+    certificate: PathLike | None = None,
+    may_certify: Callable[[Word], bool] | None = None,
 ) -> Result:
     started, control = perf_counter(), options.new_control()
     store = proof = run = stopped = None
@@ -60,7 +76,10 @@ def solve(
     confidence = run.confidence if run else None
     result = _result(code, proof, options, started, stopped=stopped, confidence=confidence)
     if store and proof:
-        store.certify(result)
+        for part in proof.parts if certificate is not None else ():
+            if part.witness and may_certify and not may_certify(part.witness):
+                part.witness = None
+        store.certify(replace(result, upper=proof.bracket().upper))
     elif certificate is not None:
         result = replace(result, message="no certificate was written, as the set-up did not finish")
     if stopped == "interrupted":

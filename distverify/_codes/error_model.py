@@ -10,7 +10,8 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._codes import stim_models
 from distverify._codes.base import Code
 from distverify._codes.matrices import as_matrix_pair
-from distverify._codes.stim_faults import ErrorLocation, locate, symptoms
+from distverify._codes.stim_circuits import read_circuit
+from distverify._codes.stim_faults import Channels, ErrorLocation, FaultFinder
 from distverify._errors import InputError
 from distverify._kernels.control import Control
 from distverify._validation import whole_number
@@ -32,7 +33,7 @@ class ErrorModel(Code):
         self._h, self._observables = as_matrix_pair(field, h=h, observables=observables)
         super().__init__(field, self._h.columns)
         self._k = self._observables.rows
-        self._circuit: Any = None
+        self._channels: Channels | None = None
 
     @classmethod
     def from_stim(cls, circuit_or_model: Any) -> ErrorModel:
@@ -41,34 +42,38 @@ class ErrorModel(Code):
         Column j is error j of the flattened model, which for a circuit is
         `circuit.detector_error_model(approximate_disjoint_errors=True)`. Parts joined by `^` are
         one error, a repeated target cancels, and an error of probability 0 is an empty column.
+        Faults of a circuit that Stim's arithmetic loses follow as further columns.
 
         >>> stim = __import__("pytest").importorskip("stim")
         >>> ErrorModel.from_stim(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 L0")).h.tolist()
         [[1], [0]]
         """
-        model, circuit = circuit_or_model, None
-        if stim_models.is_circuit(model):
-            model, circuit = stim_models.model_of_circuit(model), model.copy()
-        elif not stim_models.is_model(model):
+        is_circuit = stim_models.is_circuit(circuit_or_model)
+        if not (is_circuit or stim_models.is_model(circuit_or_model)):
             raise InputError(
                 "circuit_or_model must be a stim.Circuit or a stim.DetectorErrorModel, not "
-                f"{type(model).__name__}; load() reads files"
+                f"{type(circuit_or_model).__name__}; load() reads files"
             )
-        result = cls(*stim_models.model_matrices(model))
-        result._circuit = circuit
-        return result
+        stim_models.require_stim()
+        if not is_circuit:
+            return cls(*stim_models.model_matrices(circuit_or_model))
+        h, observables, channels = read_circuit(circuit_or_model)
+        model = cls(h, observables)
+        model._channels = channels
+        return model
 
     def explain(self, support: Iterable[int]) -> list[ErrorLocation]:
         """For each error, a fault of the circuit that causes it.
 
-        Each record has `error`, `gate`, `qubits`, `tick` and `flipped`.
+        Each record has `error`, `gate`, `qubits`, `tick` and `flipped`. The faults lie in
+        different channels wherever the errors allow it, as those of a witness do.
 
         >>> stim = __import__("pytest").importorskip("stim")
         >>> circuit = stim.Circuit("TICK\\nX_ERROR(0.1) 4\\nM 4\\nOBSERVABLE_INCLUDE(0) rec[-1]")
         >>> print(*ErrorModel.from_stim(circuit).explain([0]))
         error 0: X_ERROR 4 at tick 1 flips X4
         """
-        if self._circuit is None:
+        if self._channels is None:
             raise InputError(
                 "only a model made from a Stim circuit can explain its errors; this one has no "
                 "gates, so give the circuit instead"
@@ -76,8 +81,7 @@ class ErrorModel(Code):
         errors = [
             whole_number("an error of the support", error, 0, self.n - 1) for error in support
         ]
-        flips = [symptoms(self._h, self._observables, error) for error in errors]
-        return locate(self._circuit, list(zip(errors, flips, strict=True)))
+        return FaultFinder(self._channels, self._h, self._observables).locate(errors)
 
     @property
     def h(self) -> Array:
@@ -90,7 +94,12 @@ class ErrorModel(Code):
         return self._observables.to_dense()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._h, self._observables), {"_circuit": self._circuit}
+        return type(self), (self._h, self._observables), {"_channels": self._channels}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Version 0.1.0 stored the circuit itself, beside matrices that may lack some faults.
+        circuit = state.get("_circuit")
+        self.__dict__.update(state if circuit is None else vars(self.from_stim(circuit)))
 
     def _compute_dimension(self, control: Control) -> int:
         return self._observables.rows

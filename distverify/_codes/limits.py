@@ -15,6 +15,13 @@ MAX_QUBITS = 2_000_000
 MAX_EXPANDED = 20_000_000
 # Rows and columns cost memory even when they are empty.
 MAX_UNUSED_SIDE = 4_000_000
+# The detectors and observables that a circuit's faults flip, summed over the faults, beyond
+# FREE_FLIPS for each. Stim stores those of the noise, and tracks those of a fault at any gate.
+MAX_FLIPS = 50_000_000
+MAX_TRACKED_FLIPS = 4_000_000_000
+FREE_FLIPS = 32
+MAX_DETECTOR_COPIES = 100_000
+MAX_UNFOLDED_DETECTORS = 1_000_000
 
 
 def check_limit(value: int, limit: int, what: str) -> None:

@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from distverify._algebra.field import Array
 from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError
+from distverify._codes.stim_models import require_stim
+from distverify._codes.stim_outline import CHAIN_UNIT
+from distverify._errors import UnsupportedError
+from distverify._kernels.control import Control
+
+# Stim's explainer unrolls the circuit, keeps every fault that it is asked for, and cannot be
+# stopped. This many targets take it about a second.
+_SMALL_CIRCUIT = 2_000_000
+
+Channel = tuple[int, ...]  # one instance: an instruction, its passes of the loops, and its targets
+Faults = dict[Channel, Any]  # for each channel that can cause an error, Stim's record of how
 
 
 @dataclass(frozen=True)
@@ -25,8 +37,27 @@ class ErrorLocation:
     flipped: str
 
     def __str__(self) -> str:
-        qubits = " ".join(map(str, self.qubits))
-        return f"error {self.error}: {self.gate} {qubits} at tick {self.tick} flips {self.flipped}"
+        gate = " ".join([self.gate, *map(str, self.qubits)])
+        return f"error {self.error}: {gate} at tick {self.tick} flips {self.flipped}"
+
+
+@dataclass(frozen=True)
+class Channels:
+    """What a model keeps of its circuit."""
+
+    circuit: str  # with plain noise
+    spare_qubit: int  # its measurements stand for MPAD
+    length: int
+    is_closed: bool  # every error is a fault, and so is the product of two of one channel
+    phantoms: frozenset[int]  # errors of Stim's model that no one fault causes
+
+    @property
+    def is_small(self) -> bool:
+        return self.length <= _SMALL_CIRCUIT
+
+
+def error_rows(h: SparseMatrix, observables: SparseMatrix) -> SparseMatrix:
+    return SparseMatrix.stack([h, observables]).transposed
 
 
 def symptoms(h: SparseMatrix, observables: SparseMatrix, error: int) -> str:
@@ -38,37 +69,133 @@ def symptoms(h: SparseMatrix, observables: SparseMatrix, error: int) -> str:
     )
 
 
-def locate(circuit: Any, errors: Sequence[tuple[int, str]]) -> list[ErrorLocation]:
-    """Find a fault for each pair of an error and its symptoms."""
-    import stim
+class FaultFinder:
+    """Gives each error of a set a channel of its own, where that can be done."""
 
-    wanted = stim.DetectorErrorModel("\n".join(f"error(1) {flips}" for _, flips in errors))
-    faults = {
-        frozenset(str(term.dem_target) for term in found.dem_error_terms): fault
-        for found in circuit.explain_detector_error_model_errors(
-            dem_filter=wanted, reduce_to_one_representative_error=True
-        )
-        for fault in found.circuit_error_locations
-    }
-    locations = []
-    for error, flips in errors:
-        if (fault := faults.get(frozenset(flips.split()))) is None:
-            raise InputError(f"Stim finds no single fault behind error {error} ({flips})")
-        locations.append(_location(error, fault))
-    return locations
+    def __init__(self, channels: Channels, h: SparseMatrix, observables: SparseMatrix) -> None:
+        self.channels, self._matrices = channels, (h, observables)
+        self._all: dict[int, Faults] = {error: {} for error in channels.phantoms}
+        self._has_met_a_clash = False
+
+    @cached_property
+    def first_alike(self) -> Array:
+        """For each error, the first with the same symptoms."""
+        return error_rows(*self._matrices).first_equal_rows()
+
+    @cached_property
+    def _circuit(self) -> Any:
+        return require_stim().Circuit(self.channels.circuit)
+
+    def conflict(self, errors: Sequence[int]) -> list[int]:
+        """Some errors with fewer channels than members; none if all can happen together."""
+        faults = self._enough_faults(errors)
+        if not self.channels.is_small and _clash(faults):
+            raise UnsupportedError(
+                f"the model's witness may not be able to happen, and the limit for finding out is "
+                f"{_SMALL_CIRCUIT:,} targets with every REPEAT unrolled"
+            )
+        return [errors[place] for place in min(_match(faults)[1], key=len, default=[])]
+
+    def locate(self, errors: Sequence[int]) -> list[ErrorLocation]:
+        for error in self.channels.phantoms.intersection(errors):
+            raise self._no_fault(error)
+        faults = self._enough_faults(errors)
+        chosen, spare = _match(faults)[0], self.channels.spare_qubit
+        return [
+            _location(error, known[chosen.get(place) or next(iter(known))], spare)
+            for place, (error, known) in enumerate(zip(errors, faults, strict=True))
+        ]
+
+    def all_faults(
+        self, errors: Iterable[int], control: Control | None = None
+    ) -> dict[int, Faults]:
+        """Of these errors, and of those asked for before."""
+        self._all |= self._ask_stim(set(errors) - self._all.keys(), False, control)
+        return self._all
+
+    def _enough_faults(self, errors: Sequence[int]) -> list[Faults]:
+        """The simplest fault of each error, unless two of those share a channel."""
+        if not self._has_met_a_clash:
+            simplest = self._ask_stim(set(errors) - self.channels.phantoms, True)
+            faults = [simplest.get(error, {}) for error in errors]
+            if not (_clash(faults) and self.channels.is_small):
+                return faults
+            self._has_met_a_clash = True
+        known = self.all_faults(errors)
+        return [known[error] for error in errors]
+
+    def _ask_stim(
+        self, errors: Collection[int], only_one: bool, control: Control | None = None
+    ) -> dict[int, Faults]:
+        if not errors:
+            return {}
+        flips = {error: symptoms(*self._matrices, error) for error in errors}
+        wanted = "\n".join(f"error(1) {text}" for text in flips.values())
+        found = {}
+        for entry in self._circuit.explain_detector_error_model_errors(
+            dem_filter=require_stim().DetectorErrorModel(wanted),
+            reduce_to_one_representative_error=only_one,
+        ):
+            if control is not None:
+                control.check()
+            effect = frozenset(str(term.dem_target) for term in entry.dem_error_terms)
+            found[effect] = {_channel(fault): fault for fault in entry.circuit_error_locations}
+        faults = {error: found.get(frozenset(text.split()), {}) for error, text in flips.items()}
+        for error, known in faults.items():
+            # No bound may rest on Stim's explainer having missed what its model holds.
+            if not known:
+                raise self._no_fault(error)
+        return faults
+
+    def _no_fault(self, error: int) -> UnsupportedError:
+        flips = symptoms(*self._matrices, error)
+        return UnsupportedError(f"Stim finds no single fault behind error {error} ({flips})")
 
 
-def _location(error: int, fault: Any) -> ErrorLocation:
+def _channel(fault: Any) -> Channel:
+    instruction = fault.instruction_targets
+    place = [x for at in fault.stack_frames for x in (at.iteration_index, at.instruction_offset)]
+    if instruction.gate == "ELSE_CORRELATED_ERROR":
+        place[-1] -= round(instruction.args[0] / CHAIN_UNIT) - 1
+    return (*place, instruction.target_range_start)
+
+
+def _clash(faults: Sequence[Faults]) -> bool:
+    return len({channel for known in faults for channel in known}) < len(faults)
+
+
+def _match(faults: Sequence[Faults]) -> tuple[dict[int, Channel], list[list[int]]]:
+    """A largest matching of places to channels, and a Hall violator for each place left out."""
+    chosen: dict[int, Channel] = {}
+    owners: dict[Channel, int] = {}
+    violators = []
+    for start in range(len(faults)):
+        places, reached_from = [start], dict[Channel, int]()
+        free: Channel | None = None
+        for place in places:
+            new = [channel for channel in faults[place] if channel not in reached_from]
+            reached_from |= dict.fromkeys(new, place)
+            if free := next((channel for channel in new if channel not in owners), None):
+                break
+            places += [owners[channel] for channel in new]
+        else:
+            violators.append(places)
+        while free:
+            place = owners[free] = reached_from[free]
+            chosen[place], free = free, chosen.get(place)
+    return chosen, violators
+
+
+def _location(error: int, fault: Any, spare_qubit: int) -> ErrorLocation:
     factors = [factor.gate_target for factor in fault.flipped_pauli_product]
     flipped = ["*".join(f"{factor.pauli_type}{factor.value}" for factor in factors)]
     if fault.flipped_measurement is not None:
         flipped.append(f"rec[{fault.flipped_measurement.record_index}]")
     instruction = fault.instruction_targets
-    qubits = (target.gate_target.qubit_value for target in instruction.targets_in_range)
+    targets = (target.gate_target.qubit_value for target in instruction.targets_in_range)
+    gate, qubits = instruction.gate, tuple(qubit for qubit in targets if qubit is not None)
+    if qubits == (spare_qubit,):
+        gate, qubits = "MPAD", ()
     return ErrorLocation(
-        error,
-        instruction.gate,
-        tuple(qubit for qubit in qubits if qubit is not None),
-        fault.tick_offset,
-        " and ".join(filter(None, flipped)),
+        error, gate, qubits, fault.tick_offset, " and ".join(filter(None, flipped))
     )

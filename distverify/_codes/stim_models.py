@@ -1,4 +1,4 @@
-"""Stim's circuits and error models as matrices.
+"""Stim's error models as matrices.
 
 Stim does all the parsing. We scan only the canonical text that it prints, as a call into Stim for
 each error would cost more than a whole proof.
@@ -14,10 +14,11 @@ import numpy as np
 
 from distverify._algebra.field import Array
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.limits import MAX_EXPANDED, MAX_NESTING, MAX_QUBITS, check_limit, check_size
+from distverify._codes.limits import MAX_EXPANDED, MAX_NESTING, check_limit, check_size
 from distverify._errors import InputError
 from distverify._kernels.scan import scan_errors
 
+_OLDEST_STIM = (1, 14)
 _REPEAT = re.compile(rb"repeat(?:\[[^\]]*\])? (\d+) \{\n")
 
 
@@ -29,31 +30,20 @@ def is_model(value: Any) -> bool:
     return hasattr(type(value), "num_errors") and hasattr(type(value), "num_detectors")
 
 
-def _unrolled_length(circuit: Any, depth: int = 0) -> int:
-    check_limit(depth, MAX_NESTING, "levels of REPEAT")
-    return sum(
-        item.repeat_count * max(1, _unrolled_length(item.body_copy(), depth + 1))
-        if hasattr(item, "body_copy")
-        else 1 + str(item).count(" ")
-        for item in circuit
-    )
-
-
-def model_of_circuit(circuit: Any) -> Any:
-    """Disjoint errors become independent ones, which changes probabilities but no symptom."""
-    check_limit(circuit.num_qubits, MAX_QUBITS, "qubits in a circuit")
-    check_limit(circuit.num_observables, MAX_QUBITS, "observables in a circuit")
-    check_limit(_unrolled_length(circuit), MAX_EXPANDED, "targets with every REPEAT unrolled")
+def require_stim() -> Any:
+    """The module. An extra does not bind a Stim that is installed already, so check its version."""
     try:
-        return circuit.detector_error_model(approximate_disjoint_errors=True)
-    except (ValueError, IndexError) as error:
-        cause = str(error).strip().partition("\n")[0]
-        if "non-deterministic" in str(error):
-            cause += (
-                " Each detector and observable must have a fixed value without noise: remove "
-                "gauge detectors, or combine them into fixed ones"
-            )
-        raise InputError(f"Stim cannot make an error model of the circuit: {cause}") from None
+        import stim
+    except ImportError:
+        raise InputError(
+            "reading Stim's files needs Stim: pip install 'distverify[stim]'"
+        ) from None
+    if tuple(map(int, re.findall(r"\d+", stim.__version__)[:2])) < _OLDEST_STIM:
+        raise InputError(
+            f"Stim {stim.__version__} makes wrong error models of some circuits, so 1.14 or later "
+            "is needed: pip install --upgrade stim"
+        )
+    return stim
 
 
 class _Flips(NamedTuple):

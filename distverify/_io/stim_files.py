@@ -9,6 +9,7 @@ from typing import Any
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.error_model import ErrorModel
 from distverify._codes.stim_faults import symptoms
+from distverify._codes.stim_models import require_stim
 from distverify._errors import InputError
 from distverify._io.source import check_nesting
 from distverify._messages import printable
@@ -16,6 +17,8 @@ from distverify._messages import printable
 # No instruction has a bare word as its first target.
 _TITLE = re.compile(r"[A-Za-z][\w-]*:? +[A-Za-z]{2,}(?![\w\[]).*")
 _TAGS_AND_COMMENTS = r"\[[^\]\n]*\]?|#.*"
+_LONG_EXPONENT = re.compile(r"[eE]-\d{3}")
+_TINY_NUMBER = re.compile(r"(?<=[(, \t])\+?(?=[0.]*[1-9])[\d.]+[eE]-\d{3,}(?=[ \t]*[,)])")
 
 
 def _failing_place(parse: Callable[[str], Any], text: str, message: str) -> str:
@@ -30,17 +33,15 @@ def _failing_place(parse: Callable[[str], Any], text: str, message: str) -> str:
 
 
 def read(text: str, is_circuit: bool) -> ErrorModel:
-    try:
-        import stim
-    except ImportError:
-        raise InputError(
-            "reading Stim's files needs Stim: pip install 'distverify[stim]'"
-        ) from None
+    stim = require_stim()
     check_nesting(text, "{", "}", _TAGS_AND_COMMENTS)
     # Stim's messages quote single bytes, which must themselves be valid text.
     text = text.encode("ascii", "replace").decode()
     if title := _TITLE.match(text):
         text = text[title.end() :]
+    if _LONG_EXPONENT.search(text):
+        # A probability too small for a float would be read as 0.
+        text = _TINY_NUMBER.sub(lambda tiny: tiny[0] if float(tiny[0]) else "1e-300", text)
     parse = stim.Circuit if is_circuit else stim.DetectorErrorModel
     try:
         parsed = parse(text)

@@ -96,13 +96,19 @@ class Result(Bracket):
 
 @dataclass(frozen=True)
 class Verdict(Result):
-    """The answer of `verify`. It is true in a condition only if the claim is proved."""
+    """The answer of `verify`. It is true in a condition only if the claim is proved.
+
+    A claim about an error model in which no error flips an observable is undecided.
+    """
 
     at_least: int = 1
+    _is_vacuous: bool = field(default=False, repr=False)
 
     @property
     def status(self) -> str:
         """One of "proved", "refuted" (see `witness`) and "undecided"."""
+        if self._is_vacuous:
+            return "undecided"
         if self.lower is None or self.lower >= self.at_least:
             return "proved"
         return "refuted" if self.upper is not None and self.upper < self.at_least else "undecided"

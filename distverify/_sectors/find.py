@@ -49,10 +49,18 @@ def listing_routes(code: Code, question: Question, control: Control) -> list[Rou
 
 def why_nothing_exists(code: Code) -> str:
     if isinstance(code, ErrorModel):
-        if code._observables.rows == 0:
-            return "the model has no observable, so no error can be a logical one"
+        subject = "the model" if code._channels is None else "the circuit"
         if len(code._h.indices) + len(code._observables.indices) == 0:
-            return "the model has no noise: no error trips a detector or flips an observable"
+            noise = "no errors, or no noise" if code._channels is None else "no noise"
+            if code._observables.rows == 0:
+                return f"{subject} has {noise} that trips a detector, and it has no observable"
+            return f"{subject} has {noise} that trips a detector or flips an observable"
+        if code._observables.rows == 0:
+            return f"{subject} has no observable, so no error can be a logical one"
+        if len(code._observables.indices) == 0:
+            return (
+                f"{subject} has no observable that an error flips: each is empty, or has no noise"
+            )
         return "no set of errors flips an observable without tripping a detector"
     if isinstance(code, ClassicalCode):
         return "k = 0, so the code has no non-zero word"

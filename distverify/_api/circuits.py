@@ -1,0 +1,230 @@
+"""A layer round the search for error models: no empty proof, and no witness that cannot happen.
+
+docs/circuits.md holds the proofs.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import count
+from time import perf_counter
+from typing import Any
+
+from distverify._codes.error_model import ErrorModel
+from distverify._codes.error_sets import merge_pairs, unusable_errors, without_errors
+from distverify._codes.stim_faults import Channels, FaultFinder
+from distverify._errors import Stopped, UnsupportedError
+from distverify._paths import PathLike
+from distverify._search.options import Options
+from distverify._search.results import Interrupted, Progress, Result, Verdict
+from distverify._sectors.find import why_nothing_exists
+from distverify._word import Word
+
+Solve = Callable[..., Result]
+
+_IMPOSSIBLE = (
+    "the model's witness of weight {} cannot happen, as it needs outcomes of one channel that "
+    "exclude each other"
+)
+
+
+def solve_model(
+    solve: Solve,
+    model: ErrorModel,
+    options: Options,
+    checkpoint: PathLike | None,
+    certificate: PathLike | None,
+) -> Result:
+    """`solve` knows only the matrices."""
+    channels, is_vacuous = model._channels, len(model._observables.indices) == 0
+    if channels is not None and not channels.is_closed and not is_vacuous:
+        result = _RealSearch(solve, model, channels, options).run(checkpoint, certificate)
+    else:
+        result = _even_if_interrupted(solve, model, options, checkpoint, certificate)
+        if is_vacuous:
+            result = _as_vacuous(result, why_nothing_exists(model))
+        elif channels is not None and result.witness is not None and not result.exact:
+            result = _with_witness(result, merge_pairs(model, result.witness.support))
+    if result.stopped == "interrupted":
+        raise Interrupted(result)
+    return result
+
+
+def _even_if_interrupted(solve: Solve, *arguments: Any) -> Result:
+    try:
+        return solve(*arguments)
+    except Interrupted as interruption:
+        return interruption.result
+
+
+def _as_vacuous(result: Result, cause: str) -> Result:
+    result = replace(result, lower=None, message=_sentences([cause, result.message]))
+    return replace(result, _is_vacuous=True) if isinstance(result, Verdict) else result
+
+
+def _with_witness(result: Result, errors: tuple[int, ...] | None) -> Result:
+    if errors is None:
+        return replace(result, upper=None, witness=None)
+    result = replace(result, upper=len(errors), witness=Word(errors, (1,) * len(errors)))
+    is_refuted = isinstance(result, Verdict) and result.status == "refuted"
+    return replace(result, confidence=None) if is_refuted or result.exact else result
+
+
+def _sentences(parts: Iterable[str | None]) -> str | None:
+    return "; ".join(dict.fromkeys(filter(None, parts))) or None
+
+
+class _RealSearch:
+    """Branch and bound, where a branch is the model without some of its errors.
+
+    Every real word lies in a branch that is waiting or done, so their least bound is a bound.
+    """
+
+    def __init__(
+        self, solve: Solve, model: ErrorModel, channels: Channels, options: Options
+    ) -> None:
+        self.solve, self.model, self.channels, self.options = solve, model, channels, options
+        self.started, self.control = perf_counter(), options.new_control()
+        self.finder = FaultFinder(channels, model._h, model._observables)
+        self.is_exhaustive = options.method not in ("cs", "isd")
+        self.lower: float = 1  # changed only between steps, so that Ctrl-C finds it true
+        self.best: tuple[int, ...] | None = None
+        self.waiting: list[tuple[float, int, frozenset[int]]] = []
+        self.least_done = math.inf
+        self.seen: set[frozenset[int]] = set()
+        self.unusable: frozenset[int] | None = None
+        self.newest_first = count(0, -1)
+        self.methods: list[str] = []
+        self.stopped: str | None = None
+        self.notes: list[str] = []
+
+    @property
+    def upper(self) -> float:
+        return math.inf if self.best is None else len(self.best)
+
+    @property
+    def limit(self) -> float:
+        """Only words lighter than this would change the answer."""
+        return min(self.upper, self.options.at_least or math.inf)
+
+    def run(self, checkpoint: PathLike | None, certificate: PathLike | None) -> Result:
+        options = self.options._replace(progress=self._reporter(is_whole_model=True))
+        first = _even_if_interrupted(
+            self.solve, self.model, options, checkpoint, certificate, self._can_happen
+        )
+        self.lower = first.lower or math.inf
+        try:
+            self._take(first, self.model, frozenset(), self.lower)
+            while self.waiting and not self.stopped and not self._is_answered():
+                self.control.check()
+                self._search_a_branch()
+        except Stopped:
+            self.stopped = self.options.stop_reason()
+        except KeyboardInterrupt:
+            self.stopped = "interrupted"
+        except UnsupportedError as error:
+            self.notes.append(str(error))
+        return self._result(first, is_certified=certificate is not None)
+
+    def _can_happen(self, word: Word) -> bool:
+        """For a certificate, which is written before the branches are searched."""
+        try:
+            return self.channels.is_small and not self.finder.conflict(word.support)
+        except KeyboardInterrupt:
+            self.stopped = "interrupted"
+        except UnsupportedError:
+            pass
+        return False
+
+    def _reporter(self, is_whole_model: bool) -> Callable[[Progress], object] | None:
+        if (progress := self.options.progress) is None:
+            return None
+        return lambda update: progress(
+            replace(
+                update,
+                lower=update.lower if is_whole_model else int(self.lower),
+                upper=None if self.best is None else len(self.best),
+                seconds=perf_counter() - self.started,
+            )
+        )
+
+    def _is_answered(self) -> bool:
+        enough = max(self.options.target or 0, (self.options.at_least or 0) - 1)
+        if self.upper <= enough or (self.best is not None and not self.is_exhaustive):
+            return True
+        return self.waiting[0][0] >= self.limit
+
+    def _search_a_branch(self) -> None:
+        lower, _, removed = heapq.heappop(self.waiting)
+        model = without_errors(self.model, removed | (self.unusable or frozenset()))
+        options = self.options._replace(
+            at_least=None if self.limit == math.inf else int(self.limit),
+            timeout=None if self.options.timeout is None else self.control.seconds_left(),
+            progress=self._reporter(is_whole_model=False),
+        )
+        result = _even_if_interrupted(self.solve, model, options)
+        self._take(result, model, removed, max(lower, result.lower or math.inf))
+
+    def _take(
+        self, result: Result, model: ErrorModel, removed: frozenset[int], lower: float
+    ) -> None:
+        """Replace a branch that has been searched by what remains of it."""
+        self.stopped = self.stopped or result.stopped
+        self.methods += [method for method in result.methods if method not in self.methods]
+        branches = []
+        if result.witness is None or result.witness.weight >= self.upper:
+            self.least_done = min(self.least_done, lower)
+        else:
+            if self.stopped and not self.channels.is_small:
+                raise UnsupportedError("no time was left to see if the model's witness can happen")
+            word = merge_pairs(model, result.witness.support)
+            branches = [removed]
+            if not (conflict := self.finder.conflict(word)):
+                self.best = word
+            else:
+                self.notes = self.notes or [_IMPOSSIBLE.format(len(word))]
+                if lower < self.limit and not self.stopped:
+                    branches = self._split(removed, word, conflict)
+        for branch in branches:
+            heapq.heappush(self.waiting, (lower, next(self.newest_first), branch))
+        self.lower = min(self.least_done, self.waiting[0][0] if self.waiting else math.inf)
+
+    def _split(
+        self, removed: frozenset[int], word: tuple[int, ...], conflict: list[int]
+    ) -> list[frozenset[int]]:
+        if self.unusable is None:
+            self.unusable = unusable_errors(self.model, self.finder, self.control)
+            if not self.unusable.isdisjoint(word):
+                return [removed]
+        # One fault can stand for any error that acts alike, so those go together.
+        alike = self.finder.first_alike
+        branches = [
+            removed.union((alike == alike[error]).nonzero()[0].tolist()) for error in conflict
+        ]
+        self.seen.update(branches := [branch for branch in branches if branch not in self.seen])
+        return branches
+
+    def _result(self, first: Result, is_certified: bool) -> Result:
+        lower = min(self.lower, self.upper)
+        result = replace(
+            first,
+            lower=None if lower == math.inf else int(lower),
+            seconds=perf_counter() - self.started,
+            methods=tuple(self.methods) or first.methods,
+            confidence=None if self.notes else first.confidence,
+            stopped=self.stopped,
+        )
+        if self.notes:
+            if lower == math.inf:
+                self.notes.append("no faults that can happen together flip an observable unseen")
+            elif self.best is None and lower < self.limit:
+                self.notes.append("no witness that can happen was found")
+            else:
+                self.notes.append("the bounds allow one outcome of each channel")
+            if is_certified:
+                self.notes.append("a certificate holds only what the model's matrices show")
+        result = replace(result, message=_sentences([*self.notes, first.message]))
+        return _with_witness(result, self.best)

@@ -1,0 +1,78 @@
+"""From a Stim circuit to a model that holds every one of its faults, within the limits."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra.sparse import SparseMatrix
+from distverify._codes import limits
+from distverify._codes.limits import check_limit
+from distverify._codes.stim_faults import Channels, error_rows
+from distverify._codes.stim_models import model_matrices
+from distverify._codes.stim_outline import Outline, without_single_passes
+from distverify._codes.stim_probes import check_determinism, check_growth
+from distverify._errors import InputError
+
+# Stim may run a loop's body twice for each pass, so its work doubles with each level of nesting.
+_FREE_PASSES = 8
+_FREE_WORK = 50_000_000
+
+
+def read_circuit(circuit: Any) -> tuple[SparseMatrix, SparseMatrix, Channels]:
+    """Detectors and observables as rows. Stim's errors come first, then any that it lost."""
+    check_limit(circuit.num_qubits, limits.MAX_QUBITS, "qubits in a circuit")
+    check_limit(circuit.num_observables, limits.MAX_QUBITS, "observables in a circuit")
+    outline = Outline(circuit)
+    check_limit(outline.length, limits.MAX_EXPANDED, "targets with every REPEAT unrolled")
+    check_limit(
+        outline.repeated_detectors, limits.MAX_DETECTOR_COPIES,
+        "passes of a REPEAT that declares a detector and measures nothing",
+    )  # fmt: skip
+    try:
+        if outline.work > _FREE_PASSES * outline.length:
+            circuit = without_single_passes(circuit)
+            outline = Outline(circuit)
+        return _read(circuit, outline)
+    except InputError:
+        raise
+    except (ValueError, IndexError) as error:
+        if "non-deterministic" in str(error):
+            check_determinism(circuit, outline)
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(f"Stim cannot make an error model of the circuit: {cause}") from None
+
+
+def _read(circuit: Any, outline: Outline) -> tuple[SparseMatrix, SparseMatrix, Channels]:
+    import stim
+
+    unrolls = outline.work > _FREE_PASSES * outline.length + _FREE_WORK
+    if unrolls:
+        what = "detectors in a circuit whose REPEAT blocks nest this deeply"
+        check_limit(circuit.num_detectors, limits.MAX_UNFOLDED_DETECTORS, what)
+    check_growth(circuit, outline, 1 if unrolls else outline.work // outline.length)
+
+    def matrices_of(source: Any) -> tuple[SparseMatrix, SparseMatrix]:
+        return model_matrices(
+            source.detector_error_model(approximate_disjoint_errors=True, flatten_loops=unrolls)
+        )
+
+    h, observables = matrices_of(circuit)
+    plain, phantoms = outline.with_plain_noise(), np.zeros(0, np.intp)
+    if outline.is_delicate:
+        n, detectors = h.columns, h.rows
+        both = SparseMatrix.stack(
+            [error_rows(h, observables), error_rows(*matrices_of(stim.Circuit(plain)))]
+        )
+        first = both.first_equal_rows()
+        phantoms = np.isin(first[:n], first[n:], invert=True).nonzero()[0]
+        lost = np.unique(first[first >= n])
+        if len(lost):
+            rows = both.take_rows(np.concatenate([np.arange(n), lost])).transposed
+            h, observables = map(rows.take_rows, np.split(np.arange(rows.rows), [detectors]))
+    is_closed = outline.is_closed and not len(phantoms)
+    channels = Channels(
+        plain, outline.spare_qubit, outline.length, is_closed, frozenset(phantoms.tolist())
+    )
+    return h, observables, channels

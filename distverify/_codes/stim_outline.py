@@ -1,0 +1,156 @@
+"""A Stim circuit's instructions as a flat list: its size, its noise, and variants of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from distverify._codes.limits import MAX_NESTING, check_limit
+
+_HEAD = re.compile(r"\w+(?:\[[^\]]*\])?(?:\([^)]*\))?")
+_QUBIT = re.compile(r"(?<=[ !XYZ])\d+")
+_CHAINED = ("E", "ELSE_CORRELATED_ERROR")
+_WITHOUT_QUBITS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK", "")
+# How many outcomes share one argument, where several do.
+_OUTCOMES = {"DEPOLARIZE1": 3, "DEPOLARIZE2": 15, "HERALDED_ERASE": 4}
+# Stim's arithmetic neither rounds away nor cancels a probability between these.
+_LEAST_SAFE, _MOST_SAFE = 1e-9, 0.5
+_PLAIN_PROBABILITY = 1e-3
+# The probability of a chain's member is its place times this, which lets a fault name its chain.
+CHAIN_UNIT = 1e-15
+
+
+class _Line(NamedTuple):
+    name: str  # empty at the edge of a loop
+    text: str  # of noise, only the targets
+    possible: tuple[bool, ...] = ()  # for each argument of noise
+
+
+class Outline:
+    """`length` counts targets with every loop unrolled, and `outcomes` the faults likewise.
+
+    `work` is the most targets that Stim visits while it looks for the periods of the loops.
+    `is_closed` says that the product of two outcomes of any one channel is an outcome, or nothing.
+    `is_delicate` says that Stim's model may lack an outcome, or hold an error that is none.
+    """
+
+    def __init__(self, circuit: Any) -> None:
+        import stim
+
+        gates = stim.gate_data()
+        self._measuring = {name for name, gate in gates.items() if gate.produces_measurements}
+        self._noisy = self._measuring | {name for name, gate in gates.items() if gate.is_noisy_gate}
+        self._noisy -= {"I_ERROR", "II_ERROR"}
+        self._pairs = {name for name, gate in gates.items() if gate.is_two_qubit_gate}
+        self._lines: list[_Line] = []
+        self.spare_qubit: int = max(circuit.num_qubits, 2)
+        self.is_closed, self.is_delicate = True, False
+        self.length = self.work = self.outcomes = 0
+        self.repeated_detectors = 0  # the most copies of one that no measurement separates
+        self._read(circuit, 0, 1, 1, 1)
+
+    def _read(self, block: Any, depth: int, copies: int, visits: int, in_a_row: int) -> None:
+        check_limit(depth, MAX_NESTING, "levels of REPEAT")
+        length, members, is_chain_spent = 0, 0, False
+        for item in block:
+            if (name := item.name) == "REPEAT":
+                body, count = item.body_copy(), item.repeat_count
+                # A loop of one pass is left out, as Stim would run it twice.
+                edges = [f"REPEAT {count} {{", "}"] if count > 1 else ["", ""]
+                self._lines.append(_Line("", edges[0]))
+                self._read(
+                    body, depth + 1, copies * count, visits * 2 * count,
+                    1 if body.num_measurements else in_a_row * count,
+                )  # fmt: skip
+                self._lines.append(_Line("", edges[1]))
+                continue
+            text = str(item)
+            length += 1 + text.count(" ")
+            if name not in self._noisy or not (arguments := item.gate_args_copy()):
+                if name == "DETECTOR" and in_a_row > self.repeated_detectors:
+                    self.repeated_detectors = in_a_row
+                self._lines.append(_Line(name, text))
+                continue
+            possible = tuple(argument > 0 for argument in arguments)
+            if name == "E":
+                members, is_chain_spent = 0, False
+            if name in _CHAINED:
+                possible = (possible[0] and not is_chain_spent,)
+                members, is_chain_spent = members + possible[0], is_chain_spent or arguments[0] == 1
+                self.is_closed &= members < 2
+            self._add_noise(_Line(name, _HEAD.sub("", text, 1), possible), arguments, copies)
+        length = max(length, len(block) == 0)
+        self.length += copies * length
+        self.work += visits * length
+
+    def _add_noise(self, line: _Line, arguments: list[float], copies: int) -> None:
+        name, targets, possible = line
+        self._lines.append(line)
+        channels = 1 if name in _CHAINED else targets.count(" ") // (1 + (name in self._pairs))
+        outcomes = sum(possible) * _OUTCOMES.get(name, 1)
+        self.outcomes += copies * channels * outcomes
+        if name.startswith("HERALDED"):
+            self.is_closed &= outcomes < 2
+        elif len(possible) > 1:
+            # In Stim's order of Paulis, the index of a product is the XOR of the indices.
+            group = {0} | {index for index, can in enumerate(possible, 1) if can}
+            self.is_closed &= all(a ^ b in group for a in group for b in group)
+        self.is_delicate |= (
+            name in ("PAULI_CHANNEL_1", "ELSE_CORRELATED_ERROR")
+            or sum(arguments) > _MOST_SAFE
+            or any(0 < argument < _LEAST_SAFE for argument in arguments)
+        )
+
+    def _text(self, write_noise: Callable[[_Line], str]) -> str:
+        return "\n".join(write_noise(line) if line.possible else line.text for line in self._lines)
+
+    def with_plain_noise(self) -> str:
+        """The same faults, in a form of which Stim's model and its explainer miss none."""
+        place = 0
+
+        def write(line: _Line) -> str:
+            nonlocal place
+            if line.name in _CHAINED:
+                place = 1 if line.name == "E" else place + 1
+                return f"{line.name}({place * CHAIN_UNIT}){line.text if line.possible[0] else ''}"
+            if line.name == "MPAD":
+                line = _Line("MR", f" {self.spare_qubit}" * line.text.count(" "), line.possible)
+            return _noise(line, _PLAIN_PROBABILITY)
+
+        return self._text(write)
+
+    def with_each_fault_at(self, probability: float) -> str:
+        return self._text(lambda line: _noise(line, probability * _OUTCOMES.get(line.name, 1)))
+
+    def with_each_target_failing_at(self, probability: float) -> str:
+        """Noise before every gate, in place of the circuit's own."""
+        lines = []
+        for line in self._lines:
+            text = _noise(line, 0) if line.possible else line.text
+            if line.name not in _WITHOUT_QUBITS:
+                qubits = _QUBIT.findall(_HEAD.sub("", text, 1))
+                lines.append(f"DEPOLARIZE1({probability}) {' '.join(qubits)}")
+            lines.append(text)
+        return "\n".join(lines)
+
+
+def _noise(line: _Line, probability: float) -> str:
+    return f"{line.name}({','.join(str(probability * can) for can in line.possible)}){line.text}"
+
+
+def without_single_passes(circuit: Any) -> Any:
+    """Replace each `REPEAT 1` by its body. Stim folds no such loop, so its model is the same."""
+    import stim
+
+    result, start = stim.Circuit(), 0
+    for index, item in enumerate(circuit):
+        if item.name == "REPEAT":
+            result += circuit[start:index]
+            body = without_single_passes(item.body_copy())
+            if item.repeat_count == 1:
+                result += body
+            else:
+                result.append(stim.CircuitRepeatBlock(item.repeat_count, body))
+            start = index + 1
+    return result + circuit[start:]
