@@ -8,6 +8,8 @@ import distverify as dv
 
 stim = pytest.importorskip("stim")
 
+needs_tags = pytest.mark.skipif(not hasattr(stim.CircuitInstruction, "tag"), reason="an old Stim")
+
 OBSERVED = "M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"
 
 
@@ -66,8 +68,9 @@ GROWING = "X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]\n"
         "REPEAT 40000 {\nMR(0.1) 1\nCX rec[-1] 0\nM 0\nDETECTOR rec[-1]\n}",
         "REPEAT 500000 {\nM 0\nDETECTOR rec[-1]\n}",
         "M(0.1) 0\nREPEAT 3000000 {\nDETECTOR rec[-1]\n}",
+        "M(0.1) 0\n" + "DETECTOR rec[-1]\n" * 110000,
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_model_that_would_grow_as_a_square_is_refused(text):
     with pytest.raises(dv.InputError, match="the limit"):
@@ -91,11 +94,24 @@ def test_deep_loops_load(counts, tmp_path):
     assert dv.distance(model).distance == 1
 
 
+@needs_tags
 def test_loops_of_one_pass_keep_stims_numbering():
     inner = "REPEAT 9 {\nX_ERROR[a](0.1) 0\nX_ERROR(0.1) 0\nMR 0\nDETECTOR rec[-1]\n}\n"
     circuit = stim.Circuit("REPEAT 1 {\nX_ERROR(0.1) 0\n" * 6 + inner + "}\n" * 6 + OBSERVED)
     theirs = dv.ErrorModel.from_stim(circuit.detector_error_model())
     assert dv.ErrorModel.from_stim(circuit).h.tolist() == theirs.h.tolist()
+
+
+def test_a_growing_model_in_deep_loops_loads():
+    assert (
+        dv.ErrorModel.from_stim(stim.Circuit("REPEAT 2 {\n" * 10 + GROWING + "}\n" * 10)).n == 1024
+    )
+
+
+def test_a_herald_alone_is_explained():
+    model = dv.ErrorModel.from_stim(stim.Circuit("HERALDED_ERASE(0.1) 3 4\nDETECTOR rec[-2]"))
+    assert str(model.explain([0])[0]).startswith("error 0: HERALDED_ERASE 3 at tick 0 flips ")
+    assert str(dv.ErrorLocation(0, "HERALDED_ERASE", (3,), 0, "")).endswith("only its herald")
 
 
 def test_padding_is_explained_and_hides_no_other_fault():

@@ -19,9 +19,16 @@ from distverify._search.options import Options
 stim = pytest.importorskip("stim")
 
 PAULIS_2 = ["".join(pair) for pair in itertools.product("IXYZ", repeat=2)][1:]
+TAGS = ["", "[a)]"] if hasattr(stim.CircuitInstruction, "tag") else [""]
 WEIGHTS = [0, 0, 0, 0.01, 0.03, 1e-18]
 # Stim takes the first for independent X and Z, and the second for X and then perhaps Z.
-ODD_CHANNELS = [[0.09, 0.01, 0.09], [0.5, 0.5, 0], [1e-8, 1e-8, 0], [1, 0, 0]]
+ODD_CHANNELS = [
+    [0.09, 0.01, 0.09],
+    [0.5, 0.5, 0],
+    [2e-9, 2e-9, 0],
+    [0.0099, 0.0001, 0.0099],
+    [1, 0, 0],
+]
 
 
 def certain(paulis, qubits):
@@ -160,9 +167,7 @@ def check_branching(seed):
         outcomes = [rng.randrange(2, 2**bits) for _ in range(rng.randrange(1, 6))]
         for place, outcome in enumerate(outcomes):
             paulis = " ".join(f"X{bit}" for bit in range(bits) if outcome >> bit & 1)
-            lines.append(
-                f"{'ELSE_' * bool(place)}CORRELATED_ERROR[{rng.randrange(2)}](0.1) {paulis}"
-            )
+            lines.append(f"{'ELSE_' * bool(place)}CORRELATED_ERROR{rng.choice(TAGS)}(0.1) {paulis}")
         effects.append(set(outcomes))
     lines += [f"M {bit}\nDETECTOR rec[-1]" for bit in range(bits - 1, 0, -1)]
     text = "\n".join([*lines, "M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"])
@@ -198,7 +203,6 @@ HALVES = "E(0.1) X0 X1 X2\nELSE_CORRELATED_ERROR(0.1) X3 X4 X5"
         (HALVES, 4),
         (f"REPEAT 2 {{\n{HALVES}\n}}", 2),
         (HALVES + "\nE(0.2) X0 X1 X2", 2),
-        (HALVES.replace("E(0.1)", "E[tagged](0.1)"), 4),
         (HALVES.replace("ELSE_", "ELSE_CORRELATED_ERROR(0) X1\nELSE_"), 4),
         (f"PAULI_CHANNEL_2{(0.1, 0, 0, 0.1, *[0] * 11)} 0 3\nCX 0 1 0 2 3 4 3 5", 4),
         ("DEPOLARIZE2(0.1) 0 3\nCX 0 1 0 2 3 4 3 5", 1),

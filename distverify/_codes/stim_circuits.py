@@ -17,7 +17,8 @@ from distverify._errors import InputError
 
 # Stim may run a loop's body twice for each pass, so its work doubles with each level of nesting.
 _FREE_PASSES = 8
-_FREE_WORK = 50_000_000
+_FREE_WORK = 30_000_000
+_DETECTORS_PER_MEASUREMENT = 4
 
 
 def read_circuit(circuit: Any) -> tuple[SparseMatrix, SparseMatrix, Channels]:
@@ -26,9 +27,10 @@ def read_circuit(circuit: Any) -> tuple[SparseMatrix, SparseMatrix, Channels]:
     check_limit(circuit.num_observables, limits.MAX_QUBITS, "observables in a circuit")
     outline = Outline(circuit)
     check_limit(outline.length, limits.MAX_EXPANDED, "targets with every REPEAT unrolled")
+    surplus = circuit.num_detectors - _DETECTORS_PER_MEASUREMENT * circuit.num_measurements
     check_limit(
-        outline.repeated_detectors, limits.MAX_DETECTOR_COPIES,
-        "passes of a REPEAT that declares a detector and measures nothing",
+        max(outline.repeated_detectors, surplus), limits.MAX_DETECTOR_COPIES,
+        "detectors that only repeat or combine others",
     )  # fmt: skip
     try:
         if outline.work > _FREE_PASSES * outline.length:
@@ -44,14 +46,28 @@ def read_circuit(circuit: Any) -> tuple[SparseMatrix, SparseMatrix, Channels]:
         raise InputError(f"Stim cannot make an error model of the circuit: {cause}") from None
 
 
+def _may_fold(circuit: Any, outline: Outline) -> bool:
+    """Whether Stim can afford to look for the periods of the loops."""
+    if outline.work > _FREE_PASSES * outline.length + _FREE_WORK:
+        return False
+    passes = outline.work // outline.length
+    try:
+        check_growth(circuit, outline, passes)
+    except InputError:
+        if passes <= _FREE_PASSES:
+            raise
+        return False
+    return True
+
+
 def _read(circuit: Any, outline: Outline) -> tuple[SparseMatrix, SparseMatrix, Channels]:
     import stim
 
-    unrolls = outline.work > _FREE_PASSES * outline.length + _FREE_WORK
+    unrolls = not _may_fold(circuit, outline)
     if unrolls:
         what = "detectors in a circuit whose REPEAT blocks nest this deeply"
         check_limit(circuit.num_detectors, limits.MAX_UNFOLDED_DETECTORS, what)
-    check_growth(circuit, outline, 1 if unrolls else outline.work // outline.length)
+        check_growth(circuit, outline, 1)
 
     def matrices_of(source: Any) -> tuple[SparseMatrix, SparseMatrix]:
         return model_matrices(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +16,7 @@ from distverify._errors import UnsupportedError
 from distverify._kernels.control import Control
 
 # Stim's explainer unrolls the circuit, keeps every fault that it is asked for, and cannot be
-# stopped. This many targets take it about a second.
+# stopped. This many targets take it a few seconds.
 _SMALL_CIRCUIT = 2_000_000
 
 Channel = tuple[int, ...]  # one instance: an instruction, its passes of the loops, and its targets
@@ -27,7 +28,8 @@ class ErrorLocation:
     """One fault of the circuit that causes an error of the model; others may do the same.
 
     `tick` counts the TICKs before the gate. `flipped` is a Pauli product such as "X3*Z4", a
-    measurement such as "rec[17]" (counted from the start of the circuit), or both.
+    measurement such as "rec[17]" (counted from the start of the circuit), or both. It leaves out
+    the herald of a heralded channel.
     """
 
     error: int
@@ -38,7 +40,8 @@ class ErrorLocation:
 
     def __str__(self) -> str:
         gate = " ".join([self.gate, *map(str, self.qubits)])
-        return f"error {self.error}: {gate} at tick {self.tick} flips {self.flipped}"
+        flipped = self.flipped or "only its herald"
+        return f"error {self.error}: {gate} at tick {self.tick} flips {flipped}"
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,10 @@ class FaultFinder:
 
     @cached_property
     def _circuit(self) -> Any:
-        return require_stim().Circuit(self.channels.circuit)
+        text = self.channels.circuit
+        if "PAULI_CHANNEL_2" in text and _explainer_swaps_y_and_z():
+            text = re.sub(r"(?m)(?<=^PAULI_CHANNEL_2\()[^)]*", _swap_y_and_z, text)
+        return require_stim().Circuit(text)
 
     def conflict(self, errors: Sequence[int]) -> list[int]:
         """Some errors with fewer channels than members; none if all can happen together."""
@@ -150,6 +156,17 @@ class FaultFinder:
     def _no_fault(self, error: int) -> UnsupportedError:
         flips = symptoms(*self._matrices, error)
         return UnsupportedError(f"Stim finds no single fault behind error {error} ({flips})")
+
+
+def _explainer_swaps_y_and_z() -> bool:
+    """Before Stim 1.16 it does, among the arguments of PAULI_CHANNEL_2. Only Y trips this one."""
+    only_y = f"PAULI_CHANNEL_2(0,0.1{',0' * 13}) 0 1\nM 1\nDETECTOR rec[-1]"
+    return not require_stim().Circuit(only_y).explain_detector_error_model_errors()
+
+
+def _swap_y_and_z(arguments: re.Match[str]) -> str:
+    values, order = ["", *arguments[0].split(",")], (0, 1, 3, 2)
+    return ",".join([values[4 * first + second] for first in order for second in order][1:])
 
 
 def _channel(fault: Any) -> Channel:

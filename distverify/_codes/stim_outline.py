@@ -44,6 +44,7 @@ class Outline:
         self._noisy -= {"I_ERROR", "II_ERROR"}
         self._pairs = {name for name, gate in gates.items() if gate.is_two_qubit_gate}
         self._lines: list[_Line] = []
+        self._noise_seen: set[tuple[Any, ...]] = set()
         self.spare_qubit: int = max(circuit.num_qubits, 2)
         self.is_closed, self.is_delicate = True, False
         self.length = self.work = self.outcomes = 0
@@ -96,11 +97,9 @@ class Outline:
             # In Stim's order of Paulis, the index of a product is the XOR of the indices.
             group = {0} | {index for index, can in enumerate(possible, 1) if can}
             self.is_closed &= all(a ^ b in group for a in group for b in group)
-        self.is_delicate |= (
-            name in ("PAULI_CHANNEL_1", "ELSE_CORRELATED_ERROR")
-            or sum(arguments) > _MOST_SAFE
-            or any(0 < argument < _LEAST_SAFE for argument in arguments)
-        )
+        if not self.is_delicate and (name, *arguments) not in self._noise_seen:
+            self._noise_seen.add((name, *arguments))
+            self.is_delicate = _is_delicate(name, arguments)
 
     def _text(self, write_noise: Callable[[_Line], str]) -> str:
         return "\n".join(write_noise(line) if line.possible else line.text for line in self._lines)
@@ -116,6 +115,12 @@ class Outline:
                 return f"{line.name}({place * CHAIN_UNIT}){line.text if line.possible[0] else ''}"
             if line.name == "MPAD":
                 line = _Line("MR", f" {self.spare_qubit}" * line.text.count(" "), line.possible)
+            if line.name.startswith("HERALDED"):
+                # Stim 1.14 explains only one herald of an instruction rightly; I keeps them apart.
+                head = _noise(line._replace(text=""), _PLAIN_PROBABILITY)
+                return "\n".join(
+                    f"{head} {qubit}\nI {qubit}" for qubit in _QUBIT.findall(line.text)
+                )
             return _noise(line, _PLAIN_PROBABILITY)
 
         return self._text(write)
@@ -133,6 +138,20 @@ class Outline:
                 lines.append(f"DEPOLARIZE1({probability}) {' '.join(qubits)}")
             lines.append(text)
         return "\n".join(lines)
+
+
+def _is_delicate(name: str, arguments: list[float]) -> bool:
+    import stim
+
+    is_extreme = sum(arguments) > _MOST_SAFE or any(0 < p < _LEAST_SAFE for p in arguments)
+    if is_extreme or name != "PAULI_CHANNEL_1":
+        return is_extreme or name == "ELSE_CORRELATED_ERROR"
+    # Stim may rewrite this channel as independent errors, so see which of them it keeps.
+    checks = "MPP Z0*Z1 X0*X1\nDETECTOR rec[-2]\nDETECTOR rec[-1]"
+    circuit = stim.Circuit(f"H 0\nCX 0 1\n{name}{tuple(arguments)} 0\n{checks}")
+    model = str(circuit.detector_error_model(approximate_disjoint_errors=True))
+    outcomes = {flips for flips, p in zip(("D0", "D0 D1", "D1"), arguments, strict=True) if p}
+    return set(re.findall(r"error\S+ (.*)", model)) != outcomes
 
 
 def _noise(line: _Line, probability: float) -> str:
