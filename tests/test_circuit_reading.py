@@ -124,11 +124,27 @@ def test_padding_is_explained_and_hides_no_other_fault():
 
 @pytest.mark.parametrize(
     "measurement",
-    ["MPP(0.1) Z0*Z1", "MPP(0.1) X0*X0", "MZZ(0.1) 0 1", "MR(0.1) !0", "RY 0\nMY(1e-300) 0"],
+    [
+        "MPP(0.1) Z0*Z1*Z2 Z0 Z1*Z2 Z3",
+        "MPP(0.1) Z0 X0*X0 Z1",
+        "MZZ(0.1) 0 1 1 2 0 1",
+        "MR(0.1) !0 0 1",
+        "RY 0 1 2\nMY(1e-300) 0 0\nMYY(0.1) 0 1 2 1\nMRY(1) 2 2",
+        "REPEAT 2 {\nMPAD(0.1) 0 1\n}",
+    ],
 )
 def test_measurements_are_explained(measurement):
-    circuit = stim.Circuit(f"{measurement}\nOBSERVABLE_INCLUDE(0) rec[-1]")
-    assert dv.ErrorModel.from_stim(circuit).explain([0])[0].flipped == "rec[0]"
+    circuit = stim.Circuit(measurement)
+    records = range(circuit.num_measurements)
+    circuit += stim.Circuit("".join(f"DETECTOR rec[{i - len(records)}]\n" for i in records))
+    faults = dv.ErrorModel.from_stim(circuit).explain(records)
+    assert [fault.flipped for fault in faults] == [f"rec[{i}]" for i in records]
+
+
+@needs_tags
+def test_idle_noise_is_no_fault():
+    circuit = stim.Circuit(f"I_ERROR{(1 / 6,) * 6} 0\nDEPOLARIZE1(1e-20) 0\n{OBSERVED}")
+    assert dv.ErrorModel.from_stim(circuit).explain([0])[0].gate == "DEPOLARIZE1"
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from distverify._codes.limits import MAX_NESTING, check_limit
 _HEAD = re.compile(r"\w+(?:\[[^\]]*\])?(?:\([^)]*\))?")
 _QUBIT = re.compile(r"(?<=[ !XYZ])\d+")
 _CHAINED = ("E", "ELSE_CORRELATED_ERROR")
+_IDLE = ("I_ERROR", "II_ERROR")
 _WITHOUT_QUBITS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK", "")
 # How many outcomes share one argument, where several do.
 _OUTCOMES = {"DEPOLARIZE1": 3, "DEPOLARIZE2": 15, "HERALDED_ERASE": 4}
@@ -39,9 +40,9 @@ class Outline:
         import stim
 
         gates = stim.gate_data()
-        self._measuring = {name for name, gate in gates.items() if gate.produces_measurements}
-        self._noisy = self._measuring | {name for name, gate in gates.items() if gate.is_noisy_gate}
-        self._noisy -= {"I_ERROR", "II_ERROR"}
+        self._noisy = {
+            name for name, gate in gates.items() if gate.is_noisy_gate or gate.produces_measurements
+        }
         self._pairs = {name for name, gate in gates.items() if gate.is_two_qubit_gate}
         self._lines: list[_Line] = []
         self._noise_seen: set[tuple[Any, ...]] = set()
@@ -68,6 +69,8 @@ class Outline:
                 continue
             text = str(item)
             length += 1 + text.count(" ")
+            if name in _IDLE:
+                continue
             if name not in self._noisy or not (arguments := item.gate_args_copy()):
                 if name == "DETECTOR" and in_a_row > self.repeated_detectors:
                     self.repeated_detectors = in_a_row
