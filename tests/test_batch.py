@@ -86,3 +86,16 @@ def test_version_one_results_still_resume(tmp_path, solved, name):
         rows[1]["witness"]
         == json.loads((FIXTURES / "batch-1.jsonl").read_text().splitlines()[1])["witness"]
     )
+
+
+def test_a_row_is_not_reused_if_its_witness_cannot_happen(tmp_path):
+    stim = pytest.importorskip("stim")
+    circuit = stim.Circuit(
+        "E(0.1) X0\nELSE_CORRELATED_ERROR(0.1) X1\nM 0 1\nDETECTOR rec[-1] rec[-2]\n"
+        "OBSERVABLE_INCLUDE(0) rec[-1]"
+    )
+    model = circuit.detector_error_model(approximate_disjoint_errors=True)
+    rows = [dv.batch([each], output=tmp_path / "rows")[0] for each in (model, circuit)]
+    assert rows[0]["sha256"] == rows[1]["sha256"]
+    assert [row["status"] for row in rows] == ["exact", "none"]
+    assert dv.batch([circuit.without_noise()], at_least=3)[0]["status"] == "undecided"

@@ -145,5 +145,6 @@ def test_bounds_on_one_sector_name_it(tmp_path, capsys):
     for sector in "XZ":
         result = dv.distance(families.named("surface:5,2"), sector=sector, certificate=path)
         d = result.distance
+        assert str(result) == f"d{sector} = {d}"
         assert checked(capsys, path) == (0, f"valid: {d} <= d{sector} <= {d}")
         assert json.loads(checked(capsys, path, "--json")[1])["sector"] == sector

@@ -10,6 +10,8 @@ from typing import Any
 from distverify._api.solving import solve
 from distverify._codes.base import Code
 from distverify._codes.ecosystem import as_code
+from distverify._codes.error_model import ErrorModel
+from distverify._codes.stim_faults import FaultFinder
 from distverify._errors import InputError
 from distverify._io.load import load, load_all
 from distverify._messages import printable
@@ -106,7 +108,7 @@ def stream_rows(
             "sha256": code_hash(code) if isinstance(code, Code) else None,
         }
         known = earlier.get(repr([row[key] for key in _IDENTITY]))
-        if known is not None and _still_stands(known, row):
+        if known is not None and _still_stands(known, row) and _is_real(code, known):
             yield known
             continue
         row |= _answer(code, options)
@@ -124,6 +126,17 @@ def _still_stands(known: Row, asked: Row) -> bool:
     return isinstance(had, float) and has <= had
 
 
+def _is_real(code: Code | InputError, known: Row) -> bool:
+    """A hash covers only the matrices, so a row may be that of a circuit with other channels."""
+    if not (isinstance(code, ErrorModel) and code._channels and not code._channels.is_closed):
+        return True
+    try:
+        finder = FaultFinder(code._channels, code._h, code._observables)
+        return known["witness"] is None or not finder.conflict(known["witness"]["support"])
+    except (InputError, LookupError, TypeError):
+        return False
+
+
 def _answer(code: Code | InputError, options: Options) -> Row:
     try:
         if isinstance(code, InputError):
@@ -132,7 +145,8 @@ def _answer(code: Code | InputError, options: Options) -> Row:
     except (InputError, MemoryError) as error:
         return {"status": "error", "message": printable(str(error) or "out of memory")}
     status = "none" if result.lower is None else "exact" if result.exact else "undecided"
-    if isinstance(result, Verdict) and result.lower is not None:
+    # That k = 0 shows as "none" even beside a claim, but a claim that asks nothing is undecided.
+    if isinstance(result, Verdict) and (result.lower is not None or not result):
         status = result.status
     return {key: value for key, value in result.to_dict().items() if key in COLUMNS} | {
         "status": status

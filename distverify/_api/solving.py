@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+from distverify._api.circuits import solve_model
 from distverify._codes.base import Code
+from distverify._codes.error_model import ErrorModel
 from distverify._errors import Stopped, UnsupportedError
 from distverify._kernels.control import Control
 from distverify._paths import PathLike
@@ -19,6 +22,7 @@ from distverify._search.results import Bracket, Interrupted, Result, Verdict
 from distverify._search.run import Run
 from distverify._search.sprint import Sprint, may_sprint
 from distverify._sectors.find import find_sectors, why_nothing_exists
+from distverify._word import Word
 
 # A rank of a huge matrix can take far longer than the distance, so those that the bracket does
 # not need have time limits of their own.
@@ -36,11 +40,23 @@ def solve(
         from distverify._search.remote import check_workers
 
         check_workers(options.client)
+    if isinstance(code, ErrorModel):
+        return solve_model(_solve_matrices, code, options, checkpoint, certificate)
+    return _solve_matrices(code, options, checkpoint, certificate)
+
+
+def _solve_matrices(
+    code: Code,
+    options: Options,
+    checkpoint: PathLike | None = None,
+    certificate: PathLike | None = None,
+    may_certify: Callable[[Word], bool] | None = None,
+) -> Result:
     if checkpoint is None and certificate is None:
         return _solve(code, options, None)
     from distverify._storage.store import Store
 
-    store = Store(code, options, checkpoint, certificate)
+    store = Store(code, options, checkpoint, certificate, may_certify)
     with store.reserved():
         return _solve(code, options, store)
 
@@ -69,7 +85,7 @@ def _solve(code: Code, options: Options, store: Any) -> Result:
             store.save()
     confidence = run.confidence if run else None
     result = _result(code, proof, options, started, stopped=stopped, confidence=confidence)
-    if store and (note := store.certify(result)):
+    if store and (note := store.certify()):
         result = replace(result, message="; ".join(filter(None, [result.message, note])))
     if stopped and options.client is not None and not options.client.nthreads():
         result = replace(result, message="the Dask scheduler has no workers")

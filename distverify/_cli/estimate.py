@@ -25,11 +25,13 @@ def estimate(as_json: bool, **arguments: Any) -> None:
         print_json(code, result.to_dict())
         return
     print(describe(code))
+    name = "d" + (arguments["sector"] if arguments["sector"] in ("X", "Z") else "")
     if result.costs:
         print(f"{'weight':>6}  {'proves':<9} {'method':<6} time on {result.threads} threads")
     for cost in result.costs:
-        print(f"{cost.weight:>6}  d >= {cost.lower:<4} {cost.method:<6} {duration(cost.seconds)}")
+        proves = f"{name} >= {cost.lower}"
+        print(f"{cost.weight:>6}  {proves:<9} {cost.method:<6} {duration(cost.seconds)}")
     if result.upper is not None:
-        print(f"d <= {result.upper}, by a witness")
+        print(f"{name} <= {result.upper}, by a witness")
     if result.message is not None:
         print(result.message)

@@ -86,23 +86,36 @@ class Result(Bracket):
             "message": self.message,
         }
 
+    @property
+    def _name(self) -> str:
+        """Bounds on one sector are no bounds on d."""
+        return "d" + ("".join(self.sectors) if len(self.sectors) == 1 else "")
+
     def __str__(self) -> str:
         if self.lower is None:
             return f"no distance: {self.message}"
         if self.exact:
-            return f"d = {self.lower}"
-        return f"d >= {self.lower}" if self.upper is None else f"{self.lower} <= d <= {self.upper}"
+            return f"{self._name} = {self.lower}"
+        if self.upper is None:
+            return f"{self._name} >= {self.lower}"
+        return f"{self.lower} <= {self._name} <= {self.upper}"
 
 
 @dataclass(frozen=True)
 class Verdict(Result):
-    """The answer of `verify`. It is true in a condition only if the claim is proved."""
+    """The answer of `verify`. It is true in a condition only if the claim is proved.
+
+    A claim about an error model in which no error flips an observable is undecided.
+    """
 
     at_least: int = 1
+    _is_vacuous: bool = field(default=False, repr=False)
 
     @property
     def status(self) -> str:
         """One of "proved", "refuted" (see `witness`) and "undecided"."""
+        if self._is_vacuous:
+            return "undecided"
         if self.lower is None or self.lower >= self.at_least:
             return "proved"
         return "refuted" if self.upper is not None and self.upper < self.at_least else "undecided"
@@ -114,7 +127,7 @@ class Verdict(Result):
         return {"status": self.status, "at_least": self.at_least, **super().to_dict()}
 
     def __str__(self) -> str:
-        return f"d >= {self.at_least} is {self.status} ({super().__str__()})"
+        return f"{self._name} >= {self.at_least} is {self.status} ({super().__str__()})"
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from time import perf_counter
 from typing import Any
@@ -15,7 +15,6 @@ from distverify._messages import printable
 from distverify._paths import check_distinct, check_path, check_writable
 from distverify._search.options import Options
 from distverify._search.proof import Proof
-from distverify._search.results import Result
 from distverify._search.techniques import PLANNING_VERSION
 from distverify._sectors.find import find_sectors
 from distverify._storage import files
@@ -23,14 +22,22 @@ from distverify._storage.files import Document, Flaw, member
 from distverify._storage.locks import locked
 from distverify._storage.stored_codes import describe_code
 from distverify._storage.stored_proofs import dump_sectors, restore_proof
+from distverify._word import Word
 
 SAVE_SECONDS = 1.0
 _MAX_SHARE_FOR_SAVING = 0.05
 
 
 class Store:
-    def __init__(self, code: Code, options: Options, checkpoint: Any, certificate: Any) -> None:
-        self.code, self.options = code, options
+    def __init__(
+        self,
+        code: Code,
+        options: Options,
+        checkpoint: Any,
+        certificate: Any,
+        may_certify: Callable[[Word], bool] | None,
+    ) -> None:
+        self.code, self.options, self.may_certify = code, options, may_certify
         self.checkpoint = None if checkpoint is None else check_path(checkpoint)
         self.certificate = None if certificate is None else check_path(certificate)
         self.question = {
@@ -121,12 +128,16 @@ class Store:
         if perf_counter() >= self._due:
             self.save()
 
-    def certify(self, result: Result) -> str | None:
+    def certify(self) -> str | None:
         """Says why, if it writes nothing."""
         if self.certificate is None:
             return None
         if self.proof is None:
             return "no certificate was written, as the set-up did not finish"
+        for part in self.proof.parts:
+            if part.witness and self.may_certify and not self.may_certify(part.witness):
+                part.witness = None
+        result = self.proof.bracket()
         document = self._document("certificate") | {"lower": result.lower, "upper": result.upper}
         earlier = self._earlier_certificate()
         is_same_question = all(earlier.get(key) == document[key] for key in ("code", "question"))
