@@ -67,11 +67,12 @@ def _text(string: Any) -> str:
 
 
 def parse_paulis(
-    strings: Sequence[Any], place: Callable[[int], str] = "row {}".format
+    strings: Sequence[Any], place: Callable[[int], str] = "row {}".format, n: int | None = None
 ) -> SparseMatrix:
     """An [X|Z] matrix from dense strings (-XZ_I) or sparse ones (X0*Z3, counted from 0).
 
-    Dense strings must be equally long, except for Stim's, which it pads with identities.
+    Dense strings must be equally long, except for Stim's, which it pads with identities. Sparse
+    ones are on `n` qubits if that is given, and count from 1 if they name qubit n but not qubit 0.
     """
     qubits: list[int] = []
     codes, weights = bytearray(), []
@@ -97,7 +98,17 @@ def parse_paulis(
         qubits += support
         codes += letters
         weights.append(len(support))
-    if all_sparse and qubits and min(qubits) > 0:
+    if all_sparse and qubits and n is not None:
+        if reach == n + 1 and min(qubits) > 0:
+            qubits = [qubit - 1 for qubit in qubits]
+        elif reach > n:
+            row = int(np.cumsum(weights).searchsorted(qubits.index(reach - 1), "right"))
+            raise InputError(
+                f"{place(row)}: qubit {reach - 1} is named, but the file says n = {n}; correct "
+                "one of them"
+            )
+        reach = n
+    elif all_sparse and qubits and min(qubits) > 0:
         raise InputError(
             "sparse Pauli strings count qubits from 0, but none names qubit 0: renumber them, or "
             "add a factor I0 if that qubit is really idle"

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import check_size
 from distverify._errors import InputError
+from distverify._io.claims import Claim, Force, about, with_stated_field
 from distverify._io.entries import as_elements
 from distverify._io.options import ReadOptions
 from distverify._io.plain_text import parse_digits
@@ -16,6 +17,7 @@ from distverify._io.preamble import strip_comment
 from distverify._io.reading import Reading
 from distverify._messages import quote
 
+_LASTING = ("role", "q", "ring", "polynomial", "entries", "columns")
 HEADING = re.compile(r"\s*([0-9]{1,9}) *, *([0-9]{1,9}) *, *[0-9]+(?:-[0-9]+)?\s*")
 
 
@@ -26,10 +28,11 @@ class Entry:
     k: int
     lines: list[int]
     rows: list[str]
+    claims: list[Claim]
 
     def read(self, options: ReadOptions) -> Reading:
         """Rows of n digits generate a classical code, and rows of 2n are [X|Z] stabilizers."""
-        field, n = options.field, self.n
+        field, n = with_stated_field(options, self.claims).field, self.n
         if self.rows:
             table = parse_digits(self.lines, self.rows, field)
             is_quantum = len(table.values) > 0 and table.lengths[0] == 2 * n
@@ -39,25 +42,38 @@ class Entry:
             check_size(0, 2 * n, 0)
             is_quantum = self.k > 0
             matrix = SparseMatrix.empty(2 * n if is_quantum else n)
-        needed = n - self.k if is_quantum else self.k
+        has_checks = "check" in (options.kind, *about(self.claims, "role"))
+        needed = (
+            n - self.k if is_quantum or (has_checks and options.kind != "generator") else self.k
+        )
         if matrix.rows < needed:
             raise InputError(
                 f"line {self.line}: n={n} and k={self.k} need {needed} rows, "
                 f"but {matrix.rows} follow"
             )
-        return Reading((matrix,), field, "stabilizer" if is_quantum else "generator")
+        claims = (*self.claims, Claim("k", self.k, f"line {self.line}", Force.LOOSE))
+        return Reading((matrix,), field, "stabilizer" if is_quantum else "generator", claims=claims)
 
 
-def split(text: str) -> Iterator[Entry]:
+def split(text: str, claims: list[Claim]) -> Iterator[Entry]:
+    """A title holds for the codes below it, until another speaks of the same topic."""
     entry = None
+    waiting = sorted((c for c in claims if c.topic in _LASTING), key=lambda claim: -claim.line)
+    current: dict[str, Claim] = {}
     for number, line in enumerate(map(strip_comment, text.split("\n")), 1):
         if heading := HEADING.fullmatch(line):
             if entry:
                 yield entry
-            entry = Entry(number, int(heading[1]), int(heading[2]), [], [])
+            entry = Entry(number, int(heading[1]), int(heading[2]), [], [], [])
         elif line.strip(" \t,;"):
             if entry is None:
                 raise InputError(f"line {number}: expected n,k,d above the rows, not {quote(line)}")
+            if not entry.rows:
+                while waiting and waiting[-1].line <= number:
+                    claim = waiting.pop()
+                    if claim.force >= Force.FIRM or claim.topic not in current:
+                        current[claim.topic] = claim
+                entry.claims = list(current.values())
             entry.lines.append(number)
             entry.rows.append(line)
     if entry is None:

@@ -10,7 +10,7 @@ import numpy as np
 from distverify._errors import InputError
 from distverify._io import code_tables, matrix_market, pauli_text, quasi_cyclic
 from distverify._io.options import ReadOptions
-from distverify._io.preamble import content_lines, strip_comment
+from distverify._io.preamble import content_lines, is_title, strip_comment
 from distverify._io.table import Table
 
 _TAG = r"(?:\[[^\]\n]*\])?"
@@ -52,19 +52,30 @@ def _of_numbers(table: Table, options: ReadOptions) -> str:
     return "qc" if widths[0] == 3 != widths[1] and table.values.min() == -1 else "text"
 
 
-def by_content(text: str, options: ReadOptions) -> str:
-    """The format of a text without its title."""
-    lines = [strip_comment(line[0]) for line in islice(content_lines(text), 3)]
-    if not lines:
+def _first_lines(text: str) -> list[str]:
+    return [strip_comment(line[0]) for line in islice(content_lines(text), 3)]
+
+
+def is_json(text: str) -> bool:
+    return bool(re.match(r'\s*\{\s*["}]', "\n".join(_first_lines(text))))
+
+
+def by_first_lines(text: str) -> str | None:
+    """The format of a text without its title, or None for numbers, where the field matters."""
+    if not (lines := _first_lines(text)):
         raise InputError("there is no code in it: it is empty, or has only comments")
-    if re.match(r'\s*\{\s*["}]', "\n".join(lines)):
+    if is_json(text):
         return "json"
-    if any(_PAULI_START.match(cell) for line in lines[:2] for cell in pauli_text.cells(line)[:1]):
+    # "Z checks:" may head a second block.
+    rows = [lines[0], *(line for line in lines[1:2] if not is_title(line[:1000], False))]
+    if any(_PAULI_START.match(cell) for line in rows for cell in pauli_text.cells(line)[:1]):
         return "paulis"
-    if len(lines) == 1:
-        return "text"
-    if code_tables.HEADING.fullmatch(lines[0]) and "," not in lines[1]:
-        return "table"
-    if _SIZES.fullmatch(lines[0]) and not re.search("[|,;]", lines[1]):
+    is_table = len(lines) > 1 and code_tables.HEADING.fullmatch(lines[0]) and "," not in lines[1]
+    return "table" if is_table else None
+
+
+def by_numbers(text: str, options: ReadOptions) -> str:
+    lines = _first_lines(text)
+    if len(lines) > 1 and _SIZES.fullmatch(lines[0]) and not re.search("[|,;]", lines[1]):
         return _of_numbers(Table.parse(text), options)
     return "text"

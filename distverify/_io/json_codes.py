@@ -1,10 +1,12 @@
-"""The qLDPC leaderboard's JSON, and objects of named dense matrices. Claims are never read."""
+"""The qLDPC leaderboard's JSON, and objects of named dense matrices. A distance is never read."""
 
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, pairwise
 from typing import Any
 
@@ -12,16 +14,21 @@ import numpy as np
 
 from distverify._algebra.field import Field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.limits import check_size
+from distverify._codes.limits import MAX_SIDE, check_size
 from distverify._codes.matrices import as_matrix
 from distverify._codes.paulis import is_pauli_list, parse_paulis
 from distverify._errors import InputError
-from distverify._io import keyed
+from distverify._io import keyed, roles
+from distverify._io.claims import Claim, Force, stated_length, weakened, with_stated_field
 from distverify._io.entries import from_cells
+from distverify._io.layouts import Part
 from distverify._io.options import ReadOptions
-from distverify._io.reading import PAULI_KINDS, Reading
+from distverify._io.reading import Reading
 from distverify._io.source import check_nesting
 from distverify._messages import quote
+
+_NESTED_FACTS = ("metadata", "meta", "parameters", "params", "info", "properties")
+_UNCOUNTED = MAX_SIDE
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -81,35 +88,95 @@ def _from_rows(rows: Any, name: str, field: Field) -> SparseMatrix:
     return as_matrix(rows, field, name)
 
 
-def _read_leaderboard(members: dict[str, Any], options: ReadOptions) -> Reading:
+def _leaderboard_parts(members: dict[str, Any], field: Field) -> list[Part]:
     if str(members.get("codetype", "CSS")).upper() != "CSS":
         raise InputError(f"code_type must be CSS, not {quote(members['codetype'])}")
-    field, n = options.with_field(2).field, _whole(members.get("n"), "n")
-    checks = _members(members["checks"], "checks")
+    n, checks = _whole(members.get("n"), "n"), _members(members["checks"], "checks")
     if checks.keys() != {"x", "z"}:
         raise InputError(f"checks must have the keys X and Z, not {quote(', '.join(checks))}")
-    matrices = (_from_supports(checks[key], n, f"checks.{key.upper()}", field) for key in "xz")
-    return Reading(tuple(matrices), field, "css")
+    names = {side: f"checks.{side.upper()}" for side in "xz"}
+    return [
+        Part(side, name, partial(_from_supports, checks[side], n, name, field), 1)
+        for side, name in names.items()
+    ]
 
 
-def read(text: str, options: ReadOptions) -> Reading:
-    members = _members(_parse(text), "the file")
-    if "q" in members:
-        options = options.with_field(_whole(members["q"], "q"), members.get("polynomial"))
-    if "checks" in members:
-        return _read_leaderboard(members, options)
+def _is_matrix(key: str, value: Any) -> bool:
+    """Judged by its first row, so that a damaged matrix is refused rather than passed over."""
+    if key in ("h", "hx", "hz", "stabilizers") or not roles.of_key(key):
+        is_rows = isinstance(value, list) and bool(value) and isinstance(value[0], list)
+        return (
+            bool(roles.of_key(key)) or is_rows or (_holds_paulis(value) and not keyed.is_fact(key))
+        )
+    if isinstance(value, list):
+        return not value or isinstance(value[0], (list, str, dict))
+    return isinstance(value, dict) and bool(value)
+
+
+def _holds_paulis(value: Any) -> bool:
+    return is_pauli_list(value) and bool(re.fullmatch(r"[-+IXYZ_0-9* ]+", str(value[0])))
+
+
+def _has_code(members: dict[str, Any]) -> bool:
+    return any(roles.of_key(key) and _is_matrix(key, value) for key, value in members.items())
+
+
+def _record(members: dict[str, Any]) -> tuple[dict[str, Any], list[tuple[str, Any]]]:
+    """The object with the matrices, which may be the one record in another, and all its facts."""
+    facts = list(members.items())
+    if "checks" not in members and not _has_code(members):
+        inner = {
+            key: _members(value, quote(key)) for key, value in facts if isinstance(value, dict)
+        }
+        records = [key for key, value in inner.items() if "checks" in value or _has_code(value)]
+        if len(records) > 1:
+            raise InputError(
+                f"it holds {len(records)} codes, under {quote(', '.join(records))}; put each in "
+                "its own file"
+            )
+        if records:
+            members = inner[records[0]]
+            facts += members.items()
+    for key, value in list(facts):
+        if key in _NESTED_FACTS and isinstance(value, dict):
+            facts += [(name.lower().replace("_", ""), fact) for name, fact in value.items()]
+    return members, facts
+
+
+def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
+    """`titles` are the claims of the lines above the object."""
+    members, facts = _record(_members(_parse(text), "the file"))
+    claims, is_leaderboard = keyed.claims_of(facts), "checks" in members
+    if is_leaderboard:
+        # Its matrices leave nothing open, and its entries are there to have their claims checked.
+        strict = [fact for fact in facts if fact[0] in ("q", "field", "kind", "type")]
+        claims = weakened(claims, Force.ASIDE) + keyed.claims_of(strict)
+    options = with_stated_field(options, claims)
+    if options.entries == "powers":
+        raise InputError("JSON holds field elements, not powers")
+    field = (options.with_field(2) if is_leaderboard else options).field
     pauli_keys = []
 
     def matrix(key: str) -> SparseMatrix:
         if not is_pauli_list(members[key]):
-            return _from_rows(members[key], key, options.field)
+            return _from_rows(members[key], key, field)
+        if field.q != 2 or roles.of_key(key) not in ("stabilizer", "gauge"):
+            raise InputError(f"{key} over {field} must hold numbers, not strings")
         pauli_keys.append(key)
-        return parse_paulis(members[key], lambda row: f"{key}[{row}]")
+        n = stated_length(titles + claims)
+        return parse_paulis(members[key], lambda row: f"{key}[{row}]", n)
 
-    reading = keyed.read(members, matrix, options.field)
-    if pauli_keys and (reading.kind not in PAULI_KINDS or reading.field.q != 2):
-        raise InputError(f"{pauli_keys[0]} over {reading.field} must hold numbers, not strings")
-    return replace(reading, columns="blocks") if pauli_keys else reading
+    rows = {
+        key: len(value) if isinstance(value, list) else _UNCOUNTED
+        for key, value in members.items()
+        if key != "checks" and _is_matrix(key, value)
+    }
+    parts = _leaderboard_parts(members, field) if is_leaderboard else []
+    parts += keyed.parts_of(rows, matrix)
+    reading = keyed.read(parts, rows, Reading((), field, claims=tuple(claims)), options)
+    return (
+        replace(reading, columns="blocks") if pauli_keys and len(reading.matrices) == 1 else reading
+    )
 
 
 def write(hx: SparseMatrix, hz: SparseMatrix, k: int | None) -> Iterator[str]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from distverify._codes.base import Code
@@ -15,17 +16,21 @@ from distverify._io import (
     code_tables,
     detect,
     json_codes,
+    layouts,
     matrix_market,
     numpy_files,
     pauli_text,
     plain_text,
     preamble,
     quasi_cyclic,
+    sections,
     source,
     stim_files,
 )
+from distverify._io.build import build
+from distverify._io.claims import Claim, Force, stated_length, with_stated_field
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Reading, build, pair
+from distverify._io.reading import Reading
 from distverify._io.table import Table
 from distverify._messages import printable
 from distverify._paths import PathLike, check_path
@@ -46,21 +51,22 @@ def _blaming(*paths: str) -> Iterator[None]:
         raise InputError(f"{names}: there is not enough memory to read it") from None
 
 
-def _read_body(text: str, format: str, options: ReadOptions, header: str) -> Content:
+def _read_body(
+    text: str, format: str, options: ReadOptions, header: str, claims: list[Claim]
+) -> Content:
     if options.lift is not None and format not in ("qc", "text"):
         raise InputError(f"--lift is for base matrices, but this file's format is {format}")
     if format == "mtx":
         return matrix_market.read(text, options)
     if format == "table":
-        return list(code_tables.split(text))
+        return list(code_tables.split(text, claims))
     if format == "json":
-        first = next(preamble.content_lines(text), None)
-        return json_codes.read(preamble.blank_out(text, first.start() if first else 0), options)
+        return json_codes.read(text, options, claims)
     if format == "paulis":
-        return pauli_text.read(text, options)
+        return pauli_text.read(text, options, stated_length(claims))
     if format == "alist":
         return alist.read(Table.parse(text), options)
-    if format == "qc" and (options.lift is None or detect.by_content(text, options) == "qc"):
+    if format == "qc" and (options.lift is None or detect.by_numbers(text, options) == "qc"):
         return quasi_cyclic.read(Table.parse(text), options)
     return plain_text.read(text, options, header)
 
@@ -82,13 +88,33 @@ def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, Rea
     if format == "mtx":
         banner = matrix_market.BANNER.search(head)
         titles = [title for title in titles if banner and title.start() < banner.start()]
-    if titles:
-        text = preamble.blank_out(text, titles[-1].end())
-    format = format or detect.by_content(text, options)
-    content = _read_body(text, format, options, titles[-1][0] if titles else "")
+    lines = [source.line_at(text, title.start()) for title in titles]
+    claims = [
+        claim
+        for title, line in zip(titles, lines, strict=True)
+        for claim in sections.of_line(preamble.strip_comment(title[0]), line)
+    ]
+    first = next(islice(preamble.content_lines(text), len(titles), None), None)
+    start = first.start() if first else len(text)
+    # Inside JSON, the marks of a comment are ordinary letters.
+    commented = text[:start] if detect.is_json(text[start : start + _HEAD_LETTERS]) else text
+    claims += sections.of_comments(commented, source.line_at(text, start))
+    if titles or commented is not text:
+        text = preamble.blank_out(text, titles[-1].end() if commented is text else start)
+    format = format or detect.by_first_lines(text)
+    if format == "paulis":
+        # Pauli strings are often described as words over GF(4).
+        claims = [
+            replace(c, force=Force.ASIDE) if (c.topic, c.value) == ("q", 4) else c for c in claims
+        ]
+    # The codes of a table each have their own field.
+    stated = options if format == "table" else with_stated_field(options, claims)
+    format = format or detect.by_numbers(text, stated)
+    content = _read_body(text, format, stated, titles[-1][0] if titles else "", claims)
     if isinstance(content, Reading):
-        notes = [f"title on line {source.line_at(head, title.start())}" for title in titles]
-        content = replace(content, notes=(*content.notes, *notes))
+        notes = (*content.notes, *(f"title on line {line}" for line in lines))
+        content = replace(content, notes=notes, claims=(*claims, *content.claims))
+        content = sections.divide(content, options)
     return content, options
 
 
@@ -99,7 +125,7 @@ def _read(path: str, options: ReadOptions) -> tuple[Content, ReadOptions]:
         if options.format == "npy" or data.startswith(numpy_files.NPY_MAGIC):
             return numpy_files.read_npy(data, options), options
         if options.format == "npz" or data.startswith(numpy_files.NPZ_MAGIC):
-            return numpy_files.read_npz(data, options), options
+            return layouts.upright(numpy_files.read_npz(data, options), options), options
         text = source.clean_pasting(source.decode(data))
         del data
         return _read_text(text, path, options)
@@ -113,12 +139,24 @@ def _as_code(content: Content, options: ReadOptions) -> Code:
     return build(content, options) if isinstance(content, Reading) else content
 
 
+def _plain(content: Content) -> Reading:
+    if isinstance(content, Reading) and len(content.matrices) == 1 and not content.columns:
+        return content
+    raise InputError("each of two files must hold one plain matrix, not a whole code")
+
+
 def _load_pair(paths: list[str], options: ReadOptions) -> Code:
     if paths == ["-", "-"]:
         raise InputError("only one of the two files can be standard input")
-    (first, declared), (second, _) = (_read(path, options) for path in paths)
+    (first, first_options), (second, second_options) = (_read(path, options) for path in paths)
     with _blaming(*paths):
-        return build(pair(first, second), declared)
+        if first_options.kind and second_options.kind not in (None, first_options.kind):
+            raise InputError(
+                f"the first file declares the kind {first_options.kind} and the second "
+                f"{second_options.kind}; say which with --kind"
+            )
+        declared = replace(first_options, kind=first_options.kind or second_options.kind)
+        return build(layouts.pair(_plain(first), _plain(second), declared), declared)
 
 
 def load(
@@ -136,8 +174,8 @@ def load(
 ) -> Code:
     """Read a code from a file, or a CSS code from its Hx and Hz files; "-" is standard input.
 
-    The format is told by content, and a bare matrix is a binary check matrix. The rest settle
-    what a file leaves open:
+    The format is told by content, and a bare matrix is a binary check matrix. What a file says of
+    itself in a title, a name or a key is used or refused. The rest settle what it leaves open:
 
     - `kind`: "check", "generator", "css", "stabilizer", "subsystem" or "error-model".
     - `q`, `polynomial`: the field, and its polynomial as "x^6+x+1" or 67.

@@ -11,17 +11,20 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
 
 from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.limits import check_limit, check_size
+from distverify._codes.limits import MAX_SIDE, check_limit, check_size
 from distverify._codes.matrices import check_shape
 from distverify._errors import InputError
-from distverify._io import keyed
+from distverify._io import captions, keyed, roles
+from distverify._io.claims import Claim, with_stated_field
 from distverify._io.entries import Place, as_elements, check_range, from_cells
+from distverify._io.layouts import Part
 from distverify._io.options import ReadOptions
 from distverify._io.plain_text import from_dense
 from distverify._io.reading import Reading
@@ -32,6 +35,20 @@ NPY_MAGIC, NPZ_MAGIC = b"\x93NUMPY", b"PK\3\4"
 _CELLS_AT_ONCE = 1 << 20
 _MAX_DENSE_CELLS = 1 << 23
 _STORED, _DEFLATED = 0, 8
+_MAX_FACT_BYTES = 1 << 14
+_PIECES = (
+    "format",
+    "shape",
+    "data",
+    "indices",
+    "indptr",
+    "row",
+    "col",
+    "coords",
+    "offsets",
+    "isarray",
+)
+_ESSENTIAL = ("check", "generator", "stabilizer", "gauge", "x", "z", "x gauge", "z gauge")
 _LARGEST = (1 << 31) - 1
 
 
@@ -129,7 +146,8 @@ def _read_dense(member: _Member, options: ReadOptions, limit: int) -> SparseMatr
 
 def read_npy(data: bytes, options: ReadOptions) -> Reading:
     member = _Member(io.BytesIO(data), len(data), "array")
-    return Reading((_read_dense(member, options, 8 * len(data)),), options.field)
+    matrix = _read_dense(member, options, 8 * len(data))
+    return Reading((matrix,), options.field, lift=options.lift or 1)
 
 
 class _Archive:
@@ -169,30 +187,116 @@ class _Archive:
     def text(self, key: str) -> str:
         return self.flat(key).tobytes().replace(b"\0", b"").decode("ascii", "replace")
 
-    def _cells(self, prefix: str, shape: list[int], count: int) -> tuple[Array, Array]:
-        layout = self.text(prefix + "format")
-        if layout == "coo" and prefix + "coords" in self.keys:
-            rows, columns = self.numbers(prefix + "coords", 2 * count).reshape(2, count)
-            return rows, columns
-        if layout == "coo":
-            return self.numbers(prefix + "row", count), self.numbers(prefix + "col", count)
-        if layout not in ("csr", "csc"):
-            raise InputError(f"a sparse matrix must be csr, csc or coo, not {quote(layout)}")
-        starts = self.numbers(prefix + "indptr", shape[layout == "csc"] + 1).astype(np.int64)
+    def _compressed(self, prefix: str, lines: int, count: int) -> tuple[Array, Array]:
+        starts = self.numbers(prefix + "indptr", lines + 1).astype(np.int64)
         if starts[0] != 0 or starts[-1] != count or (np.diff(starts) < 0).any():
             raise InputError(f"indptr must rise from 0 to the number of entries, {count}")
         major = np.arange(len(starts) - 1, dtype=np.int32).repeat(np.diff(starts))
-        minor = self.numbers(prefix + "indices", count)
-        return (major, minor) if layout == "csr" else (minor, major)
+        return major, self.numbers(prefix + "indices", count)
+
+    def _data(self, prefix: str, dimensions: int) -> Array:
+        member = self.member(prefix + "data")
+        if len(member.shape) != dimensions:
+            raise InputError(f"the array data must have {dimensions} dimensions in this layout")
+        order: Any = "F" if member.is_fortran else "C"
+        return self.numbers(prefix + "data").reshape(member.shape, order=order)
+
+    def _blocks(self, prefix: str, shape: list[int]) -> tuple[Array, Array, Array]:
+        blocks = self._data(prefix, 3)
+        count, height, width = blocks.shape
+        if not height or not width or shape[0] % height or shape[1] % width:
+            raise InputError(f"blocks of {height} x {width} do not tile {shape[0]} x {shape[1]}")
+        major, minor = self._compressed(prefix, shape[0] // height, count)
+        check_range(minor, 0, shape[1] // width - 1, "block {}".format, "columns of blocks")
+        block, row, column = blocks.nonzero()
+        return (
+            major[block] * height + row,
+            minor[block] * width + column,
+            blocks[block, row, column],
+        )
+
+    def _diagonals(self, prefix: str, shape: list[int]) -> tuple[Array, Array, Array]:
+        diagonals = self._data(prefix, 2)
+        diagonal, columns = diagonals.nonzero()
+        rows = columns - self.numbers(prefix + "offsets", len(diagonals))[diagonal]
+        # What a diagonal stores outside the matrix is padding.
+        inside = (rows >= 0) & (rows < shape[0]) & (columns < shape[1])
+        return rows[inside], columns[inside], diagonals[diagonal, columns][inside]
+
+    def _cells(self, prefix: str, shape: list[int]) -> tuple[Array, Array, Array]:
+        layout, count = self.text(prefix + "format"), self.member(prefix + "data").cells
+        check_size(shape[0], shape[1], count)
+        if layout in ("bsr", "dia"):
+            return (self._blocks if layout == "bsr" else self._diagonals)(prefix, shape)
+        values = self.numbers(prefix + "data")
+        if layout == "coo" and prefix + "coords" in self.keys:
+            order: Any = "F" if self.member(prefix + "coords").is_fortran else "C"
+            rows, columns = self.numbers(prefix + "coords", 2 * count).reshape(
+                2, count, order=order
+            )
+            return rows, columns, values
+        if layout == "coo":
+            return self.numbers(prefix + "row", count), self.numbers(prefix + "col", count), values
+        if layout not in ("csr", "csc"):
+            raise InputError(
+                f"a sparse matrix must be csr, csc, coo, bsr or dia, not {quote(layout)}; save "
+                "its .tocsr() instead"
+            )
+        major, minor = self._compressed(prefix, shape[layout == "csc"], count)
+        return (major, minor, values) if layout == "csr" else (minor, major, values)
+
+    def survey(self) -> tuple[dict[str, int], list[tuple[str, Any]]]:
+        """The matrices with their numbers of rows, and the small members with their values."""
+        sparse = [key.removesuffix("format") for key in self.keys if key.endswith("format")]
+        sparse = [
+            prefix
+            for prefix in sparse
+            if prefix + "data" in self.keys or prefix + "shape" in self.keys
+        ]
+        rows = {prefix: int(self.numbers(prefix + "shape", 2)[0]) for prefix in sparse}
+        pieces = {prefix + piece for prefix in sparse for piece in _PIECES}
+        facts = []
+        for key in (key for key in self.keys if key not in pieces):
+            try:
+                member = self.member(key)
+            except InputError:
+                if roles.of_key(key) in _ESSENTIAL or key == "q" or len(self.keys) == 1:
+                    raise
+                # Such as pickled notes, which need not stop the matrices from being read.
+                rows[key] = MAX_SIDE
+                continue
+            if (
+                keyed.is_fact(key)
+                and member.size <= _MAX_FACT_BYTES
+                and len(member.shape) < 2 + (member.cells == 1)
+            ):
+                with _damage_as_input_error():
+                    values = member.take(member.cells).tolist()
+                values = [
+                    v.decode("ascii", "replace") if isinstance(v, bytes) else v for v in values
+                ]
+                facts.append(
+                    (key, values[0] if len(values) == 1 and not key.startswith("punct") else values)
+                )
+            elif len(member.shape) > 1 or (
+                member.shape and roles.of_key(key) in _ESSENTIAL and key not in "sg"
+            ):
+                rows[key] = member.shape[0]
+            elif key in ("h", "hx", "hz") or len(self.keys) == 1:
+                check_shape(member.shape, member.name)
+            elif member.shape and keyed.is_fact(key):
+                facts.append((key, [member.cells]))
+            elif member.shape and roles.of_key(key) == "logicals" and member.cells > 1:
+                rows[key] = 1
+        return rows, facts
 
     def matrix(self, key: str, options: ReadOptions) -> SparseMatrix:
         if key + "format" not in self.keys:
             return _read_dense(self.member(key), options, self.limit)
         if options.lift is not None or options.entries == "powers":
             raise InputError("a sparse matrix holds field elements, not shifts or powers")
-        shape, values = self.numbers(key + "shape", 2).tolist(), self.numbers(key + "data")
-        check_size(shape[0], shape[1], len(values))
-        rows, columns = self._cells(key, shape, len(values))
+        shape = self.numbers(key + "shape", 2).tolist()
+        rows, columns, values = self._cells(key, shape)
         check_range(rows, 0, shape[0] - 1, "entry {}".format, "rows")
         check_range(columns, 0, shape[1] - 1, "entry {}".format, "columns")
 
@@ -205,17 +309,24 @@ class _Archive:
 
 def read_npz(data: bytes, options: ReadOptions) -> Reading:
     archive = _Archive(data)
-    if "q" in archive.keys:
-        stated = [
-            int(archive.numbers(key, 1)[0]) for key in ("q", "polynomial") if key in archive.keys
+    rows, facts = archive.survey()
+    claims = keyed.claims_of(facts)
+    options = with_stated_field(options, claims)
+    reading = Reading((), options.field, claims=tuple(claims), lift=options.lift or 1)
+    parts = keyed.parts_of(rows, lambda key: archive.matrix(key, options))
+    if "" in rows and parts:
+        # SciPy's own matrix has no name, and is the check matrix.
+        parts.insert(0, Part("check", "the sparse matrix", lambda: archive.matrix("", options), 1))
+        del rows[""]
+    elif "" in rows or (len(rows) == 1 and not rows.keys() & {"hx", "hz"}):
+        key = min(rows)
+        name = archive.keys.get(key, key)
+        claims += captions.read(name, f"the key {quote(name)}")
+        claims += [
+            Claim("unused", other, f"the key {quote(other)}") for other in rows if other != key
         ]
-        options = options.with_field(*stated)
-    names = {key.removesuffix("format") for key in archive.keys} - {"q", "polynomial"}
-    if "" in names:
-        return Reading((archive.matrix("", options),), options.field)
-    if len(names) == 1 and not keyed.kind_of(names) and not names & {"hx", "hz"}:
-        return Reading((archive.matrix(names.pop(), options),), options.field)
-    return keyed.read(names, lambda key: archive.matrix(key, options), options.field)
+        return replace(reading, matrices=(archive.matrix(key, options),), claims=tuple(claims))
+    return keyed.read(parts, rows, reading, options)
 
 
 def write_npy(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[bytes]:

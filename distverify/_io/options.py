@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,7 +22,8 @@ CHOICES = {
 }  # fmt: skip
 
 _TERM = re.compile(r"([+-]?)(?:([0-9]{1,9})\*?)?(?:(x)(?:\^([0-9]))?)?")
-_DECLARATION = re.compile(r"^[ \t]*[#%]+[ \t]*distverify:((?:[ \t]+\w+=\S+)+)", re.MULTILINE)
+_DECLARATION = re.compile(r"^[ \t]*[#%]+[ \t]*distverify:[ \t]*(\w+[ \t]*=.*)", re.I | re.M)
+_SETTING = re.compile(r"(\w+)[ \t]*=[ \t]*([^\s,;]+)")
 
 
 def parse_polynomial(polynomial: int | str, q: int) -> int:
@@ -60,6 +62,8 @@ class ReadOptions:
     lift: int | None = None
     transpose: bool = False
     format: str | None = None
+    # The title or key that gave q, where the caller did not.
+    field_source: str | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -82,7 +86,8 @@ class ReadOptions:
     def with_field(self, q: int, polynomial: int | str | None = None) -> ReadOptions:
         """Add the field that a file states, which the caller may repeat but not contradict."""
         if self.q not in (None, q):
-            raise InputError(f"the file is over GF({q}), but q={self.q} was given")
+            other = f"{self.field_source} says q={self.q}" if self.field_source else None
+            raise InputError(f"the file is over GF({q}), but {other or f'q={self.q} was given'}")
         given = replace(self, q=q)
         if polynomial is None:
             return given
@@ -96,9 +101,12 @@ class ReadOptions:
 
     def with_declaration(self, head: str) -> ReadOptions:
         """Add a comment such as "# distverify: kind=generator q=3"; the caller's word wins."""
-        if not (found := _DECLARATION.search(head)):
+        stated: dict[str, str] = {}
+        for key, value in _SETTING.findall(" ".join(_DECLARATION.findall(head))):
+            if stated.setdefault(key, value) != value:
+                raise InputError(f"the distverify comments give {quote(key)} two values; keep one")
+        if not stated:
             return self
-        stated = dict(pair.split("=", 1) for pair in found[1].split())
         q, polynomial = stated.pop("q", None), stated.pop("polynomial", None)
         if unknown := stated.keys() - {"kind", "columns", "entries"}:
             raise InputError(

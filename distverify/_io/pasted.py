@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from distverify._errors import InputError
+from distverify._io import sections
+from distverify._io.claims import Claim
 from distverify._io.source import line_at
 from distverify._messages import quote
 
 START = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}(?=[\[{(])")
 _END = re.compile(r"(?:[\s);,]|dtype=[\w.'\"]+|order=(\d{1,9})(?:\^(\d))?|shape=\([\d, ]*\))*")
-_SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([^()]*)\)")
+_SCALAR = re.compile(r"\b(?:np|numpy)\.(?!transpose)\w+\(([^()]*)\)")
 _BRACKET = re.compile(r"[][(){}]")
 
 
@@ -51,8 +54,22 @@ def _matlab_rows(text: str, start: int, stop: int) -> Iterator[tuple[int, int]]:
             yield row.span()
 
 
-def split_rows(text: str) -> tuple[list[int], list[str], int | None]:
-    """Each row's line and text, and the field's order where galois has printed it."""
+def _claims(text: str, start: int, stop: int) -> Iterator[Claim]:
+    """Of the variable and the functions before the matrix, and of what follows it."""
+    line = line_at(text, start)
+    name, _, calls = text[:start].rpartition("=")
+    # The name heads the rows, so it counts as standing above them.
+    yield from (
+        replace(claim, line=line - 1) for claim in sections.of_line(name.strip(": \n"), line)
+    )
+    for call in re.findall(r"(\w+)\(", calls):
+        said = sections.of_line("generator" if call == "LinearCode" else call, line)
+        yield from (replace(claim, line=line - 1) for claim in said)
+    yield from sections.of_line(" ".join(re.findall(r"shape=\(.*?\)", text[stop:])), line)
+
+
+def split_rows(text: str) -> tuple[list[int], list[str], int | None, list[Claim]]:
+    """Each row's line and text, the field's order where galois has printed it, and the claims."""
     text = _SCALAR.sub(r"\1", re.sub("[#%].*", "", text))
     if (dots := text.find("...")) >= 0:
         raise InputError(
@@ -72,4 +89,5 @@ def split_rows(text: str) -> tuple[list[int], list[str], int | None]:
         line, counted = line + text.count("\n", counted, first), first
         lines.append(line)
     rows = [text[first:last].replace("\n", " ") for first, last in spans]
-    return lines, rows, int(end[1]) ** int(end[2] or 1) if end[1] else None
+    order = int(end[1]) ** int(end[2] or 1) if end[1] else None
+    return lines, rows, order, list(_claims(text, start, stop))

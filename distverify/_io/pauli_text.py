@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,8 @@ from distverify._algebra.field import Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
 from distverify._errors import InputError
+from distverify._io import sections
+from distverify._io.claims import Claim
 from distverify._io.options import ReadOptions, declaration
 from distverify._io.preamble import strip_comment
 from distverify._io.reading import PAULI_KINDS, Reading
@@ -20,6 +23,7 @@ from distverify._io.reading import PAULI_KINDS, Reading
 _MAX_DENSE_QUBITS = 2000
 _WRAPPING = re.compile(r"(?:stim\.)?PauliString|(?:np\.)?array|dtype=\S*|[][(){}<>\"']")
 _LABEL = re.compile(r"\s*(?:\w+\s*[:=]|[0-9]+[.,;\s])")
+_NAME = re.compile(r"\s*([^\W\d]\w*?)_?[0-9]*\s*[:=]")
 _NUMBERED_HEADER = re.compile(r"[\s,;]*0(?:[\s,;]+[0-9]+)*\s*")
 _FACTOR = re.compile(r"[+-]?[IXYZ_.][0-9]*", re.IGNORECASE)
 
@@ -33,12 +37,19 @@ def cells(line: str) -> list[str]:
     return [cell.strip() for cell in re.split("[,;]", line) if cell.strip()]
 
 
-def read(text: str, options: ReadOptions) -> Reading:
+def read(text: str, options: ReadOptions, n: int | None) -> Reading:
+    """`n` is the number of qubits that the file states."""
     field = options.with_field(2).field
     lines: list[int] = []
     strings: list[str] = []
+    claims: list[Claim] = []
     for number, line in enumerate(text.split("\n"), 1):
         found = cells(line)
+        if name := _NAME.match(line):
+            # The name of a list holds for the lines below it, as a heading does.
+            is_heading = not found or "[" in line[name.end() :]
+            marks = sections.of_row(name[1], number)
+            claims += [replace(mark, line=number - is_heading) for mark in marks]
         if not found and strings and strip_comment(line).strip(" \t,;").isdigit():
             raise InputError(f"line {number}: expected a Pauli string, not a number")
         if not re.search("[\"']", line) and len(found) > 1 and all(map(_FACTOR.fullmatch, found)):
@@ -52,8 +63,8 @@ def read(text: str, options: ReadOptions) -> Reading:
             f"line {lines[0]}: this may be one Pauli string or several; remove the spaces, or "
             "separate the strings by commas or newlines"
         )
-    matrix = parse_paulis(strings, lambda row: f"line {lines[row]}")
-    return Reading((matrix,), field, "stabilizer", "blocks")
+    matrix = parse_paulis(strings, lambda row: f"line {lines[row]}", n)
+    return Reading((matrix,), field, "stabilizer", "blocks", (), tuple(claims), np.array(lines))
 
 
 def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]:

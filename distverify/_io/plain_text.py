@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
 from distverify._codes.limits import check_limit
 from distverify._errors import InputError
-from distverify._io import pasted, quasi_cyclic
+from distverify._io import pasted, quasi_cyclic, sections
+from distverify._io.claims import Claim, with_stated_field
 from distverify._io.entries import Place, as_elements
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.preamble import strip_comment
+from distverify._io.preamble import is_title, strip_comment
 from distverify._io.reading import Reading
 from distverify._io.source import MAX_FILE_BYTES
 from distverify._io.table import Table, format_rows
@@ -141,11 +143,45 @@ def _without_labels(
     return table, dense, notes
 
 
+def _without_headings(text: str) -> tuple[str, list[Claim]]:
+    """Blank the titles between blocks of rows. Other words stay, and are errors."""
+    claims: list[Claim] = []
+    lines = text.split("\n")
+    for index, line in enumerate(lines):
+        words = strip_comment(line[:1000])
+        if words.lstrip()[:1].isalpha() and is_title(words, above_numbers=True):
+            found = sections.of_line(words, index + 1)
+            if any(claim.topic in ("role", "hint") for claim in found):
+                lines[index] = ""
+                claims += found
+    return "\n".join(lines) if claims else text, claims
+
+
+def _dividers(lines: list[int], rows: list[str], text: str) -> Iterator[Claim]:
+    """A bar that halves every row, and a single blank line between the rows."""
+
+    def is_halved(row: str) -> bool:
+        halves = [re.findall(r"[^\s,;]+", half) for half in row.strip(" \t|").split("|")]
+        sizes = [len(half[0]) if len(half) == 1 else len(half) for half in halves]
+        return len(sizes) == 2 and sizes[0] == sizes[1]
+
+    if all("|" in row for row in rows) and all(map(is_halved, rows)):
+        yield Claim("halves", "blocks", f"the bar on line {lines[0]}", line=lines[0])
+    gaps = (np.diff(lines) > 1).nonzero()[0].tolist()
+    if len(gaps) == 1:
+        above, below = lines[gaps[0]], lines[gaps[0] + 1]
+        if not all(line.strip(" \t,;") for line in text.split("\n", below)[above : below - 1]):
+            yield Claim("gap", gaps[0] + 1, f"the blank line above line {below}", line=below)
+
+
 def read(text: str, options: ReadOptions, header: str = "") -> Reading:
     """`header` is the title line just above, which may name an index column."""
+    text, claims = _without_headings(text)
     is_pasted = pasted.START.match(re.sub("[#%].*", "", text[: 1 << 16])) is not None
     if is_pasted:
-        lines, rows, order = pasted.split_rows(text)
+        lines, rows, order, named = pasted.split_rows(text)
+        claims += named
+        options = with_stated_field(options, named)
         options = options.with_field(order) if order else options
         if not all(row.strip(" \t,;|\"'") for row in rows):
             raise InputError(f"line {lines[0]}: the matrix has an empty row")
@@ -176,7 +212,10 @@ def read(text: str, options: ReadOptions, header: str = "") -> Reading:
     def place(entry: int) -> str:
         return f"line {table.lines[entry // dense.shape[1]]}"
 
-    return from_dense(dense, options, place, notes)
+    reading, lift = from_dense(dense, options, place, notes), options.lift or 1
+    if options.lift is None:
+        claims += _dividers(table.lines.tolist(), rows[-len(table) :], text)
+    return replace(reading, claims=tuple(claims), lines=table.lines.repeat(lift), lift=lift)
 
 
 def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str]) -> Reading:

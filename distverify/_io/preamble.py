@@ -42,7 +42,7 @@ def _is_prose(word: str) -> bool:
     return others >= 2 and 2 * others > len(letters)
 
 
-def _is_title(line: str, above_numbers: bool) -> bool:
+def is_title(line: str, above_numbers: bool) -> bool:
     if _LABEL.fullmatch(line):
         return True
     if "=" not in line.partition("[")[0][-3:]:
@@ -64,7 +64,7 @@ def find_titles(text: str) -> list[re.Match[str]]:
     above_numbers = bool(lines) and not re.search("[IXYZixyz]", strip_comment(lines[-1][0]))
     titles = []
     for line in lines[:-1]:
-        if not _is_title(strip_comment(line[0][:1000]), above_numbers):
+        if not is_title(strip_comment(line[0][:1000]), above_numbers):
             break
         titles.append(line)
     return titles

@@ -53,7 +53,8 @@ def read(table: Table, options: ReadOptions) -> Reading:
             "distance; remove it to check the code before puncturing"
         )
     matrix = expand(numbers[:rows], lift, options.field, body.place)
-    return Reading((matrix,), options.field, notes=(f"lifted by {lift}",))
+    notes, lines = (f"lifted by {lift}",), body.lines[:rows].repeat(lift)
+    return Reading((matrix,), options.field, notes=notes, lines=lines, lift=lift)
 
 
 def _base(matrix: SparseMatrix, lift: int) -> Array | None:

@@ -34,7 +34,18 @@ _LOOKALIKES = {
     "\r\n": "\n", "\r": "\n", "\f": " ", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u2212": "-",
     "\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'",
 }  # fmt: skip
-_ERROR_CELL = re.compile(r"#(?:N/A|[A-Z/0]{3,8}[!?]|#{2,20}(?=[,;\t]))(?=[,;\t\n\"]| +[0-9#])")
+# Excel's errors, in English and some other languages, and those of Google Sheets.
+_ERRORS = (
+    "N/[AD]|NV|GETTING_DATA|(?:DIV|DEEL)/0!|(?:NAME|NOM|NOME|NAAM)[?]|(?:NULL|NUM|REF|VALUE|SPILL"
+    "|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON|ERROR|WERT|BEZUG|ZAHL|VALEUR|NOMBRE|VALORE?"
+    "|RIF|WAARDE|VERW|GETAL)!"
+)
+# Any other word in their style is a cell only if more cells follow it.
+_ERROR_CELL = re.compile(
+    rf"#(?:(?:{_ERRORS})(?=[,;\t\"]| *\n| +[0-9#])"
+    r"|(?:[^\s,;#a-z]{2,12}[!?]|#{2,20})(?=\"?[,;\t]\"?[0-9#])"
+    r"|[^\s,;#a-z]{2,12}[!?](?=(?: +[0-9]+)+ *\n))"
+)
 
 
 def expansion_limit(compressed_bytes: int) -> int:
@@ -109,11 +120,14 @@ def decode(data: bytes) -> str:
 
 def clean_pasting(text: str) -> str:
     """Drop Markdown fences, and refuse a spreadsheet's error cells, which look like comments."""
-    if "#" in text and (cell := _ERROR_CELL.search(text)):
-        raise InputError(
-            f"line {line_at(text, cell.start())}: the cell {quote(cell[0])} is a spreadsheet's "
-            "error, not an entry"
-        )
+    for cell in _ERROR_CELL.finditer(text) if "#" in text else ():
+        # Only the first mark of a line can be a cell: after it comes a comment.
+        before = text[text.rfind("\n", 0, cell.start()) + 1 : cell.start()]
+        if "#" not in before and "%" not in before:
+            raise InputError(
+                f"line {line_at(text, cell.start())}: the cell {quote(cell[0])} is a "
+                "spreadsheet's error, not an entry"
+            )
     return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
 
 

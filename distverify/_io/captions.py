@@ -1,0 +1,258 @@
+"""Claims out of one line of words: a title, a comment or a variable's name.
+
+A phrase is firm where it is the subject of its clause, as in "Generator matrix of a [7,4] code".
+After a word such as "from" or "not" it is about something else.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from distverify._io import roles
+from distverify._io.claims import Claim, Force
+
+Found = tuple[str, Any, Force]
+
+_MAX_LETTERS = 300
+_MARKUP = re.compile(r'["$`}]|(?<=_)\{|\\math\w+\{?|={2,}')
+_CLAUSE_START = re.compile(r".*(?:[;:,.!?] |\(| -+ )")
+_BRACKETED = re.compile(r"\[+[^][]*\]+(?:_\w+)?|\([^()]*\)")
+_GOVERNING = re.compile(
+    r"\b(?:from|by|using|uses?|to|into|than|against|via|(?:un)?like|as|in|no|non|without|if|when"
+    r"|each|every|per|gives?|yields?|becomes?)\b|n't",
+    re.I,
+)
+_ELSEWHERE = re.compile(r"\b(?:not|never|see|cf|todo|fixme|instead|compare\w*|formerly)\b", re.I)
+_DERIVED = re.compile(
+    r"\b(?:dual|derived|built|builds?|construct\w*|obtained|based|used|seed|underlying|component"
+    r"|extend\w*|extension|punctur\w*|shorten\w*|expurgat\w*|augment\w*|concatenat\w*|subcode"
+    r"|subfield|image|product|hgp|inner|outer|local|copies|blocks|part|original|removed?|added)\b",
+    re.I,
+)
+_SAME_FIELD = re.compile(r"\b(?:in|as|dual|extended|punctured|shortened)\b", re.I)
+# These have a field that need not be the code's.
+_OTHER_FIELD = re.compile(
+    r"\b(?:(?<!non-)(?<!non )binary|bch|goppa|additive|hermitian|planes?|geometry|[pea]g|array code"
+    r"|roots?|locators?|groups?|graphs?|design|circulants?|shifts?)\b",
+    re.I,
+)
+
+_PHRASE = re.compile(rf"(?<![\w'^])(?:{roles.WORD})(?:[-_ ]+(?:{roles.WORD}))*(?!\w)", re.I)
+_IDENTIFIER = re.compile(r"(?:\w+\.)*?([^\W\d]\w*?)(\.T|\^T|_[tT]|(?<=[HG])[tT]|')?\s*(:?=|:)?")
+_NAME_PART = re.compile(r"[HGSL][XZxz](?![a-z])|[HG](?=mat)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+_LEAD_IN = re.compile(
+    r"\s*(?:(?:this|these|here|below|above|it|the following|the|each)\b[\w ]{0,20}?"
+    r"\b(?:is|are|contains|holds|stores|lists?|gives?|forms?) +)?(?:(?:the |an? )?"
+    r"(?:rows|entries|list|transpose) (?:of|are|form) +)?(?:(?:the|an?|our|my|its) +)?",
+    re.I,
+)
+_SENTENCE = re.compile(r"\b(?:the|an?|this|that|its|their|we|i|you|is|are|and|or)\b", re.I)
+_OBJECT = re.compile(r"\b(?:of|for|with|on|at|about)\b", re.I)
+_FOLLOWS = re.compile(
+    r"\s*(?:$|[-:=,;.(\[^'\d]|(?:of|for|over|in|with|from|by|transposed?|follows|below)\b"
+    r"|(?:is|are)(?: given by| as follows| below|:|$))",
+    re.I,
+)
+_KEPT_APART = re.compile(
+    r"[^,;(]*\b(?:not|see|omitted|elsewhere|later|separate\w*|another|can|could|may|will|would"
+    r"|(?:in|at) (?:the )?(?:file )?\S+\.[a-z]{1,5})\b|: *\S+\.[a-z]{1,5}\b",
+    re.I,
+)
+_OF_A_CODE = re.compile(r"\s*(?:\([^()]*\))?\s*[:=]?$| (?:of|for) .*(?:code|\])| *= *[\[(] *I")
+_NEW_MATRIX = re.compile(r"(?:(?:first|second|another|next) )?(?:matrix|code)(?: \w{1,2})?:?", re.I)
+
+_NUMBER = r"([0-9]{1,9})"
+_PARAMETERS = re.compile(
+    rf"(?<![\w\[])(\[\[|⟦|\[|\() ?{_NUMBER} ?, ?{_NUMBER}"
+    r"(?: ?[,;] ?[<>=≤≥]* ?(?!0\b)[\w?/-]+){0,2} ?"
+    r"[\])⟧]+(?:_\{?([0-9]{1,3}))?(?![ -]*regular|[\w,]*\])"
+)
+_ORDERS = {"ternary": 3, "quaternary": 4, "qutrit": 3}
+_SIZE = rf"{_NUMBER} ?(?:[x×]|-?by-?) ?{_NUMBER}"  # noqa: RUF001
+
+
+def _setting(names: str) -> str:
+    """A name, "=" or ":", and a number that does not begin a formula."""
+    return rf"(?<![\w^*/+-])(?:{names}) ?[=:] ?{_NUMBER}(?![\w^*/]|\.[\d.]| ?[-+*x] ?\d)"
+
+
+def _numbers(found: re.Match[str]) -> list[int]:
+    return [int(group) for group in found.groups() if group]
+
+
+def _first(found: re.Match[str]) -> int:
+    return _numbers(found)[0]
+
+
+def _order(found: re.Match[str]) -> int:
+    base, power, *_ = *_numbers(found), 1
+    return base**power
+
+
+# A topic, its pattern, and its value for a match.
+_PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
+    ("n", _setting("n|length|(?:num_|n_|^)qubits|number of qubits"), _first),
+    ("n", rf"(?:\bblock|\bcode|\bof|^) ?length {_NUMBER}\b", _first),
+    ("n", rf"(?:^|(?<=, )|\bcode on ){_NUMBER} (?:physical |data )?qubits(?=$|[,;.:])", _first),
+    ("n", rf"\b{_NUMBER}-qubit code", _first),
+    ("k", _setting("k|^dimension|^logical qubits"), _first),
+    ("k", rf"(?:\band|,) dimension {_NUMBER}\b|\b{_NUMBER} logical qubit", _first),
+    ("q", r"(?:\b(?:gf ?\(?|f_\{?|f\(|finite field of size )|(?<=over f))([0-9]{1,3})(?![0-9])"
+          r"(?:(?:\^|\*\*)([0-9]))?", _order),
+    ("q", _setting("q|^field|field size|field order"), _first),
+    ("q", rf"(?:^|\bentries |\bmatrix |\bcode |\bintegers |\()mod(?:ulo)? {_NUMBER}\b", _first),
+    ("q", r"\b(ternary|quaternary|qutrit)", lambda found: _ORDERS[found[1].lower()]),
+    ("ring", rf"\bover (?:the ring )?z[_/]?\(?{_NUMBER}", _first),
+    ("polynomial", r"(?:(?:primitive|irreducible|field|defining) poly\w*|modul(?:o|us)|\) with"
+                   r"(?: polynomial)?|^polynomial)[ :=]*(?:p\(x\) ?= ?)?"
+                   r"((?:[0-9x*^]+ ?[+-] ?)+[0-9x*^]+)", lambda found: found[1]),
+    ("shape", rf"\b{_SIZE} (?:(?:binary|dense|sparse|parity|check|generator|stabili[sz]er)[- ])*"
+              r"(?:(?:bit|sparse)?matrix|array\{|adjoint\(|transpose\()",
+     lambda found: tuple(_numbers(found))),
+    ("shape", rf"(?:\bmatrix|\b[hg][xz]?|^size|^shape)[ ,:=(]+(?:of size )?{_SIZE}(?=$|[),;:])"
+              rf"|\bshape[ :=]*\({_NUMBER}, ?{_NUMBER}\)"
+              rf"|\b{_NUMBER} rows(?:,| and| x| by) {_NUMBER} col",
+     lambda found: tuple(_numbers(found))),
+    ("lift", rf"\b(?:lift(?:ing)?(?: size| factor)?|circulant size)[ :=]+{_NUMBER}", _first),
+    ("entries", r"\b(?:powers|exponents) of (?:alpha|α|the primitive)|\blogarithms",  # noqa: RUF001
+     lambda _: "powers"),
+    ("transposed", r"\btransposed?\b(?!\(::)|\b(?:h[xz]?|g)(?:\^|\.)t\b(?=[ :=]*$)"
+                   r"|\bcolumns are (?:the )?(?:parity[- ])?(?:checks|generators|stabili)"
+                   r"|\bone (?:column per check|check per column|row per (?:bit|qubit|position))",
+     lambda _: True),
+    ("columns", r"[\[(] ?(?:[hs]_?)?([xz]) ?\| ?(?:[hs]_?)?(?!\1)[xz] ?[\])]",
+     lambda found: "blocks" if found[1] in "xX" else "swapped"),
+    ("columns", r"\binter(?:leav|calat)ed\b|\bx_?([01])[ ,]+z_?\1[ ,]+x", lambda _: "interleaved"),
+    ("family", r"\b(stabili[sz]er|subsystem|css|quantum)(?: ldpc)? code\b",
+     lambda found: {"st": "stabilizer", "su": "subsystem"}.get(found[1][:2].lower(), "quantum")),
+]  # fmt: skip
+_COLUMN_NAMES = {
+    "blocks": re.compile(r"(?:x_?\d+\W+)+(?:z_?\d+\W*)+", re.I),
+    "swapped": re.compile(r"(?:z_?\d+\W+)+(?:x_?\d+\W*)+", re.I),
+    "interleaved": re.compile(r"(?:x_?\d+\W+z_?\d+\W*)+", re.I),
+}
+
+
+def _clause(before: str) -> str:
+    """The words of the last clause, without what stands in closed brackets."""
+    before = _BRACKETED.sub("", before)
+    return before[start.end() :] if (start := _CLAUSE_START.match(before)) else before
+
+
+def _force(before: str, after: str) -> Force:
+    if _GOVERNING.search(_clause(before)) or _ELSEWHERE.search(before) or _DERIVED.search(before):
+        return Force.ASIDE
+    return Force.LOOSE if _DERIVED.search(after) else Force.FIRM
+
+
+def _of_name(name: re.Match[str]) -> Iterator[Found]:
+    parts = [part.lower() for part in _NAME_PART.findall(name[1])]
+    known = " ".join(part for part in parts if re.fullmatch(roles.WORD, part))
+    role = roles.of_key("".join(parts)) or roles.of_words(known)
+    if role and known in ("x", "z", "l"):
+        yield "hint", role, Force.FIRM
+    elif role:
+        is_clear = {"dual", "perp", "from", "to"}.isdisjoint(parts)
+        yield "role", role, Force.FIRM if is_clear else Force.LOOSE
+    if name[3] in ("=", ":=") or re.fullmatch("[HG]_?[XZxz0-9]?", name[1]):
+        yield "start", True, Force.FIRM
+    if name[2]:
+        yield "transposed", True, Force.FIRM
+
+
+def _role_force(words: str, before: str, after: str) -> Force | None:
+    """None where the words are not about a matrix at all, as in "generator polynomial"."""
+    clause = _clause(before)
+    rest = clause[lead.end() :] if (lead := _LEAD_IN.match(clause)) else clause
+    is_matrix = bool(re.search(r"\bmatri|\bh[xz]\b", words))
+    if not is_matrix:
+        is_rows = re.search(
+            r"(?:izer|iser|logical|observable|check)s|\w\w [xz]\b|\b[xz] |r g", words
+        )
+        is_rows = is_rows or re.search(r"(?:gauge|logical) (?:gen|op)|parity check", words)
+        if is_rows and (not _FOLLOWS.match(after) or re.match(r" *[:=] *\S", after)):
+            return None
+        if not is_rows and (rest.strip() or not _OF_A_CODE.match(after)):
+            return None
+    if _GOVERNING.search(rest) or _OBJECT.search(rest) or _ELSEWHERE.search(before):
+        return Force.ASIDE
+    if _KEPT_APART.match(after):
+        return Force.ASIDE
+    if _SENTENCE.search(rest) or not _FOLLOWS.match(after):
+        return Force.LOOSE if is_matrix else Force.ASIDE
+    is_of_dual = "dual" in re.sub("self.?dual", "", (rest + after.partition("(")[0]).lower())
+    return Force.LOOSE if is_of_dual else Force.FIRM
+
+
+def _of_phrases(text: str) -> Iterator[Found]:
+    for phrase in _PHRASE.finditer(text):
+        words = re.sub("[-_ ]+", " ", phrase[0].lower())
+        before, after = text[: phrase.start()], text[phrase.end() :]
+        if words in ("x", "z", "l", "s", "basis") or not (role := roles.of_words(words)):
+            continue
+        if "|" in after[:2] + before[-2:] or (force := _role_force(words, before, after)) is None:
+            continue
+        yield "role", role, force
+        if "matri" in words:
+            yield "start", True, force
+    if found := re.search(
+        r"\brows (?:generate|span|(?:are|form) a basis of) (?!the dual)", text, re.I
+    ):
+        yield "role", "generator", _force(text[: found.start()], "")
+    if _NEW_MATRIX.fullmatch(text):
+        yield "start", True, Force.FIRM
+
+
+def _of_parameters(text: str) -> Iterator[Found]:
+    for found in _PARAMETERS.finditer(text):
+        n, k, before, after = (
+            int(found[2]),
+            int(found[3]),
+            text[: found.start()],
+            text[found.end() :],
+        )
+        force = _force(before, after)
+        if k > n or n < 2:
+            continue
+        if re.search("[*^]", before) and not re.search("code|matri", text, re.I):
+            # After a formula they are those of what it builds, of which this may be a part.
+            force = min(force, Force.LOOSE)
+        if found[1] in ("[[", "⟦"):
+            yield from (("n", n, force), ("k", k, force), ("family", "quantum", force))
+        elif found[1] == "[" or re.search("code|matrix", text, re.I):
+            # Round brackets also hold degrees and coordinates, and square ones citations.
+            is_sure = found[1] == "[" and (not before or re.search("code|matri", text, re.I))
+            yield "classical", (n, k), force if is_sure else min(force, Force.LOOSE)
+        if found[4]:
+            yield "q", int(found[4]), force
+
+
+def _of_patterns(text: str) -> Iterator[Found]:
+    for topic, pattern, value in _PATTERNS:
+        for found in re.finditer(pattern, text, re.I):
+            before, after = text[: found.start()], text[found.end() :]
+            force = _force(before, after)
+            if topic in ("q", "ring", "polynomial", "columns", "entries"):
+                # "Extended Golay code with entries in GF(3)" is over that field all the same.
+                force = _force(_SAME_FIELD.sub("", before), "")
+            if topic in ("q", "ring") and _OTHER_FIELD.search(text):
+                force = Force.ASIDE
+            if topic == "transposed" and force and re.match(r" (?:from|back|it|to)\b", after):
+                force = Force.LOOSE
+            if topic in ("n", "k") and re.search(r"\b(?![nkdqmr]\b)[a-z] ?= ?\d", text, re.I):
+                # Among other letters, n and k may belong to a construction.
+                force = min(force, Force.LOOSE)
+            yield topic, value(found), force
+
+
+def read(text: str, source: str, line: int = 0) -> list[Claim]:
+    for order, names in _COLUMN_NAMES.items():
+        if names.fullmatch(text.strip(" \t,;\"'")):
+            return [Claim("halves", order, source, line=line)]
+    text = " ".join(_MARKUP.sub("", text[:_MAX_LETTERS]).split()).strip(" ,;#%*-~/")
+    name = _IDENTIFIER.fullmatch(text)
+    found = [*(_of_name(name) if name else _of_phrases(text)), *_of_patterns(text)]
+    found += _of_parameters(text)
+    return [Claim(topic, value, source, force, line) for topic, value, force in found]

@@ -1,0 +1,93 @@
+"""What a file says about itself, in a title, a comment, a name or a key.
+
+Each reader only collects claims. They are used, refused or noted in one way for all formats.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any
+
+from distverify._algebra.field import factor_prime_power
+from distverify._errors import InputError
+from distverify._io.options import ReadOptions
+
+
+class Force(IntEnum):
+    """How surely a claim is about this very matrix."""
+
+    ASIDE = 0  # "derived from the generator matrix": never more than a note
+    LOOSE = 1  # never used, but refused where it fits another reading
+    FIRM = 2  # used or refused, unless the caller has given the kind
+    BINDING = 3  # used or refused
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`source` names it in a message, and `line` is 0 outside a text.
+
+    The topics, with their values:
+
+    - role: what the rows are (see `roles`); hint: a role that counts only beside another;
+      start: a new matrix begins here.
+    - family: "quantum", "stabilizer", "subsystem", "classical" or "error-model".
+    - n, k, shape, lift, q, polynomial, entries, columns, transposed: as their names say;
+      classical: a pair [n, k]; logicals: how many are listed.
+    - halves: a bar or a header parts the columns, in this order; gap: a blank line above this row.
+    - ring: the entries are integers modulo this; change: positions are to be removed.
+    - unused: a key that is left out.
+    """
+
+    topic: str
+    value: Any
+    source: str
+    force: Force = Force.FIRM
+    line: int = 0
+
+
+def about(claims: Iterable[Claim], topic: str, least: Force = Force.FIRM) -> dict[Any, Claim]:
+    """The first claim for each value."""
+    found: dict[Any, Claim] = {}
+    for claim in claims:
+        if claim.topic == topic and claim.force >= least:
+            found.setdefault(claim.value, claim)
+    return found
+
+
+def agreed(claims: Iterable[Claim], topic: str, fix: str) -> Claim | None:
+    found = list(about(claims, topic).values())
+    if len(found) > 1:
+        raise InputError(f"{found[0].source} and {found[1].source} disagree; {fix}")
+    return found[0] if found else None
+
+
+def weakened(claims: Iterable[Claim], most: Force) -> list[Claim]:
+    return [replace(claim, force=min(claim.force, most)) for claim in claims]
+
+
+def stated_length(claims: Iterable[Claim]) -> int | None:
+    """The number of qubits for sparse Pauli strings, which do not show idle ones."""
+    lengths = about(claims, "n")
+    return next(iter(lengths)) if len(lengths) == 1 else None
+
+
+def with_stated_field(options: ReadOptions, claims: list[Claim]) -> ReadOptions:
+    """The field is needed before the entries are read."""
+    orders = about(claims, "q")
+    if options.q not in orders and (order := agreed(claims, "q", "give --q")):
+        try:
+            factor_prime_power(order.value)
+            options = replace(options.with_field(order.value), field_source=order.source)
+        except InputError as error:
+            raise InputError(f"{order.source}: {error}") from None
+    if options.q is None or factor_prime_power(options.q)[1] == 1:
+        return options
+    for claim in about(claims, "polynomial").values():
+        try:
+            options = options.with_field(options.field.q, claim.value)
+            options.field  # noqa: B018 (it checks the polynomial)
+        except InputError as error:
+            raise InputError(f"{claim.source}: {error}") from None
+    return options

@@ -1,0 +1,166 @@
+"""The titles and comments of a text, and the blocks of rows that they head."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from distverify._algebra.sparse import SparseMatrix
+from distverify._errors import InputError
+from distverify._io import captions, layouts, roles
+from distverify._io.claims import Claim, Force, about
+from distverify._io.options import ReadOptions
+from distverify._io.reading import Reading
+from distverify._messages import quote
+
+_DIGITS = str.maketrans("23456789", "1" * 8)
+_BY_ROW = ("role", "hint")
+
+
+def _comments(text: str) -> Iterator[tuple[int, str, bool]]:
+    """Each one's line and words, and whether it has the line to itself."""
+    line, counted = 1, 0
+    # A pattern would crawl through the millions of lines that have none.
+    ahead = {mark: text.find(mark) for mark in "#%"}
+    while starts := [start for start in ahead.values() if start >= 0]:
+        start = min(starts)
+        stop = text.index("\n", start)
+        line, counted = line + text.count("\n", counted, start), start
+        is_alone = not text[text.rfind("\n", 0, start) + 1 : start].strip(" \t,;\"'")
+        yield line, text[start:stop].lstrip("#% \t"), is_alone
+        ahead = {
+            mark: text.find(mark, stop) if 0 <= at < stop else at for mark, at in ahead.items()
+        }
+
+
+def of_line(words: str, line: int) -> list[Claim]:
+    return captions.read(words, f"line {line} ({quote(words.strip())})", line)
+
+
+def of_row(words: str, line: int) -> list[Claim]:
+    """A row's label, or a comment after it, says only what that row is."""
+    return [claim for claim in of_line(words, line) if claim.topic in _BY_ROW]
+
+
+def of_comments(text: str, first_row: int) -> list[Claim]:
+    """`first_row` is the line on which the data begin."""
+    claims: list[Claim] = []
+    # Rows often have comments that differ only in a number.
+    silent: set[tuple[str, bool]] = set()
+    for line, words, is_alone in _comments(text):
+        form = words.translate(_DIGITS), is_alone
+        if form in silent or re.match("distverify:|MatrixMarket", words, re.IGNORECASE):
+            continue
+        found = (of_line if is_alone or line <= first_row else of_row)(words, line)
+        if not found and not re.search(r"[\[(⟦]", words):
+            silent.add(form)
+        claims += found
+    return claims
+
+
+def _row_roles(lines: list[int], claims: list[Claim]) -> list[Claim | None]:
+    """For each row its own label, or else the last heading above it."""
+    hints = [claim for claim in claims if claim.topic == "hint"]
+    named = [claim for claim in claims if claim.topic == "role" and claim.force >= Force.FIRM]
+    if len({claim.value for claim in hints + named}) > 1:
+        named = sorted(hints + named, key=lambda claim: claim.line)
+    rows = set(lines)
+    own = {claim.line: claim for claim in named if claim.line in rows}
+    headings = [claim for claim in named if claim.line not in rows]
+    starts = [claim.line for claim in headings]
+    above = [None, *headings]
+    return [own.get(line) or above[bisect_right(starts, line)] for line in lines]
+
+
+def _pauli_order(x_rows: SparseMatrix, z_rows: SparseMatrix) -> str | None:
+    """Whether X rows and Z rows keep to their own columns, and so are one matrix of Paulis."""
+    half, is_odd = divmod(x_rows.columns, 2)
+    x, z = x_rows.indices, z_rows.indices
+    fits = {
+        "blocks": (x < half).all() and (z >= half).all(),
+        "swapped": (x >= half).all() and (z < half).all(),
+        "interleaved": not (x & 1).any() and (z & 1).all(),
+    }
+    return None if is_odd else next((order for order in fits if fits[order]), None)
+
+
+def _check_paulis(marks: list[Claim | None], options: ReadOptions) -> None:
+    for mark in filter(None, marks):
+        if mark.value in ("logicals", "operators") and options.kind != "stabilizer":
+            raise InputError(
+                f"{mark.source} marks logical operators, which are not generators; delete them, "
+                "or give --kind stabilizer to count them as stabilizers"
+            )
+
+
+def _check_starts(lines: list[int], marks: list[Claim | None], claims: list[Claim]) -> None:
+    """A heading for a whole matrix must also bring a role that no earlier row has."""
+    first_rows: dict[str | None, int] = {}
+    for row, mark in enumerate(marks):
+        first_rows.setdefault(mark.value if mark else None, row)
+    for claim in claims:
+        if claim.topic == "start" and claim.force >= Force.FIRM:
+            row = bisect_right(lines, claim.line - 1)
+            if row < len(lines) and row not in first_rows.values():
+                raise InputError(
+                    f"{claim.source} begins a second matrix; put each in its own file, or give "
+                    "--kind to read all rows as one"
+                )
+
+
+def divide(reading: Reading, options: ReadOptions) -> Reading:
+    """The matrices of a text whose headings or labels give its rows different roles."""
+    claims = sorted(reading.claims, key=lambda claim: claim.line)
+    if reading.lines is None or not any(c.topic in (*_BY_ROW, "start") for c in claims):
+        return layouts.upright(reading, options)
+    (matrix,), lines = reading.matrices, reading.lines.tolist()
+    marks = _row_roles(lines, claims)
+    if reading.columns:
+        _check_paulis(marks, options)
+    groups: dict[str | None, list[int]] = {}
+    for row, mark in enumerate(marks):
+        groups.setdefault(mark.value if mark else None, []).append(row)
+    if options.kind in (None, "css", "error-model"):
+        _check_starts(lines, marks, claims)
+    if len(groups) < 2 or reading.columns or (options.kind and None in groups):
+        return layouts.upright(reading, options)
+    if None in groups:
+        mark = next(filter(None, marks))
+        if about(claims, "role").keys() <= {"check"}:
+            return layouts.upright(reading, options)
+        raise InputError(
+            f"{mark.source} marks {roles.NAMES[mark.value]}, but the row on line "
+            f"{lines[groups[None][0]]} has no title; give it one, or give --kind to read all "
+            "rows as one matrix"
+        )
+    heads = {role: head for role, rows in groups.items() if role and (head := marks[rows[0]])}
+    blocks = {role: matrix.take_rows(np.array(groups[role])) for role in heads}
+    sides = sorted(blocks)
+    if [role[0] for role in sides] == ["x", "z"] and (
+        order := _pauli_order(blocks[sides[0]], blocks[sides[1]])
+    ):
+        role, source = "gauge" if "gauge" in sides[0] else "stabilizer", heads[sides[0]].source
+        kept = [claim for claim in claims if claim.topic not in _BY_ROW]
+        whole = Claim("role", role, source), Claim("columns", order, source)
+        return replace(reading, claims=(*kept, *whole))
+    if options.kind in ("check", "generator") and options.kind not in blocks:
+        return layouts.upright(reading, options)
+    owners = {role: replace(reading, matrices=(blocks[role],), claims=()) for role in blocks}
+    for claim in claims:
+        # What stands above a row is about that row's block.
+        if owner := marks[min(bisect_right(lines, claim.line - 1), len(lines) - 1)]:
+            block = owners[owner.value]
+            owners[owner.value] = replace(block, claims=(*block.claims, claim))
+    parts = [
+        layouts.Part.of(heads[role], layouts.upright(block, options))
+        for role, block in owners.items()
+    ]
+    kept = [
+        claim for claim in claims if claim.topic not in (*_BY_ROW, "shape", "transposed", "gap")
+    ]
+    notes = (*reading.notes, *(f"{roles.NAMES[r]} from line {heads[r].line}" for r in heads))
+    return layouts.assemble(parts, replace(reading, claims=tuple(kept), notes=notes), options)
