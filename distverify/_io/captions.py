@@ -20,8 +20,8 @@ _MARKUP = re.compile(r'["$`}]|(?<=_)\{|\\math\w+\{?|={2,}')
 _CLAUSE_START = re.compile(r".*(?:[;:,.!?] |\(| -+ )")
 _BRACKETED = re.compile(r"\[+[^][]*\]+(?:_\w+)?|\([^()]*\)")
 _GOVERNING = re.compile(
-    r"\b(?:from|by|using|uses?|to|into|than|against|via|(?:un)?like|as|in|no|non|without|if|when"
-    r"|each|every|per|gives?|yields?|becomes?)\b|n't",
+    r"\b(?:from|by|using|uses?|to|into|than|against|via|(?:un)?like|as|in|no|without|if|when"
+    r"|each|every|per|gives?|yields?|becomes?)\b|n't|\bnon[- ]?$",
     re.I,
 )
 _ELSEWHERE = re.compile(r"\b(?:not|never|see|cf|todo|fixme|instead|compare\w*|formerly)\b", re.I)
@@ -39,13 +39,18 @@ _OTHER_FIELD = re.compile(
     re.I,
 )
 
-_PHRASE = re.compile(rf"(?<![\w'^])(?:{roles.WORD})(?:[-_ ]+(?:{roles.WORD}))*(?!\w)", re.I)
-_IDENTIFIER = re.compile(r"(?:\w+\.)*?([^\W\d]\w*?)(\.T|\^T|_[tT]|(?<=[HG])[tT]|')?\s*(:?=|:)?")
+_PHRASE = re.compile(
+    rf"(?<![\w'^])(?:{roles.WORD})(?:(?:[-_ ]+|(?<=gen)\. )(?:{roles.WORD}))*(?!\w)", re.I
+)
+_IDENTIFIER = re.compile(
+    r"(?:\w+\.)*?([^\W\d]\w*?)(\.T|\^T|_[tT]|(?<=[HG])[tT]|')?(?:\([A-Z]\))?\s*(:?=|:)?"
+)
 _NAME_PART = re.compile(r"[HGSL][XZxz](?![a-z])|[HG](?=mat)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _LEAD_IN = re.compile(
     r"\s*(?:(?:this|these|here|below|above|it|the following|the|each)\b[\w ]{0,20}?"
     r"\b(?:is|are|contains|holds|stores|lists?|gives?|forms?) +)?(?:(?:the |an? )?"
-    r"(?:rows|entries|list|transpose) (?:of|are|form) +)?(?:(?:the|an?|our|my|its) +)?",
+    r"(?:rows|entries|list|transpose) (?:of|are|form) +|(?:kind|type) ?= ?|(?:[\w-]+ ){0,4}?code +"
+    r"(?:with|given by|defined by) +)?(?:(?:the|an?|our|my|its) +)?",
     re.I,
 )
 _SENTENCE = re.compile(r"\b(?:the|an?|this|that|its|their|we|i|you|is|are|and|or)\b", re.I)
@@ -61,7 +66,15 @@ _KEPT_APART = re.compile(
     re.I,
 )
 _OF_A_CODE = re.compile(r"\s*(?:\([^()]*\))?\s*[:=]?$| (?:of|for) .*(?:code|\])| *= *[\[(] *I")
+_SPANNING = re.compile(
+    r"\brows (?:generate|span|(?:are|form) a basis of) (?!the dual)|\brows are code ?words"
+    r"|\b(?:generated|spanned) by(?: the rows(?: of)?)?:?$|^(?:basis )?code ?words:?$",
+    re.I,
+)
 _NEW_MATRIX = re.compile(r"(?:(?:first|second|another|next) )?(?:matrix|code)(?: \w{1,2})?:?", re.I)
+
+_MEASURE = re.compile(r"\b(?:weights?|degrees?|girth|order|seed|distance|iterations?) $", re.I)
+_OTHER_UNIT = re.compile(r" (?:vertices|nodes|edges|points|times|trials|runs|samples|rounds)\b")
 
 _NUMBER = r"([0-9]{1,9})"
 _PARAMETERS = re.compile(
@@ -75,7 +88,7 @@ _SIZE = rf"{_NUMBER} ?(?:[x×]|-?by-?) ?{_NUMBER}"  # noqa: RUF001
 
 def _setting(names: str) -> str:
     """A name, "=" or ":", and a number that does not begin a formula."""
-    return rf"(?<![\w^*/+-])(?:{names}) ?[=:] ?{_NUMBER}(?![\w^*/]|\.[\d.]| ?[-+*x] ?\d)"
+    return rf"(?<![\w^*/+-])(?:{names}) ?[=:] ?{_NUMBER}(?![\w^*/]|\.[\d.]| ?[-+*x ] ?\d)"
 
 
 def _numbers(found: re.Match[str]) -> list[int]:
@@ -113,7 +126,8 @@ _PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
      lambda found: tuple(_numbers(found))),
     ("shape", rf"(?:\bmatrix|\b[hg][xz]?|^size|^shape)[ ,:=(]+(?:of size )?{_SIZE}(?=$|[),;:])"
               rf"|\bshape[ :=]*\({_NUMBER}, ?{_NUMBER}\)"
-              rf"|\b{_NUMBER} rows(?:,| and| x| by) {_NUMBER} col",
+              rf"|\b{_NUMBER} rows(?:,| and| x| by) {_NUMBER} col"
+              rf"|\brows ?[:=] ?{_NUMBER}[ ,;]+col(?:umn)?s ?[:=] ?{_NUMBER}",
      lambda found: tuple(_numbers(found))),
     ("lift", rf"\b(?:lift(?:ing)?(?: size| factor)?|circulant size)[ :=]+{_NUMBER}", _first),
     ("entries", r"\b(?:powers|exponents) of (?:alpha|α|the primitive)|\blogarithms",  # noqa: RUF001
@@ -124,7 +138,8 @@ _PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
      lambda _: True),
     ("columns", r"[\[(] ?(?:[hs]_?)?([xz]) ?\| ?(?:[hs]_?)?(?!\1)[xz] ?[\])]",
      lambda found: "blocks" if found[1] in "xX" else "swapped"),
-    ("columns", r"\binter(?:leav|calat)ed\b|\bx_?([01])[ ,]+z_?\1[ ,]+x", lambda _: "interleaved"),
+    ("columns", r"\binter(?:leav|calat)ed\b", lambda _: "interleaved"),
+    ("halves", r"\bx_?([01])[ ,]+z_?\1[ ,]+x", lambda _: "interleaved"),
     ("family", r"\b(stabili[sz]er|subsystem|css|quantum)(?: ldpc)? code\b",
      lambda found: {"st": "stabilizer", "su": "subsystem"}.get(found[1][:2].lower(), "quantum")),
 ]  # fmt: skip
@@ -141,8 +156,12 @@ def _clause(before: str) -> str:
     return before[start.end() :] if (start := _CLAUSE_START.match(before)) else before
 
 
+def _points_elsewhere(before: str) -> bool:
+    return bool(_ELSEWHERE.search(_BRACKETED.sub("", before).rpartition(". ")[2]))
+
+
 def _force(before: str, after: str) -> Force:
-    if _GOVERNING.search(_clause(before)) or _ELSEWHERE.search(before) or _DERIVED.search(before):
+    if _GOVERNING.search(_clause(before)) or _points_elsewhere(before) or _DERIVED.search(before):
         return Force.ASIDE
     return Force.LOOSE if _DERIVED.search(after) else Force.FIRM
 
@@ -156,7 +175,7 @@ def _of_name(name: re.Match[str]) -> Iterator[Found]:
     elif role:
         is_clear = {"dual", "perp", "from", "to"}.isdisjoint(parts)
         yield "role", role, Force.FIRM if is_clear else Force.LOOSE
-    if name[3] in ("=", ":=") or re.fullmatch("[HG]_?[XZxz0-9]?", name[1]):
+    if name[3] in ("=", ":=") or re.fullmatch("[HG]_?[XZxz0-9]|[A-Z]", name[1]):
         yield "start", True, Force.FIRM
     if name[2]:
         yield "transposed", True, Force.FIRM
@@ -174,9 +193,11 @@ def _role_force(words: str, before: str, after: str) -> Force | None:
         is_rows = is_rows or re.search(r"(?:gauge|logical) (?:gen|op)|parity check", words)
         if is_rows and (not _FOLLOWS.match(after) or re.match(r" *[:=] *\S", after)):
             return None
+        if is_rows and re.match(" of ", after) and not _OF_A_CODE.match(after):
+            return Force.ASIDE
         if not is_rows and (rest.strip() or not _OF_A_CODE.match(after)):
             return None
-    if _GOVERNING.search(rest) or _OBJECT.search(rest) or _ELSEWHERE.search(before):
+    if _GOVERNING.search(rest) or _OBJECT.search(rest) or _points_elsewhere(before):
         return Force.ASIDE
     if _KEPT_APART.match(after):
         return Force.ASIDE
@@ -188,18 +209,16 @@ def _role_force(words: str, before: str, after: str) -> Force | None:
 
 def _of_phrases(text: str) -> Iterator[Found]:
     for phrase in _PHRASE.finditer(text):
-        words = re.sub("[-_ ]+", " ", phrase[0].lower())
+        words = re.sub("[-_ .]+", " ", phrase[0].lower())
         before, after = text[: phrase.start()], text[phrase.end() :]
-        if words in ("x", "z", "l", "s", "basis") or not (role := roles.of_words(words)):
+        if words in ("x", "z", "l", "s") or not (role := roles.of_words(words)):
             continue
         if "|" in after[:2] + before[-2:] or (force := _role_force(words, before, after)) is None:
             continue
         yield "role", role, force
         if "matri" in words:
             yield "start", True, force
-    if found := re.search(
-        r"\brows (?:generate|span|(?:are|form) a basis of) (?!the dual)", text, re.I
-    ):
+    if found := _SPANNING.search(text):
         yield "role", "generator", _force(text[: found.start()], "")
     if _NEW_MATRIX.fullmatch(text):
         yield "start", True, Force.FIRM
@@ -244,6 +263,8 @@ def _of_patterns(text: str) -> Iterator[Found]:
             if topic in ("n", "k") and re.search(r"\b(?![nkdqmr]\b)[a-z] ?= ?\d", text, re.I):
                 # Among other letters, n and k may belong to a construction.
                 force = min(force, Force.LOOSE)
+            if topic in ("n", "k") and (_MEASURE.search(before) or _OTHER_UNIT.match(after)):
+                continue
             yield topic, value(found), force
 
 

@@ -33,8 +33,8 @@ class Claim:
     - role: what the rows are (see `roles`); hint: a role that counts only beside another;
       start: a new matrix begins here.
     - family: "quantum", "stabilizer", "subsystem", "classical" or "error-model".
-    - n, k, shape, lift, q, polynomial, entries, columns, transposed: as their names say;
-      classical: a pair [n, k]; logicals: how many are listed.
+    - n, k, shape, rows, width, lift, q, polynomial, entries, columns, transposed: as their names
+      say; classical: a pair [n, k]; logicals: how many are listed.
     - halves: a bar or a header parts the columns, in this order; gap: a blank line above this row.
     - ring: the entries are integers modulo this; change: positions are to be removed.
     - unused: a key that is left out.

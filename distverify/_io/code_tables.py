@@ -43,9 +43,7 @@ class Entry:
             is_quantum = self.k > 0
             matrix = SparseMatrix.empty(2 * n if is_quantum else n)
         has_checks = "check" in (options.kind, *about(self.claims, "role"))
-        needed = (
-            n - self.k if is_quantum or (has_checks and options.kind != "generator") else self.k
-        )
+        needed = n - self.k if is_quantum else min(self.k, n - self.k) if has_checks else self.k
         if matrix.rows < needed:
             raise InputError(
                 f"line {self.line}: n={n} and k={self.k} need {needed} rows, "

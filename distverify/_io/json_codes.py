@@ -103,18 +103,21 @@ def _leaderboard_parts(members: dict[str, Any], field: Field) -> list[Part]:
 
 def _is_matrix(key: str, value: Any) -> bool:
     """Judged by its first row, so that a damaged matrix is refused rather than passed over."""
-    if key in ("h", "hx", "hz", "stabilizers") or not roles.of_key(key):
-        is_rows = isinstance(value, list) and bool(value) and isinstance(value[0], list)
-        return (
-            bool(roles.of_key(key)) or is_rows or (_holds_paulis(value) and not keyed.is_fact(key))
-        )
-    if isinstance(value, list):
-        return not value or isinstance(value[0], (list, str, dict))
-    return isinstance(value, dict) and bool(value)
+    role = roles.of_key(key)
+    if key in ("h", "hx", "hz", "stabilizers") or (role and value == []):
+        return True
+    if role and not isinstance(value, list):
+        return bool(value) and (isinstance(value, dict) or _is_pauli(value))
+    if not isinstance(value, list) or not value:
+        return False
+    if role:
+        # A flat list under g or s may be a polynomial or a syndrome.
+        return key not in ("g", "s") or isinstance(value[0], list) or _is_pauli(value[0])
+    return not keyed.is_fact(key) and (isinstance(value[0], list) or _is_pauli(value[0]))
 
 
-def _holds_paulis(value: Any) -> bool:
-    return is_pauli_list(value) and bool(re.fullmatch(r"[-+IXYZ_0-9* ]+", str(value[0])))
+def _is_pauli(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"[-+IXYZ_0-9* ]+", value, re.I))
 
 
 def _has_code(members: dict[str, Any]) -> bool:
@@ -160,7 +163,7 @@ def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
     def matrix(key: str) -> SparseMatrix:
         if not is_pauli_list(members[key]):
             return _from_rows(members[key], key, field)
-        if field.q != 2 or roles.of_key(key) not in ("stabilizer", "gauge"):
+        if field.q != 2 or roles.of_key(key) not in ("stabilizer", "gauge", "generator"):
             raise InputError(f"{key} over {field} must hold numbers, not strings")
         pauli_keys.append(key)
         n = stated_length(titles + claims)
@@ -174,6 +177,8 @@ def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
     parts = _leaderboard_parts(members, field) if is_leaderboard else []
     parts += keyed.parts_of(rows, matrix)
     reading = keyed.read(parts, rows, Reading((), field, claims=tuple(claims)), options)
+    if pauli_keys and reading.kind in ("check", "error-model"):
+        raise InputError(f"{pauli_keys[0]} holds Pauli strings, but h does not; keep one")
     return (
         replace(reading, columns="blocks") if pauli_keys and len(reading.matrices) == 1 else reading
     )

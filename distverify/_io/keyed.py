@@ -22,7 +22,7 @@ _TOPICS = {
     for topic, keys in {
         "n": "n length blocklength codelength numqubits nqubits qubits numdataqubits numbits nbits",
         "k": "k dimension dim numlogicals numlogicalqubits",
-        "q": "q field gf fieldsize fieldorder alphabetsize modulus",
+        "q": "q field gf fieldsize fieldorder alphabetsize modulus prime",
         "polynomial": "polynomial primitivepolynomial irreduciblepoly irreduciblepolynomial",
         "kind": "kind type codetype matrixtype role",
         "columns": "columns layout ordering order convention",
@@ -31,6 +31,9 @@ _TOPICS = {
         "entries": "entries",
         "lift": "lift liftingsize circulantsize",
         "shape": "shape",
+        "rows": "rows nrows numrows",
+        "width": "cols ncols numcols",
+        "flag": "isgenerator isstabilizer issubsystem isgauge",
         "change": "punctured puncture puncturing puncturedbits shortened",
         "words": "name title description comment comments note notes label parameters params",
     }.items()
@@ -46,6 +49,8 @@ _KINDS = {
     "errormodel": ("family", "error-model"),
     "dem": ("family", "error-model"),
 }
+_TRUE = (True, "true", "True", "yes")
+_ABOUT_ROWS = re.compile("coord|pos|weight|degree|label|name|seed|classical|order|sched|group")
 _LIKE_A_ROLE = re.compile(r"[hgs][xz]?[0-9y]|.*(?:gauge|stab|check|generator|hyperbolic).*")
 
 
@@ -86,7 +91,7 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
             raise InputError(f"{source} must be a field's order, as 4 or GF(4), not {quote(value)}")
         yield from orders
     elif topic == "polynomial":
-        yield Claim(topic, value if number is None else number, source)
+        yield Claim(topic, str(value) if number is None else number, source)
     elif topic == "kind" and simple in _KINDS:
         yield Claim(*_KINDS[simple], source)
     elif topic == "kind" and (role := roles.of_key(simple)):
@@ -94,9 +99,14 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
     elif topic == "columns" and simple in ("blocks", "xz", "zx"):
         yield Claim(topic, "swapped" if simple == "zx" else "blocks", source)
     elif topic == "transposed":
-        yield from [Claim(topic, True, source)] * (value in (True, "true", "True", "yes"))
+        yield from [Claim(topic, True, source)] * (value in _TRUE)
     elif topic == "interleaved":
-        yield Claim("columns", "interleaved" if value else "blocks", source)
+        yield from [Claim("columns", "interleaved", source)] * (value in _TRUE)
+    elif topic == "flag":
+        said = list(_of_fact("kind", key.removeprefix("is"))) if value in _TRUE else []
+        yield from (replace(claim, source=source) for claim in said)
+    elif topic in ("rows", "width") and number is not None:
+        yield Claim(topic, number, source)
     elif topic == "entries" and simple == "powers":
         yield Claim(topic, simple, source)
     elif topic == "shape" and isinstance(value, list) and list(map(type, value)) == [int, int]:
@@ -139,10 +149,12 @@ def read(
             "expected one of the keys hx with hz, h, h with observables, g, stabilizers or gauge, "
             f"but found {quote(', '.join(names)) if names else 'no matrix'}"
         )
-    unused = []
+    unused, is_css = [], {"x", "z"} <= {part.role for part in parts}
     for key in (key for key in names if not roles.of_key(key)):
         source = f"the key {quote(key)}"
-        if _LIKE_A_ROLE.fullmatch(key) and options.kind is None:
+        # H1 and H2 beside Hx and Hz are the factors of a product.
+        is_harmless = _ABOUT_ROWS.search(key) or (is_css and re.fullmatch("[hg][0-9]", key))
+        if _LIKE_A_ROLE.fullmatch(key) and not is_harmless and options.kind is None:
             raise InputError(
                 f"{source} holds a further matrix, whose role is not known; rename or remove it, "
                 "or give --kind to leave it out"

@@ -65,6 +65,13 @@ def upright(reading: Reading, options: ReadOptions) -> Reading:
                 f"{claim.source} gives the shape {shape[0]} x {shape[1]}, but the matrix is "
                 f"{rows} x {columns}; correct one of them"
             )
+    for topic, size in (("rows", rows), ("width", columns)):
+        for stated, claim in about(reading.claims, topic).items():
+            if len(matrices) == 1 and size not in (stated, stated * reading.lift):
+                raise InputError(
+                    f"{claim.source} says {stated}, but the matrix is {rows} x {columns}; correct "
+                    "one of them"
+                )
     if turn and not options.transpose:
         if turn.force >= Force.FIRM and rows > columns and not reading.columns:
             matrices = tuple(matrix.transposed for matrix in matrices)

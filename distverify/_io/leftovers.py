@@ -130,7 +130,7 @@ def _other(
                 "--kind to read the matrix as it stands"
             )
         return f"{source} is not used"
-    if topic == "halves" and kind not in PAULI_KINDS:
+    if topic in ("halves", "columns") and is_classical:
         return f"not [X|Z], despite {source}"
     if (
         topic in ("columns", "transposed")

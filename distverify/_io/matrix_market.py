@@ -35,7 +35,7 @@ _POLYNOMIAL = re.compile(r"PrimitiveP\(x\):?(.*?)(?:\b[a-z]{2}|$)", re.I)
 _FORMAT = re.compile(r"Format:\s*(\S*)", re.I)
 _FORMATS = {"powerint": "powers", "vectorint": "elements", "additiveint": "residues"}
 # The format leaves the column order to the caller, but QDistRnd's files say it in these words.
-_INTERLEAVED = re.compile(r"(?<!not )\binter(?:calat|leav)ed col", re.I)
+_INTERLEAVED = re.compile(r"(?<!not )(?<!non-)\binter(?:calat|leav)ed col", re.I)
 _VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "complex": 2}
 _BANNER_WORDS = (
     ("coordinate", "array"),

@@ -43,13 +43,15 @@ def read(text: str, options: ReadOptions, n: int | None) -> Reading:
     lines: list[int] = []
     strings: list[str] = []
     claims: list[Claim] = []
+    labels: dict[str, list[Claim]] = {}
     for number, line in enumerate(text.split("\n"), 1):
         found = cells(line)
         if name := _NAME.match(line):
             # The name of a list holds for the lines below it, as a heading does.
             is_heading = not found or "[" in line[name.end() :]
-            marks = sections.of_row(name[1], number)
-            claims += [replace(mark, line=number - is_heading) for mark in marks]
+            if name[1] not in labels:
+                labels[name[1]] = sections.of_row(name[1], number)
+            claims += [replace(mark, line=number - is_heading) for mark in labels[name[1]]]
         if not found and strings and strip_comment(line).strip(" \t,;").isdigit():
             raise InputError(f"line {number}: expected a Pauli string, not a number")
         if not re.search("[\"']", line) and len(found) > 1 and all(map(_FACTOR.fullmatch, found)):

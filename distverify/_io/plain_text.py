@@ -161,7 +161,7 @@ def _dividers(lines: list[int], rows: list[str], text: str) -> Iterator[Claim]:
     """A bar that halves every row, and a single blank line between the rows."""
 
     def is_halved(row: str) -> bool:
-        halves = [re.findall(r"[^\s,;]+", half) for half in row.strip(" \t|").split("|")]
+        halves = [re.findall(r"[^\s,;]+", half) for half in re.split(r"\|+", row.strip(" \t|"))]
         sizes = [len(half[0]) if len(half) == 1 else len(half) for half in halves]
         return len(sizes) == 2 and sizes[0] == sizes[1]
 
