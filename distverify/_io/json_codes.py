@@ -167,6 +167,8 @@ def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
             raise InputError(f"{key} over {field} must hold numbers, not strings")
         pauli_keys.append(key)
         n = stated_length(titles + claims)
+        if n is None and members.get("n") is not None:
+            n = _whole(members["n"], "n")
         return parse_paulis(members[key], lambda row: f"{key}[{row}]", n)
 
     rows = {

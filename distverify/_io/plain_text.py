@@ -25,6 +25,7 @@ _INDEX_NAME = re.compile(r"[\"']?(?:unnamed: ?0|index|idx|id|rows?|checks?|)[\"'
 _DECIMAL_COMMA = re.compile(r"(?<![\d,])(\d+),0+(?![\d,])")
 _QUOTED_COMMA = re.compile(r'"\d+,\d+"')
 _DIGIT_GROUPS = re.compile(r"[0-9]{2,}(?:[ \t|]+[0-9]{2,})*|[0-9]\|[0-9]")
+_ENDS_IN_ENTRIES = re.compile(r"\d[\s,;]*\d[\s,;]*$")
 _TRUTHS = {"true": "1", "false": "0", '"': "", "'": ""}
 
 
@@ -149,7 +150,8 @@ def _without_headings(text: str) -> tuple[str, list[Claim]]:
     lines = text.split("\n")
     for index, line in enumerate(lines):
         words = strip_comment(line[:1000])
-        if words.lstrip()[:1].isalpha() and is_title(words, above_numbers=True):
+        is_worded = words.lstrip()[:1].isalpha() and not _ENDS_IN_ENTRIES.search(words)
+        if is_worded and is_title(words, above_numbers=True):
             found = sections.of_line(words, index + 1)
             if any(claim.topic in ("role", "hint") for claim in found):
                 lines[index] = ""
@@ -158,14 +160,15 @@ def _without_headings(text: str) -> tuple[str, list[Claim]]:
 
 
 def _dividers(lines: list[int], rows: list[str], text: str) -> Iterator[Claim]:
-    """A bar that halves every row, and a single blank line between the rows."""
+    """A bar that halves the rows, and a single blank line between the rows."""
 
     def is_halved(row: str) -> bool:
         halves = [re.findall(r"[^\s,;]+", half) for half in re.split(r"\|+", row.strip(" \t|"))]
         sizes = [len(half[0]) if len(half) == 1 else len(half) for half in halves]
         return len(sizes) == 2 and sizes[0] == sizes[1]
 
-    if all("|" in row for row in rows) and all(map(is_halved, rows)):
+    barred = [row for row in rows if "|" in row.strip(" \t|")]
+    if barred and all(map(is_halved, barred)):
         yield Claim("halves", "blocks", f"the bar on line {lines[0]}", line=lines[0])
     gaps = (np.diff(lines) > 1).nonzero()[0].tolist()
     if len(gaps) == 1:
@@ -214,7 +217,7 @@ def read(text: str, options: ReadOptions, header: str = "") -> Reading:
 
     reading, lift = from_dense(dense, options, place, notes), options.lift or 1
     if options.lift is None:
-        claims += _dividers(table.lines.tolist(), rows[-len(table) :], text)
+        claims += _dividers(table.lines.tolist(), rows, text)
     return replace(reading, claims=tuple(claims), lines=table.lines.repeat(lift), lift=lift)
 
 
