@@ -10,7 +10,7 @@ import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from test_formats import contents
+from test_formats import MTX, contents
 
 import distverify as dv
 from distverify._algebra.field import get_field
@@ -108,6 +108,10 @@ def oracle_text(text):
     rows = numbers(text)
     if len(rows[0]) == 2 and rows[0] == [len(rows) - 1, len(rows[-1])]:
         rows = rows[1:]
+    elif rows[0] == [0, 1] and len(rows) > 1 and len(rows[1]) == 3:
+        # Two columns with their labels, as pandas prints them.
+        assert [row[0] - rows[1][0] for row in rows[1:]] == list(range(len(rows) - 1))
+        rows = [row[1:] for row in rows[1:]]
     return [bits(rows)]
 
 
@@ -116,7 +120,8 @@ def oracle_mtx(text):
     (rows, columns, count), *cells = numbers("\n".join(lines))
     assert len({(row, column) for row, column, _ in cells}) == len(cells) == count
     assert all(0 < row <= rows and 0 < column <= columns for row, column, _ in cells)
-    clean = "\n".join([text.splitlines()[0], *map(str.strip, lines), ""])
+    assert " ".join(MTX.lstrip("%").split()) in " ".join(text.split())
+    clean = MTX + "".join(line.strip() + "\n" for line in lines)
     return [bits(scipy.io.mmread(io.StringIO(clean)).toarray())]
 
 
