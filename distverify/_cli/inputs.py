@@ -18,7 +18,7 @@ from distverify._messages import printable
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "kind": {"help": "What the matrix is. Default: check for one file, css for two."},
+    "kind": {"help": "What the matrix is. Default: the file's, or check for one and css for two."},
     "q": {"type": int, "help": "The order of the field. Default: the file's, or 2."},
     "polynomial": {"help": "The field's polynomial, as x^6+x+1 or 67. Default: Conway's."},
     "columns": {"help": "The order of a Pauli matrix's columns: [X|Z], or x0 z0 x1 z1 ..."},
