@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-KERNELS = $(wildcard distverify/*.pyx distverify/_kernels/*.pyx distverify/*.pxd distverify/_kernels/*.pxd)
+KERNELS = $(shell find distverify -name '*.pyx' -o -name '*.pxd')
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
 .PHONY: demo install test lint sanitize workflow

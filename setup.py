@@ -1,7 +1,7 @@
 """Build the kernels; those that use vector instructions are built once for each level.
 
 DISTVERIFY_DEBUG=1      turns bounds checks back on
-DISTVERIFY_BUILD=a,b    builds only the modules whose names contain a or b
+DISTVERIFY_BUILD=a,b    builds only the modules whose paths contain a or b
 """
 
 import os
@@ -14,14 +14,12 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 DEBUG = os.environ.get("DISTVERIFY_DEBUG") == "1"
-KERNELS = Path("distverify/_kernels")
 VARIANTS = Path("build/variants")
 # Cython's own support code, compiled once instead of into every kernel.
-SHARED = "distverify._kernels.shared"
+SHARED = "distverify._base.cython_support"
 HEADERS = sorted(path.as_posix() for path in Path("csrc").glob("*.h"))
 # A kernel whose source holds this line is built for every vector level.
 VECTOR_MARK = "# distverify: every vector level"
-PART_MARK = "# distverify: included by another kernel"
 
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
@@ -50,22 +48,16 @@ def variant_source(source, level):
 
 
 def extensions():
-    sources = []
-    for source in sorted(KERNELS.glob("*.pyx")):
-        text = source.read_text(encoding="utf-8")
-        if VECTOR_MARK in text:
-            sources += [variant_source(source, level) for level in levels()]
-        elif PART_MARK not in text:
-            sources.append(source)
+    """Each kernel becomes a module in the package where its source lies."""
     wanted = os.environ.get("DISTVERIFY_BUILD", "").split(",")
-    shared = Extension(SHARED, [(VARIANTS / "shared.c").as_posix()])
-    modules = {f"distverify._kernels.{source.stem}": source for source in sources}
-    modules["distverify.capi"] = Path("distverify/capi.pyx")
-    return [shared] + [
-        Extension(name, [source.as_posix()], include_dirs=["csrc"], depends=HEADERS)
-        for name, source in modules.items()
-        if any(part in source.stem for part in wanted)
-    ]
+    yield Extension(SHARED, [(VARIANTS / "cython_support.c").as_posix()])
+    for source in sorted(Path("distverify").rglob("*.pyx")):
+        if any(part in source.as_posix() for part in wanted):
+            is_vectorised = VECTOR_MARK in source.read_text(encoding="utf-8")
+            variants = [variant_source(source, level) for level in levels() if is_vectorised]
+            for file in variants or [source]:
+                name = ".".join([*source.parent.parts, file.stem])
+                yield Extension(name, [file.as_posix()], include_dirs=["csrc"], depends=HEADERS)
 
 
 class BuildKernels(build_ext):
@@ -93,7 +85,7 @@ class BuildKernels(build_ext):
 setup(
     cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(
-        extensions(),
+        list(extensions()),
         build_dir="build/debug" if DEBUG else "build/cython",
         include_path=["."],
         # Other platforms spawn workers, which would run this script again.

@@ -8,14 +8,14 @@ from harness import print_header, print_row, run_parts, shuffled, timed
 
 import distverify as dv
 from distverify._api.solving import solve
-from distverify._kernels.control import Control
-from distverify._methods.base import Goal, Settings
-from distverify._methods.clusters.technique import Clusters
+from distverify._base.control import Control
+from distverify._reductions.symmetries.finding import find_symmetries
 from distverify._search.options import Options
 from distverify._search.scheduler import run_level
 from distverify._sectors.find import find_sectors
-from distverify._sectors.routes import Question
-from distverify._structure.symmetry import find_symmetries
+from distverify._sectors.sector import Question
+from distverify._techniques.clusters.technique import Clusters
+from distverify._techniques.contract import Goal, Settings
 
 BEYOND_SEVEN = ("patterns", "dominance", "ties", "dual_bound")
 

@@ -15,13 +15,13 @@ from pathlib import Path
 from harness import print_header, print_row, run_parts, timed
 
 import distverify as dv
-from distverify._kernels.control import Control
-from distverify._methods.base import Goal, Settings
-from distverify._methods.clusters.technique import Clusters
+from distverify._base.control import Control
+from distverify._reductions.symmetries.finding import find_symmetries
 from distverify._search.scheduler import run_units
 from distverify._sectors.find import find_sectors
-from distverify._sectors.routes import Question
-from distverify._structure.symmetry import find_symmetries
+from distverify._sectors.sector import Question
+from distverify._techniques.clusters.technique import Clusters
+from distverify._techniques.contract import Goal, Settings
 
 KILLS = 20
 CORES = 1000

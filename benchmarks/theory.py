@@ -16,13 +16,13 @@ import numpy as np
 
 from distverify import ClassicalCode, theory
 from distverify._algebra.linear import row_reduce
-from distverify._kernels.control import Control
-from distverify._methods.base import Goal, Settings
-from distverify._methods.clusters.counts import count_runs
-from distverify._methods.dense.bipartition import MatchingBipartition, PuncturedBipartition
-from distverify._methods.dense.covering_set import CoveringLevel
-from distverify._methods.dense.sliding_window import SlidingWindow
+from distverify._base.control import Control
 from distverify._problem import Problem
+from distverify._techniques.clusters.counts import count_runs
+from distverify._techniques.contract import Goal, Settings
+from distverify._techniques.windows.bipartition import MatchingBipartition, PuncturedBipartition
+from distverify._techniques.windows.combinations import SlidingWindow
+from distverify._techniques.windows.covering_set import CoveringLevel
 from distverify.theory._figures import new_figure
 
 COLUMN_WEIGHT, CHECK_WEIGHT = 3, 6

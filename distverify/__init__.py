@@ -1,9 +1,11 @@
 """Find and prove the minimum distance of classical codes, quantum codes and circuits."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from distverify._version import __version__
+from distverify._base.version import __version__
 
 if TYPE_CHECKING:
     from distverify import families, theory
@@ -14,12 +16,13 @@ if TYPE_CHECKING:
     from distverify._api.distance import distance, verify
     from distverify._api.embedding import get_include
     from distverify._api.estimate import Cost, Estimate, estimate
+    from distverify._base.errors import InputError, UnsupportedError
+    from distverify._base.word import Word
     from distverify._codes.base import Code
     from distverify._codes.classical import ClassicalCode
     from distverify._codes.error_model import ErrorModel
     from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
     from distverify._codes.stim_faults import ErrorLocation
-    from distverify._errors import InputError, UnsupportedError
     from distverify._io.load import load
     from distverify._io.save import save
     from distverify._io.words import save_words
@@ -31,7 +34,6 @@ if TYPE_CHECKING:
         Result,
         Verdict,
     )
-    from distverify._word import Word
 
 # These load on first use. So importing is quick, and the command can report a broken installation
 # with its own exit status, where Python would give 1.
@@ -48,12 +50,12 @@ _HOMES = {
     "_codes.error_model": ("ErrorModel",),
     "_codes.quantum": ("CSSCode", "StabilizerCode", "SubsystemCode"),
     "_codes.stim_faults": ("ErrorLocation",),
-    "_errors": ("InputError", "UnsupportedError"),
+    "_base.errors": ("InputError", "UnsupportedError"),
     "_io.load": ("load",),
     "_io.save": ("save",),
     "_io.words": ("save_words",),
     "_search.results": ("Bracket", "Confidence", "Interrupted", "Progress", "Result", "Verdict"),
-    "_word": ("Word",),
+    "_base.word": ("Word",),
 }
 
 __all__ = [
@@ -107,3 +109,8 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+# The pickles of version 0.1.0 look for public classes in these modules, which have moved.
+for _name in (f"{__name__}._errors", f"{__name__}._word"):
+    vars(sys.modules.setdefault(_name, ModuleType(_name)))["__getattr__"] = __getattr__

@@ -4,18 +4,19 @@ from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport INT64_MAX, int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from distverify._kernels.binary_tree cimport BinaryTree
-from distverify._kernels.control cimport Control
-from distverify._kernels.tree cimport NO_MEMORY
+from distverify._techniques.clusters.binary_tree cimport BinaryTree
+from distverify._base.control cimport Control
+from distverify._techniques.clusters.tree cimport NO_MEMORY
 
 from distverify._api.embedding import bounded_trees as _bounded_trees
-from distverify._kernels import load_kernel as _load_kernel
+from distverify._base.vector_levels import load_kernel as _load_kernel
 
 ctypedef Py_ssize_t (*Reduce)(
     uint64_t*, Py_ssize_t, Py_ssize_t, Py_ssize_t, int32_t*, Control
 ) noexcept nogil
 
-cdef Reduce _reduce = <Reduce>PyCapsule_GetPointer(_load_kernel("elimination").REDUCE_PACKED, NULL)
+_elimination = _load_kernel("_algebra.dense_elimination")
+cdef Reduce _reduce = <Reduce>PyCapsule_GetPointer(_elimination.REDUCE_PACKED, NULL)
 
 
 cdef Py_ssize_t row_reduce(

@@ -8,7 +8,7 @@ import numpy as np
 from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space, null_space_modulo
 from distverify._algebra.sparse import SparseMatrix
-from distverify._kernels.control import Control
+from distverify._base.control import Control
 from distverify._problem import Problem
 
 FIELDS = (2, 3, 4, 5, 7, 8, 9, 16)

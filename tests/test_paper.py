@@ -9,8 +9,8 @@ import pytest
 
 from distverify import ClassicalCode, theory
 from distverify._algebra import symplectic
-from distverify._methods.clusters.counts import count_runs
 from distverify._problem import Problem
+from distverify._techniques.clusters.counts import count_runs
 from distverify.families import five_qudit
 
 TESTS = Path(__file__).parent
@@ -58,4 +58,4 @@ def test_the_map_names_real_code_and_real_tests():
     for name in names:
         pkgutil.resolve_name(f"distverify.{name}")
     for file, test in tests:
-        assert f"def {test}(" in (TESTS / file).read_text(encoding="utf-8")
+        assert f"def {test}(" in next(TESTS.rglob(file)).read_text(encoding="utf-8")

@@ -13,7 +13,10 @@ from pathlib import Path
 import pytest
 
 import distverify as dv
+from distverify._base import tuning
 from distverify._cli import group, main
+from distverify._reductions.registry import REDUCTIONS
+from distverify._techniques.registry import METHODS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -85,7 +88,7 @@ def imports():
     graph = {module_name(path): set() for path in paths}
     for path in paths:
         for source, names in IMPORT.findall(path.read_text(encoding="utf-8")):
-            for name in re.findall(r"(?<! as )\b\w+", names):
+            for name in re.findall(r"(?<! as )\b(?!as\b)\w+", names):
                 graph[module_name(path)].add(
                     f"{source}.{name}" if f"{source}.{name}" in graph else source
                 )
@@ -106,3 +109,21 @@ def test_each_package_imports_only_those_above_it_in_the_manual():
             own = name.split(".")[1]
             allowed = ["_reference"] if own == "_reference" else layers[: layers.index(own) + 1]
             assert {[*module.split("."), ""][1] for module in imported} <= set(allowed), name
+
+
+def test_the_search_names_no_technique_and_no_reduction():
+    names = re.compile("|".join(f'"{name}"' for name in [*METHODS, *REDUCTIONS]))
+    for path in (PACKAGE / "_search").glob("*.py"):
+        assert not names.search(path.read_text(encoding="utf-8")), path
+    folders = {path.name for path in (PACKAGE / "_techniques").iterdir() if path.is_dir()}
+    for name, imported in imports().items():
+        if name.startswith("distverify._search"):
+            assert not {[*module.split("."), "", ""][2] for module in imported} & folders, name
+
+
+def test_every_tuning_constant_is_used_and_explained():
+    source = " ".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
+    lines = re.findall(r"(?m)^([A-Z].*?) = (.*)", Path(tuning.__file__).read_text(encoding="utf-8"))
+    assert len(lines) > 40 and all("  # " in value for _, value in lines)
+    for name in ", ".join(names for names, _ in lines).split(", "):
+        assert re.search(rf"tuning\.{name}\b", source), name

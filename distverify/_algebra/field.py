@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from distverify._errors import InputError
+from distverify._base import InputError
 
 Array = NDArray[Any]
 

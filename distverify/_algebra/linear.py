@@ -6,12 +6,12 @@ import numpy as np
 
 from distverify._algebra.field import Array, Field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import UnsupportedError
-from distverify._kernels import load_kernel
-from distverify._kernels.control import Control
-from distverify._kernels.echelon import Echelon, peeling_order
+from distverify._algebra.sparse_elimination import Echelon, peeling_order
+from distverify._base import UnsupportedError
+from distverify._base.control import Control
+from distverify._base.vector_levels import load_kernel
 
-_kernel = load_kernel("elimination")
+_kernel = load_kernel("_algebra.dense_elimination")
 
 # Sparse elimination is tried first on matrices whose dense form is larger than this.
 _SMALL_DENSE_BYTES = 1 << 21

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from distverify._algebra import compressed_rows as kernel
 from distverify._algebra.field import Array, Field
-from distverify._kernels import sparse as kernel
 
 
 class SparseMatrix:

@@ -8,23 +8,21 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from distverify._codes.base import Code
-from distverify._codes.ecosystem import as_code
-from distverify._errors import InputError
-from distverify._kernels.control import Control
-from distverify._methods.base import Goal
-from distverify._paths import PathLike, check_path
+from distverify._base import InputError, PathLike, check_path, public, whole_number
+from distverify._base.control import Control
+from distverify._codes import Code, as_code
+from distverify._reductions.weights.possible import possible_weights
+from distverify._search.candidates import Candidate
 from distverify._search.options import Options, validate
 from distverify._search.proof import LevelRecord, Proof, SectorProof
 from distverify._search.scheduler import run_level
-from distverify._search.techniques import PLANNING_VERSION, fingerprint
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
-from distverify._storage.stored_proofs import candidate_of, restore_proof
-from distverify._structure.weights import possible_weights
-from distverify._validation import whole_number
+from distverify._storage.stored_proofs import restore_proof
+from distverify._techniques.registry import PLANNING_VERSION
 
 
+@public
 @dataclass(frozen=True)
 class Audit:
     """`valid` is true if the checks passed. Otherwise `reason` says why, and the bounds are None.
@@ -171,8 +169,10 @@ class _Auditor:
             notes.append("that it has no word, by rank")
         if part.weights.step > 1:
             notes.append(f"that weights are {part.weights.remainder} modulo {part.weights.step}")
-        if search is not None and search.route == "relaxed":
+        if search is not None and part.sector.group:
             notes.append("the relaxation, built again from its detectors")
+        for step in search.route.chain[1:] if search else ():
+            notes.append(f"the reduction {step.name!r}, built again from its hints")
         if search is not None and search.settings.symmetries:
             notes.append(f"{len(search.settings.symmetries)} symmetries, with the reference")
         prefix = "" if name == "all" else f"sector {name}: "
@@ -181,15 +181,15 @@ class _Auditor:
             self._replay(part, search, prefix)
 
     def _replay(self, part: SectorProof, search: LevelRecord, prefix: str) -> None:
-        candidate = candidate_of(part, search.route, search.method, search.backend)
+        candidate = Candidate(search.route, search.method, Options(backend=search.backend))
         try:
-            technique = candidate.prepare(self.control, search.settings)
-            level = technique.level(Goal(search.weight), self.control)
+            candidate.prepare(self.control, search.settings)
+            level = candidate.level(search.weight, self.control)
         except InputError as error:
             raise Flaw(f"{prefix}its search cannot be planned: {error}") from None
         what = f"the {search.method} search to weight {search.weight}"
         is_comparable = self.is_comparable
-        if is_comparable and (level.units, fingerprint(level)) != (search.units, search.plan):
+        if is_comparable and (level.units, level.fingerprint()) != (search.units, search.plan):
             raise Flaw(f"{prefix}its units are not those that cover {what}")
         if is_comparable:
             self.checked.append(f"{prefix}its {level.units} units cover {what}")

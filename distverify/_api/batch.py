@@ -8,21 +8,16 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from distverify._api.solving import solve
-from distverify._codes.base import Code
-from distverify._codes.ecosystem import as_code
-from distverify._codes.error_model import ErrorModel
+from distverify._base import InputError, PathLike, check_path, one_of, printable
+from distverify._codes import Code, ErrorModel, as_code
 from distverify._codes.stim_faults import FaultFinder
-from distverify._errors import InputError
 from distverify._io.load import load, load_all
-from distverify._messages import printable
-from distverify._methods.base import DEFAULT_MEMORY
-from distverify._paths import PathLike, check_path
 from distverify._search.options import Options, validate
 from distverify._search.results import Verdict
 from distverify._storage.batch_files import COLUMNS, FORMATS, BatchFile, Row
-from distverify._storage.files import FORMAT_VERSION
+from distverify._storage.files import BATCH_VERSION
 from distverify._storage.stored_codes import code_hash
-from distverify._validation import one_of
+from distverify._techniques.contract import DEFAULT_MEMORY
 
 Labelled = tuple[str, Code | InputError]
 
@@ -98,7 +93,7 @@ def stream_rows(
     earlier = {repr([row[key] for key in _IDENTITY]): row for row in (file.rows if file else ())}
     for label, code in codes:
         row = dict.fromkeys(COLUMNS) | {
-            "version": FORMAT_VERSION,
+            "version": BATCH_VERSION,
             "input": printable(label),
             "at_least": options.at_least,
             "timeout": None if options.timeout == math.inf else options.timeout,

@@ -11,17 +11,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import count
 from time import perf_counter
-from typing import Any
 
-from distverify._codes.error_model import ErrorModel
+from distverify._base import Stopped, UnsupportedError, Word
+from distverify._codes import ErrorModel
 from distverify._codes.error_sets import merge_pairs, unusable_errors, without_errors
 from distverify._codes.stim_faults import Channels, FaultFinder
-from distverify._errors import Stopped, UnsupportedError
-from distverify._paths import PathLike
 from distverify._search.options import Options
-from distverify._search.results import Interrupted, Progress, Result, Verdict
+from distverify._search.proof import Proof
+from distverify._search.results import Progress, Result, Verdict
+from distverify._search.run import Observer
 from distverify._sectors.find import why_nothing_exists
-from distverify._word import Word
 
 Solve = Callable[..., Result]
 
@@ -32,32 +31,18 @@ _IMPOSSIBLE = (
 
 
 def solve_model(
-    solve: Solve,
-    model: ErrorModel,
-    options: Options,
-    checkpoint: PathLike | None,
-    certificate: PathLike | None,
+    solve: Solve, model: ErrorModel, options: Options, observers: list[Observer], is_certified: bool
 ) -> Result:
     """`solve` knows only the matrices."""
     channels, is_vacuous = model._channels, len(model._observables.indices) == 0
     if channels is not None and not channels.is_closed and not is_vacuous:
-        result = _RealSearch(solve, model, channels, options).run(checkpoint, certificate)
-    else:
-        result = _even_if_interrupted(solve, model, options, checkpoint, certificate)
-        if is_vacuous:
-            result = _as_vacuous(result, why_nothing_exists(model))
-        elif channels is not None and result.witness is not None and not result.exact:
-            result = _with_witness(result, merge_pairs(model, result.witness.support))
-    if result.stopped == "interrupted":
-        raise Interrupted(result)
+        return _RealSearch(solve, model, channels, options, is_certified).run(observers)
+    result = solve(model, options, observers)
+    if is_vacuous:
+        return _as_vacuous(result, why_nothing_exists(model))
+    if channels is not None and result.witness is not None and not result.exact:
+        return _with_witness(result, merge_pairs(model, result.witness.support))
     return result
-
-
-def _even_if_interrupted(solve: Solve, *arguments: Any) -> Result:
-    try:
-        return solve(*arguments)
-    except Interrupted as interruption:
-        return interruption.result
 
 
 def _as_vacuous(result: Result, cause: str) -> Result:
@@ -77,19 +62,24 @@ def _sentences(parts: Iterable[str | None]) -> str | None:
     return "; ".join(dict.fromkeys(filter(None, parts))) or None
 
 
-class _RealSearch:
+class _RealSearch(Observer):
     """Branch and bound, where a branch is the model without some of its errors.
 
     Every real word lies in a branch that is waiting or done, so their least bound is a bound.
     """
 
     def __init__(
-        self, solve: Solve, model: ErrorModel, channels: Channels, options: Options
+        self,
+        solve: Solve,
+        model: ErrorModel,
+        channels: Channels,
+        options: Options,
+        is_certified: bool,
     ) -> None:
+        self.is_certified = is_certified
         self.solve, self.model, self.channels, self.options = solve, model, channels, options
         self.started, self.control = perf_counter(), options.new_control()
         self.finder = FaultFinder(channels, model._h, model._observables)
-        self.is_exhaustive = options.method not in ("cs", "isd")
         self.lower: float = 1  # changed only between steps, so that Ctrl-C finds it true
         self.best: tuple[int, ...] | None = None
         self.waiting: list[tuple[float, int, frozenset[int]]] = []
@@ -110,11 +100,9 @@ class _RealSearch:
         """Only words lighter than this would change the answer."""
         return min(self.upper, self.options.at_least or math.inf)
 
-    def run(self, checkpoint: PathLike | None, certificate: PathLike | None) -> Result:
+    def run(self, observers: list[Observer]) -> Result:
         options = self.options._replace(progress=self._reporter(is_whole_model=True))
-        first = _even_if_interrupted(
-            self.solve, self.model, options, checkpoint, certificate, self._can_happen
-        )
+        first = self.solve(self.model, options, [self, *observers])
         self.lower = first.lower or math.inf
         try:
             self._take(first, self.model, frozenset(), self.lower)
@@ -127,10 +115,15 @@ class _RealSearch:
             self.stopped = "interrupted"
         except UnsupportedError as error:
             self.notes.append(str(error))
-        return self._result(first, is_certified=certificate is not None)
+        return self._result(first)
+
+    def conclude(self, proof: Proof | None) -> None:
+        """A certificate is written next, before the branches are searched."""
+        for part in proof.parts if proof and self.is_certified else ():
+            if part.witness and not self._can_happen(part.witness):
+                part.witness = None
 
     def _can_happen(self, word: Word) -> bool:
-        """For a certificate, which is written before the branches are searched."""
         try:
             return self.channels.is_small and not self.finder.conflict(word.support)
         except KeyboardInterrupt:
@@ -153,7 +146,7 @@ class _RealSearch:
 
     def _is_answered(self) -> bool:
         enough = max(self.options.target or 0, (self.options.at_least or 0) - 1)
-        if self.upper <= enough or (self.best is not None and not self.is_exhaustive):
+        if self.upper <= enough or (self.best is not None and not self.options.is_exhaustive):
             return True
         return self.waiting[0][0] >= self.limit
 
@@ -165,7 +158,7 @@ class _RealSearch:
             timeout=None if self.options.timeout is None else self.control.seconds_left(),
             progress=self._reporter(is_whole_model=False),
         )
-        result = _even_if_interrupted(self.solve, model, options)
+        result = self.solve(model, options, [])
         self._take(result, model, removed, max(lower, result.lower or math.inf))
 
     def _take(
@@ -207,7 +200,7 @@ class _RealSearch:
         self.seen.update(branches := [branch for branch in branches if branch not in self.seen])
         return branches
 
-    def _result(self, first: Result, is_certified: bool) -> Result:
+    def _result(self, first: Result) -> Result:
         lower = min(self.lower, self.upper)
         result = replace(
             first,
@@ -224,7 +217,7 @@ class _RealSearch:
                 self.notes.append("no witness that can happen was found")
             else:
                 self.notes.append("the bounds allow one outcome of each channel")
-            if is_certified:
+            if self.is_certified:
                 self.notes.append("a certificate holds only what the model's matrices show")
         result = replace(result, message=_sentences([*self.notes, first.message]))
         return _with_witness(result, self.best)

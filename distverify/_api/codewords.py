@@ -12,20 +12,16 @@ from typing import Any, overload
 
 import numpy as np
 
-from distverify._codes.base import Code
-from distverify._codes.ecosystem import as_code
-from distverify._errors import Stopped
-from distverify._kernels.control import Control
-from distverify._methods.base import DEFAULT_MEMORY, Goal
+from distverify._base import Stopped, Word, public, tuning, whole_number
+from distverify._base.control import Control
+from distverify._codes import Code, as_code
+from distverify._reductions.contract import Reduction
 from distverify._search.listing import Listing
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
 from distverify._sectors.find import check_question, listing_routes
-from distverify._sectors.routes import Route
 from distverify._sectors.words import WordBatch
-from distverify._validation import whole_number
-from distverify._word import Word
+from distverify._techniques.contract import DEFAULT_MEMORY, Goal
 
-_KEPT_BYTES = 24_000_000
 _BYTES_PER_BATCH, _BYTES_PER_POSITION = 1000, 10
 
 Batch = WordBatch | tuple[Word]
@@ -37,7 +33,7 @@ class _Search:
     def __init__(self, code: Code, goal: Goal, options: Options) -> None:
         self.code, self.goal, self.options = code, goal, options
         self._listings: dict[int, Listing] = {}
-        self._routes: list[Route] = []
+        self._routes: list[Reduction] = []
 
     def __iter__(self) -> Iterator[Word]:
         return chain.from_iterable(self.first_pass())
@@ -61,6 +57,7 @@ class _Search:
                 control.take_over()  # the next words may be asked for on another thread
 
 
+@public
 class WordList(Sequence[Word]):
     """Words that are found as they are iterated over, in no particular order.
 
@@ -72,7 +69,7 @@ class WordList(Sequence[Word]):
     def __init__(self, words: Iterable[Word]) -> None:
         self._search = words if isinstance(words, _Search) else None
         self._source: Iterator[Batch] = self._search.first_pass() if self._search else zip(words)
-        self._room = _KEPT_BYTES if self._search else math.inf
+        self._room = tuning.KEPT_WORDS if self._search else math.inf
         self._kept: list[Batch] = []
         self._starts = [0]  # of the kept batches
         self._drawn = 0

@@ -5,29 +5,29 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.ecosystem import as_code
+from distverify._algebra import Array, SparseMatrix
+from distverify._base import InputError, Stopped, Word, public, whole_number
+from distverify._base.control import Control
+from distverify._codes import CSSCode, QuantumCode, as_code
 from distverify._codes.matrices import as_vector
 from distverify._codes.paulis import parse_paulis
-from distverify._codes.quantum import CSSCode, QuantumCode
-from distverify._errors import InputError, Stopped
-from distverify._kernels.control import Control
-from distverify._methods.base import DEFAULT_MEMORY, Goal
-from distverify._methods.clusters.trees import TreeFactory
-from distverify._plain import plain_word
+from distverify._problem.plain import plain_word
 from distverify._search.listing import choose_technique, list_words
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
 from distverify._sectors.find import listing_routes
 from distverify._sectors.words import to_word
-from distverify._validation import whole_number
-from distverify._word import Word
+from distverify._techniques.clusters import CLUSTERS
+from distverify._techniques.clusters.trees import TreeFactory
+from distverify._techniques.contract import DEFAULT_MEMORY, Goal
+from distverify._techniques.windows import CS
 
 
+@public
 class Decoder:
     """Prepares a code once, then lists the errors within `max_weight` for many syndromes.
 
@@ -79,13 +79,13 @@ class Decoder:
         syndrome = problem.checks.apply(typical, problem.field)
         self._problem = replace(problem, logicals=None, trivial=None, syndrome=syndrome)
         self._goal = Goal(weight, listing=True)
-        if options.method != "cs":
+        if options.method != CS.name:
             method, _ = choose_technique(self._problem, weight, options, control)
             self._options = options._replace(method=method)
         # On one thread a tree of clusters can take a new syndrome, and needs no plan.
         self._factory = None
         if (
-            self._options.method == "ic"
+            self._options.method == CLUSTERS.name
             and options.backend == "fast"
             and options.thread_count() == 1
         ):
@@ -93,7 +93,7 @@ class Decoder:
         self._idle_trees: list[Any] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._arguments, self._keywords)
+        return partial(Decoder, **self._keywords), self._arguments
 
     def decode(
         self,
@@ -150,6 +150,7 @@ class Decoder:
 
 
 def _rebuild(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Decoder:
+    """Named by the pickles of version 0.1.0."""
     return Decoder(*arguments, **keywords)
 
 

@@ -7,12 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 from distverify._api.solving import solve
-from distverify._codes.ecosystem import as_code
-from distverify._methods.base import DEFAULT_MEMORY
-from distverify._paths import PathLike
+from distverify._base import PathLike, whole_number
+from distverify._codes import as_code
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
 from distverify._search.results import Progress, Result, Verdict
-from distverify._validation import whole_number
+from distverify._techniques.contract import DEFAULT_MEMORY
 
 
 def distance(

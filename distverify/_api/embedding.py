@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from distverify._codes.classical import ClassicalCode
-from distverify._codes.error_model import ErrorModel
-from distverify._methods.base import Goal, Settings
-from distverify._methods.clusters.trees import TreeFactory
+from distverify._base import whole_number
+from distverify._codes import ClassicalCode, ErrorModel
 from distverify._problem import Problem
-from distverify._validation import whole_number
+from distverify._techniques.clusters.trees import TreeFactory
+from distverify._techniques.contract import Goal, Settings
 
 
 def get_include() -> str:

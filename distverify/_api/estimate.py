@@ -8,22 +8,22 @@ from dataclasses import asdict, dataclass
 from time import perf_counter
 from typing import Any
 
-from distverify._codes.ecosystem import as_code
-from distverify._errors import InputError, Stopped
-from distverify._methods.base import DEFAULT_MEMORY
+from distverify._base import InputError, Stopped, public, whole_number
+from distverify._codes import as_code
+from distverify._reductions.weights.possible import possible_weights
 from distverify._search.hunting import Hunt
 from distverify._search.options import validate
 from distverify._search.proof import Proof
 from distverify._search.run import Run
 from distverify._search.twins import TwinFinder
 from distverify._sectors.find import find_sectors, why_nothing_exists
-from distverify._structure.weights import possible_weights
-from distverify._validation import whole_number
+from distverify._techniques.contract import DEFAULT_MEMORY
 
 _SHARE_FOR_UPPER_BOUND = 0.15
 _LONGEST_OF_INTEREST = 1e9
 
 
+@public
 @dataclass(frozen=True)
 class Cost:
     """Finding no word up to `weight` would take about `seconds`, and prove `d >= lower`."""
@@ -34,6 +34,7 @@ class Cost:
     method: str
 
 
+@public
 @dataclass(frozen=True)
 class Estimate:
     """Costs by rising weight. They end below `upper`, the weight of a word that was found."""
@@ -71,7 +72,7 @@ def estimate(
         method=method, timeout=timeout, threads=threads, seed=seed, sector=sector, k0=k0,
         memory=memory,
     )  # fmt: skip
-    if options.method in ("cs", "isd"):
+    if not options.is_exhaustive:
         raise InputError(f"method {options.method!r} proves no lower bound, so it has no cost")
     heaviest = math.inf if max_weight is None else whole_number("max_weight", max_weight, 1)
     code, control, started = as_code(code), options.new_control(), perf_counter()
@@ -109,8 +110,8 @@ def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
             if part.weights.above(proved[part]) == weight <= part.sector.problem.n:
                 choice = run.planners[part].cheapest(weight, control)
                 run.take_words_met(part)
-                if choice.candidate.method == "graph":
-                    spent[part].clear()  # one search settles every weight
+                if choice.candidate.method.settles_all_weights:
+                    spent[part].clear()
                 spent[part].append(choice.cost)
             proved[part] = weight
         if weight >= max(map(run.limit, parts)):
@@ -123,4 +124,4 @@ def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
         seconds = max(
             set_up + seconds / run.options.thread_count(), costs[-1].seconds if costs else 0
         )
-        costs.append(Cost(weight, lower, seconds, choice.candidate.method))
+        costs.append(Cost(weight, lower, seconds, choice.candidate.method.name))

@@ -9,9 +9,8 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
+from distverify._base import InputError, printable
 from distverify._cli.status import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED
-from distverify._errors import InputError
-from distverify._messages import printable
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

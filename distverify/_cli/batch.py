@@ -11,13 +11,12 @@ from typing import Any
 import click
 
 from distverify._api.batch import Labelled, open_output, stream_rows
+from distverify._base import InputError, printable
+from distverify._base.paths import check_distinct
 from distverify._cli.display import describe_progress, live_line
 from distverify._cli.flags import flags, take_input_options
 from distverify._cli.inputs import input_files, input_options, read_input
-from distverify._errors import InputError
 from distverify._io.load import load_all
-from distverify._messages import printable
-from distverify._paths import check_distinct
 from distverify._search.options import validate
 from distverify._storage.batch_files import first_line, format_row
 from distverify._storage.files import has_content

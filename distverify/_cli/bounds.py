@@ -12,19 +12,15 @@ from typing import Any
 import click
 
 from distverify._api import distance as api
+from distverify._base import InputError, printable
+from distverify._base.paths import check_distinct, check_no_stored_work, check_writable, is_stream
 from distverify._cli.display import describe_progress, live_line
 from distverify._cli.flags import code_arguments, flags, json_flag, take_code
 from distverify._cli.inputs import Command, input_files
 from distverify._cli.output import describe, duration, print_json, warn
 from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
-from distverify._codes.base import Code
-from distverify._codes.classical import ClassicalCode
-from distverify._codes.error_model import ErrorModel
-from distverify._codes.quantum import SubsystemCode
-from distverify._errors import InputError
+from distverify._codes import ClassicalCode, Code, ErrorModel, SubsystemCode
 from distverify._io.words import describe_word, save_words
-from distverify._messages import printable
-from distverify._paths import check_distinct, check_no_stored_work, check_writable, is_stream
 from distverify._search.results import Interrupted, Progress, Result, Verdict
 
 

@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from distverify._api import audit as api
+from distverify._base import printable
 from distverify._cli.flags import flags, json_flag, take_code
 from distverify._cli.inputs import input_options
 from distverify._cli.status import REFUTED, UNDECIDED
-from distverify._messages import printable
 
 
 @click.command()

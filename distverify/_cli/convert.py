@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from distverify._base import InputError
+from distverify._base.paths import check_distinct
 from distverify._cli.inputs import input_files, input_options, read_input
 from distverify._cli.output import describe
-from distverify._errors import InputError
 from distverify._io.save import FORMATS, save
-from distverify._paths import check_distinct
 
 
 @click.command()

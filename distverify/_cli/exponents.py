@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from distverify import theory
+from distverify._base import InputError
 from distverify._cli.flags import json_flag
-from distverify._errors import InputError
 from distverify.theory._clusters import is_countable
 from distverify.theory._figures import draw_figures
 

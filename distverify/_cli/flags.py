@@ -8,15 +8,15 @@ from typing import Any
 import click
 
 from distverify._cli.inputs import INPUT_OPTIONS, Command, input_options, read_input
-from distverify._codes.base import Code
+from distverify._codes import Code
 from distverify._io.words import WORD_FORMATS
 from distverify._search.options import (
     BACKENDS,
     DEFAULT_FAILURE_PROBABILITY,
     K0_CONVENTIONS,
-    METHODS,
     SECTORS,
 )
+from distverify._techniques.registry import METHODS
 
 
 def _choice(choices: tuple[str, ...]) -> Any:
@@ -24,7 +24,7 @@ def _choice(choices: tuple[str, ...]) -> Any:
 
 
 _FLAGS: dict[str, dict[str, Any]] = {
-    "method": {"type": _choice(METHODS), "default": "auto", "help": "Default: auto."},
+    "method": {"type": _choice(("auto", *METHODS)), "default": "auto", "help": "Default: auto."},
     "timeout": {"type": float, "metavar": "S", "help": "Stop after so many seconds."},
     "threads": {"type": int, "metavar": "N", "help": "Default: the CPUs this process may use."},
     "seed": {"type": int, "metavar": "N", "default": 0, "help": "Seeds the random searches."},

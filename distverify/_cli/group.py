@@ -8,8 +8,8 @@ from importlib import import_module
 
 import click
 
+from distverify._base.version import __version__
 from distverify._cli.status import BAD_INPUT, BROKEN_PIPE
-from distverify._version import __version__
 
 _MODULES = {
     "distance": "bounds",

@@ -9,11 +9,10 @@ from typing import Any, TypeVar
 
 import click
 
-from distverify._codes.base import Code
-from distverify._errors import InputError
+from distverify._base import InputError, printable
+from distverify._codes import Code
 from distverify._io.load import load
 from distverify._io.options import CHOICES
-from distverify._messages import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

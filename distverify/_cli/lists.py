@@ -16,14 +16,12 @@ import click
 
 from distverify._api import codewords as listing
 from distverify._api import decoding
+from distverify._base import InputError, Word, quote
 from distverify._cli.flags import code_arguments, flags, json_flag, take_code
 from distverify._cli.output import describe, print_json
 from distverify._cli.status import INTERRUPTED
-from distverify._codes.base import Code
-from distverify._errors import InputError
+from distverify._codes import Code
 from distverify._io.words import describe_word, format_words
-from distverify._messages import quote
-from distverify._word import Word
 
 _UNBUFFERED_LINES = 1000
 _shared_flags = flags(

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from distverify._algebra.symplectic import factors
-from distverify._codes.base import Code
+from distverify._base import printable
+from distverify._codes import Code
 from distverify._io.options import format_polynomial
 from distverify._io.reading import PAULI_KINDS
-from distverify._messages import printable
 
 _KIND_NAMES = {"css": "CSS code", "error-model": "error model"}
 

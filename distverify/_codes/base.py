@@ -5,13 +5,13 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any, ClassVar
 
-from distverify._algebra.field import Field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError
-from distverify._kernels.control import Control
+from distverify._algebra import Field, SparseMatrix
+from distverify._base import InputError, public
+from distverify._base.control import Control
 
 
 # Not an ABC, whose slower `isinstance` would show on small codes.
+@public
 class Code:
     """The base of every code class, for type annotations and `isinstance`.
 

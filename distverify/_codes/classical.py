@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from distverify._algebra.field import Array
+from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.linear import null_space, rank
-from distverify._algebra.sparse import SparseMatrix
+from distverify._base import public
+from distverify._base.control import Control
 from distverify._codes.base import Code
 from distverify._codes.matrices import as_matrix, resolve_field
-from distverify._kernels.control import Control
 
 
+@public
 class ClassicalCode(Code):
     """The linear code over GF(q) with check matrix `h`, whose rows may be redundant.
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from distverify._codes import stim_models
+from distverify._base import InputError
 from distverify._codes.base import Code
 from distverify._codes.classical import ClassicalCode
 from distverify._codes.error_model import ErrorModel
 from distverify._codes.matrices import is_galois_array
 from distverify._codes.paulis import is_pauli_list
 from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
-from distverify._errors import InputError
+from distverify._codes.stim_models import is_circuit, is_model
 
 
 def _from_qldpc(code: Any) -> Code:
@@ -32,7 +32,7 @@ def as_code(value: Any) -> Code:
         return ClassicalCode(value)
     if is_pauli_list(value):
         return StabilizerCode(value)
-    if stim_models.is_circuit(value) or stim_models.is_model(value):
+    if is_circuit(value) or is_model(value):
         return ErrorModel.from_stim(value)
     if hasattr(type(value), "get_distance") and is_galois_array(getattr(value, "matrix", None)):
         return _from_qldpc(value)

@@ -7,18 +7,17 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from distverify._algebra.field import Array, get_field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, SparseMatrix, get_field
+from distverify._base import InputError, public, whole_number
+from distverify._base.control import Control
 from distverify._codes import stim_models
 from distverify._codes.base import Code
 from distverify._codes.matrices import as_matrix_pair
 from distverify._codes.stim_circuits import read_circuit
 from distverify._codes.stim_faults import Channels, ErrorLocation, FaultFinder
-from distverify._errors import InputError
-from distverify._kernels.control import Control
-from distverify._validation import whole_number
 
 
+@public
 class ErrorModel(Code):
     """Error mechanisms as columns: `h` has a row for each detector, `observables` for each one.
 

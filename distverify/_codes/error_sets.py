@@ -7,10 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import SparseMatrix
+from distverify._base.control import Control
 from distverify._codes.error_model import ErrorModel
 from distverify._codes.stim_faults import FaultFinder
-from distverify._kernels.control import Control
 
 _MOST_OUTCOMES = 15  # of any channel but a long chain
 

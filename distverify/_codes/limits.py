@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from distverify._errors import InputError
-from distverify._validation import whole_number
+from distverify._base import InputError, whole_number
 
 MAX_SIDE = 20_000_000
 MAX_NONZEROS = 200_000_000

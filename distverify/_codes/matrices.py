@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field, get_field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix, get_field
+from distverify._base import InputError
 from distverify._codes.limits import MAX_NONZEROS, MAX_SIDE
-from distverify._errors import InputError
 
 
 def is_galois_array(value: Any) -> bool:

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array, get_field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, SparseMatrix, get_field
+from distverify._base import InputError
 from distverify._codes.limits import check_size
-from distverify._errors import InputError
 
 LETTERS = "IXZY"  # at index x + 2 z
 

@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra import symplectic
-from distverify._algebra.field import Array, Field
+from distverify._algebra import Array, Field, SparseMatrix, symplectic
+from distverify._algebra.compressed_rows import first_nonzero_product
 from distverify._algebra.linear import null_space, rank
-from distverify._algebra.sparse import SparseMatrix
+from distverify._base import InputError, public
+from distverify._base.control import Control
 from distverify._codes.base import Code
 from distverify._codes.matrices import as_matrix, as_matrix_pair, resolve_field
 from distverify._codes.paulis import is_pauli_list, parse_paulis
-from distverify._errors import InputError
-from distverify._kernels.control import Control
-from distverify._kernels.sparse import first_nonzero_product
 
 
+@public
 class CSSCode(Code):
     """The CSS code with X checks `hx` and Z checks `hz`, whose rows may be redundant.
 
@@ -75,6 +74,7 @@ def _dense_blocks(paulis: SparseMatrix) -> Array:
     return np.hstack([part.to_dense() for part in symplectic.split(paulis)])
 
 
+@public
 class StabilizerCode(Code):
     """The code stabilized by the rows of `s`: an [X|Z] matrix over GF(q), or Pauli strings.
 
@@ -110,6 +110,7 @@ class StabilizerCode(Code):
         return {"s": self._paulis}
 
 
+@public
 class SubsystemCode(Code):
     """The subsystem code with these gauge generators, in the forms that StabilizerCode takes.
 

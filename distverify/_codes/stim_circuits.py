@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError
 from distverify._codes import limits
 from distverify._codes.limits import check_limit
 from distverify._codes.stim_faults import Channels, error_rows
 from distverify._codes.stim_models import model_matrices
 from distverify._codes.stim_outline import Outline, without_single_passes
 from distverify._codes.stim_probes import check_determinism, check_growth
-from distverify._errors import InputError
 
 # Stim may run a loop's body twice for each pass, so its work doubles with each level of nesting.
 _FREE_PASSES = 8

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from distverify._algebra.field import Array
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, SparseMatrix
+from distverify._base import UnsupportedError, public
+from distverify._base.control import Control
 from distverify._codes.stim_models import require_stim
 from distverify._codes.stim_outline import CHAIN_UNIT
-from distverify._errors import UnsupportedError
-from distverify._kernels.control import Control
 
 # Stim's explainer unrolls the circuit, keeps every fault that it is asked for, and cannot be
 # stopped. This many targets take it a few seconds.
@@ -23,6 +22,7 @@ Channel = tuple[int, ...]  # one instance: an instruction, its passes of the loo
 Faults = dict[Channel, Any]  # for each channel that can cause an error, Stim's record of how
 
 
+@public
 @dataclass(frozen=True)
 class ErrorLocation:
     """One fault of the circuit that causes an error of the model; others may do the same.

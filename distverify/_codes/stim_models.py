@@ -12,11 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, SparseMatrix
+from distverify._base import InputError
 from distverify._codes.limits import MAX_EXPANDED, MAX_NESTING, check_limit, check_size
-from distverify._errors import InputError
-from distverify._kernels.scan import scan_errors
+from distverify._codes.text_scanner import scan_errors
 
 _OLDEST_STIM = (1, 14)
 _REPEAT = re.compile(rb"repeat(?:\[[^\]]*\])? (\d+) \{\n")

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array
+from distverify._algebra import Array
+from distverify._base import InputError
 from distverify._codes.limits import FREE_FLIPS, MAX_FLIPS, MAX_TRACKED_FLIPS
 from distverify._codes.stim_outline import Outline
-from distverify._errors import InputError
 
 _SHOTS = 256
 _NAMED = 3

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix
+from distverify._base import InputError
 from distverify._codes.limits import MAX_EXPANDED, check_size
-from distverify._errors import InputError
 from distverify._io.entries import as_elements, as_powers, check_range, from_cells, is_primitive
 from distverify._io.options import ReadOptions, declaration
 from distverify._io.reading import Reading

@@ -6,16 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from distverify._algebra import symplectic
-from distverify._algebra.field import Field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.base import Code
-from distverify._codes.classical import ClassicalCode
-from distverify._codes.error_model import ErrorModel
+from distverify._algebra import Field, SparseMatrix, symplectic
+from distverify._base import InputError
+from distverify._codes import (
+    ClassicalCode,
+    Code,
+    CSSCode,
+    ErrorModel,
+    StabilizerCode,
+    SubsystemCode,
+)
 from distverify._codes.limits import check_limit
 from distverify._codes.matrices import as_matrix_pair
-from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
-from distverify._errors import InputError
 from distverify._io import kinds, leftovers
 from distverify._io.claims import about, agreed
 from distverify._io.options import ReadOptions

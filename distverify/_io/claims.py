@@ -11,7 +11,7 @@ from enum import IntEnum
 from typing import Any
 
 from distverify._algebra.field import factor_prime_power
-from distverify._errors import InputError
+from distverify._base import InputError
 from distverify._io.options import ReadOptions
 
 

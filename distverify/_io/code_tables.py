@@ -6,16 +6,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError, quote
 from distverify._codes.limits import check_size
-from distverify._errors import InputError
 from distverify._io.claims import Claim, Force, about, with_stated_field
 from distverify._io.entries import as_elements
 from distverify._io.options import ReadOptions
 from distverify._io.plain_text import parse_digits
 from distverify._io.preamble import strip_comment
 from distverify._io.reading import Reading
-from distverify._messages import quote
 
 _LASTING = ("role", "q", "ring", "polynomial", "entries", "columns")
 HEADING = re.compile(r"\s*([0-9]{1,9}) *, *([0-9]{1,9}) *, *[0-9]+(?:-[0-9]+)?\s*")

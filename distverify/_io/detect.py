@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from distverify._errors import InputError
+from distverify._base import InputError
 from distverify._io import code_tables, matrix_market, pauli_text, quasi_cyclic
 from distverify._io.options import ReadOptions
 from distverify._io.preamble import content_lines, is_title, strip_comment

@@ -6,9 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError
+from distverify._algebra import Array, Field, SparseMatrix
+from distverify._base import InputError
 from distverify._io.options import format_polynomial
 
 Place = Callable[[int], str]

@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Field, SparseMatrix
+from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_size
 from distverify._codes.matrices import as_matrix
 from distverify._codes.paulis import is_pauli_list, parse_paulis
-from distverify._errors import InputError
 from distverify._io import keyed, roles
 from distverify._io.claims import Claim, Force, stated_length, weakened, with_stated_field
 from distverify._io.entries import from_cells
@@ -25,7 +24,6 @@ from distverify._io.layouts import Part
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 from distverify._io.source import check_nesting
-from distverify._messages import quote
 
 _NESTED_FACTS = ("metadata", "meta", "parameters", "params", "info", "properties")
 _UNCOUNTED = MAX_SIDE

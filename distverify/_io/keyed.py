@@ -8,13 +8,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError, quote
 from distverify._io import captions, layouts, roles
 from distverify._io.claims import Claim, Force
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
-from distverify._messages import quote
 
 # Keys are in lower case and without underscores.
 _TOPICS = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from distverify._algebra import symplectic
 from distverify._algebra.linear import rank
-from distverify._errors import InputError
+from distverify._base import InputError
 from distverify._io import roles
 from distverify._io.claims import Claim, Force, about
 from distverify._io.layouts import are_orthogonal

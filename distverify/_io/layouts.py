@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from distverify._algebra import symplectic
-from distverify._algebra.field import Field
+from distverify._algebra import Field, SparseMatrix, symplectic
+from distverify._algebra.compressed_rows import first_nonzero_product
 from distverify._algebra.linear import rank
-from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError
+from distverify._base import InputError
+from distverify._base.control import Control
 from distverify._io import roles
 from distverify._io.claims import Claim, Force, about
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
-from distverify._kernels.control import Control
-from distverify._kernels.sparse import first_nonzero_product
 
 # The roles that make each kind. Unless the caller names one, the first that is present wins.
 _LAYOUTS = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from distverify._codes.base import Code
-from distverify._errors import InputError
+from distverify._base import InputError
+from distverify._codes import Code
 from distverify._io import roles
 from distverify._io.claims import Claim, Force, about
 from distverify._io.options import ReadOptions

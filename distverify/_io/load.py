@@ -9,8 +9,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from distverify._codes.base import Code
-from distverify._errors import InputError
+from distverify._base import InputError, PathLike, check_path, printable
+from distverify._codes import Code
 from distverify._io import (
     alist,
     code_tables,
@@ -32,8 +32,6 @@ from distverify._io.claims import Claim, Force, stated_length, with_stated_field
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 from distverify._io.table import Table
-from distverify._messages import printable
-from distverify._paths import PathLike, check_path
 
 Content = Reading | Code | list[code_tables.Entry]
 

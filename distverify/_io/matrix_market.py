@@ -8,11 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from distverify._algebra import symplectic
-from distverify._algebra.field import Array, Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix, symplectic
+from distverify._base import InputError, quote
 from distverify._codes.limits import check_size
-from distverify._errors import InputError
 from distverify._io.entries import (
     Place,
     as_elements,
@@ -25,7 +23,6 @@ from distverify._io.options import ReadOptions, format_polynomial
 from distverify._io.reading import PAULI_KINDS, Reading
 from distverify._io.source import line_at
 from distverify._io.table import Table, format_rows
-from distverify._messages import quote
 
 BANNER = re.compile(r"^[ \t]*%%?[ \t]*MatrixMarket[ \t]+matrix\b(.*)", re.I | re.M)
 _FIRST_DATA = re.compile(r"^[ \t]*[^%#\s]", re.M)

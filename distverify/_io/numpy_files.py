@@ -16,11 +16,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix
+from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_limit, check_size
 from distverify._codes.matrices import check_shape
-from distverify._errors import InputError
 from distverify._io import captions, keyed, roles
 from distverify._io.claims import Claim, with_stated_field
 from distverify._io.entries import Place, as_elements, check_range, from_cells
@@ -29,7 +28,6 @@ from distverify._io.options import ReadOptions
 from distverify._io.plain_text import from_dense
 from distverify._io.reading import Reading
 from distverify._io.source import MAX_FILE_BYTES, expansion_limit
-from distverify._messages import quote
 
 NPY_MAGIC, NPZ_MAGIC = b"\x93NUMPY", b"PK\3\4"
 _CELLS_AT_ONCE = 1 << 20

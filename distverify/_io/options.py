@@ -8,9 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from distverify._algebra.field import Field, factor_prime_power, get_field
-from distverify._errors import InputError
-from distverify._messages import quote
-from distverify._validation import check_choice, whole_number
+from distverify._base import InputError, check_choice, quote, whole_number
 
 CHOICES = {
     "kind": ("check", "generator", "css", "stabilizer", "subsystem", "error-model"),

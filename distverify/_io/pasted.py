@@ -6,11 +6,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from distverify._errors import InputError
+from distverify._base import InputError, quote
 from distverify._io import sections
 from distverify._io.claims import Claim
 from distverify._io.source import line_at
-from distverify._messages import quote
 
 START = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}(?=[\[{(])")
 _END = re.compile(r"(?:[\s);,]|dtype=[\w.'\"]+|order=(\d{1,9})(?:\^(\d))?|shape=\([\d, ]*\))*")

@@ -9,11 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from distverify._algebra import symplectic
-from distverify._algebra.field import Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Field, SparseMatrix, symplectic
+from distverify._base import InputError
 from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
-from distverify._errors import InputError
 from distverify._io import sections
 from distverify._io.claims import Claim
 from distverify._io.options import ReadOptions, declaration

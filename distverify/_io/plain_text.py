@@ -8,10 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix
+from distverify._base import InputError
 from distverify._codes.limits import check_limit
-from distverify._errors import InputError
 from distverify._io import pasted, quasi_cyclic, sections
 from distverify._io.claims import Claim, with_stated_field
 from distverify._io.entries import Place, as_elements

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from distverify._algebra.field import Array, Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix
 from distverify._io.claims import Claim
 
 PAULI_KINDS = ("stabilizer", "subsystem")

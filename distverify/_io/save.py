@@ -7,12 +7,10 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 
-from distverify._algebra import symplectic
-from distverify._algebra.field import Field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.base import Code
-from distverify._codes.ecosystem import as_code
-from distverify._errors import InputError
+from distverify._algebra import Field, SparseMatrix, symplectic
+from distverify._base import InputError, quote
+from distverify._base.paths import PathLike, check_distinct, check_path, writing_to
+from distverify._codes import Code, as_code
 from distverify._io import (
     alist,
     json_codes,
@@ -24,8 +22,6 @@ from distverify._io import (
     stim_files,
 )
 from distverify._io.reading import PAULI_KINDS
-from distverify._messages import quote
-from distverify._paths import PathLike, check_distinct, check_path, writing_to
 
 Pieces = Iterable[str] | Iterable[bytes]
 

@@ -9,13 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError, quote
 from distverify._io import captions, layouts, roles
 from distverify._io.claims import Claim, Force, about
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
-from distverify._messages import quote
 
 _DIGITS = str.maketrans("23456789", "1" * 8)
 _BY_ROW = ("role", "hint")

@@ -13,9 +13,8 @@ from typing import IO
 
 import numpy as np
 
+from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_NESTING, check_limit
-from distverify._errors import InputError
-from distverify._messages import quote
 
 MAX_FILE_BYTES = 1 << 30
 _FREE_EXPANSION_BYTES = 1 << 26

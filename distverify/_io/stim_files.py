@@ -6,13 +6,12 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.error_model import ErrorModel
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError, printable
+from distverify._codes import ErrorModel
 from distverify._codes.stim_faults import symptoms
 from distverify._codes.stim_models import require_stim
-from distverify._errors import InputError
 from distverify._io.source import check_nesting
-from distverify._messages import printable
 
 # No instruction has a bare word as its first target.
 _TITLE = re.compile(r"[A-Za-z][\w-]*:? +[A-Za-z]{2,}(?![\w\[]).*")

@@ -9,11 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._errors import InputError
+from distverify._algebra import Array
+from distverify._base import InputError, quote
+from distverify._codes.text_scanner import scan_numbers
 from distverify._io.source import line_at
-from distverify._kernels.scan import scan_numbers
-from distverify._messages import quote
 
 _WORD = re.compile(r"[^ \t\n]*")
 _ROWS_AT_ONCE = 1 << 14

@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from distverify._base import InputError, Word, one_of, whole_number
+from distverify._base.paths import PathLike, check_path, writing_to
 from distverify._codes.paulis import format_pauli
-from distverify._errors import InputError
-from distverify._paths import PathLike, check_path, writing_to
-from distverify._validation import one_of, whole_number
-from distverify._word import Word
 
 WORD_FORMATS = ("text", "paulis", "nzlist")
 
 
 def describe_word(word: Word) -> str:
     """Like 0 5 9 over GF(2), X0 Z5 for qubits, and 0:2 5:1 or 0:(1,2) otherwise."""
-    if all(value == 1 for value in word.values):
+    if word.values.count(1) == len(word.values):
         return " ".join(map(str, word.support))
     return " ".join(
         f"{value}{at}" if isinstance(value, str) else f"{at}:{value}".replace(" ", "")

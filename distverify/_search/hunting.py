@@ -3,96 +3,80 @@
 from __future__ import annotations
 
 from contextlib import closing
+from functools import partial
 from itertools import count
 from time import perf_counter
-from typing import Protocol
+from typing import Any
 
-from distverify._algebra.field import Array
-from distverify._errors import UnsupportedError
-from distverify._kernels.control import Control
-from distverify._methods.base import Outcome
-from distverify._plain import dense_word, plain_problem
-from distverify._problem import Problem
+from distverify._base import UnsupportedError, resolve, tuning
+from distverify._base.control import Control
+from distverify._reductions.contract import Reduction
+from distverify._reductions.symmetries.finding import symmetry_price
+from distverify._reductions.weights.possible import has_words
 from distverify._search.proof import SectorProof
 from distverify._search.run import Run
 from distverify._search.scheduler import run_units
-from distverify._sectors.routes import Route
-from distverify._structure.symmetry import symmetry_price
-from distverify._structure.weights import has_words
-
-_LONGEST_SLICE = 0.05
-_WORTH_THREADS = 4e-3
-_TURNS_OF_A_RESTRICTION = 3
-
-
-class _Hunter(Protocol):
-    def hunt(self, below: int, seconds: float, control: Control) -> Array | None: ...
-
-
-class _ReferenceHunter:
-    def __init__(self, problem: Problem, seed: int, control: Control) -> None:
-        from distverify._reference.information_sets import hunt
-
-        self.problem = problem
-        self.trials = hunt(plain_problem(problem), seed, control.check)
-
-    def hunt(self, below: int, seconds: float, control: Control) -> Array | None:
-        found = next(self.trials)
-        word = None if found is None else dense_word(found, self.problem.checks.columns)
-        return word if word is not None and self.problem.weight(word) < below else None
+from distverify._techniques.contract import Outcome
+from distverify._techniques.registry import METHODS
 
 
 class Hunt:
     def __init__(self, run: Run) -> None:
         self.run = run
+        hunters = {name: method for name, method in METHODS.items() if method.hunter}
+        self.method = hunters.get(run.options.method) or next(iter(hunters.values()))
         self.refusal: UnsupportedError | None = None
-        self._hunters: dict[Route, _Hunter | None] = {}
-        self._has_symmetries: set[Route] = set()
+        self._hunters: dict[Reduction, Any] = {}
+        self._awaits_symmetries: set[Reduction] = set()
         self._turns = count()
 
-    def _hunter(self, part: SectorProof, route: Route, seconds: float) -> _Hunter | None:
-        from distverify._methods.isd.hunter import WordHunter
-
+    def _hunter(self, part: SectorProof, route: Reduction, seconds: float) -> Any:
         options, control = self.run.options, self.run.control
         if route not in self._hunters:
-            self._hunters[route] = None
-            build = WordHunter if options.backend == "fast" else _ReferenceHunter
+            self._hunters[route], build = None, resolve(self.method.hunter)
+            if options.backend == "reference":
+                build = partial(
+                    resolve("_techniques.reference.ReferenceHunter"), resolve(self.method.twin)
+                )
             try:
                 if has_words(route.problem, control):
                     self._hunters[route] = build(route.problem, options.seed, control)
+                    if options.backend == "fast":
+                        self._awaits_symmetries.add(route)
             except UnsupportedError as refusal:
                 self.refusal = refusal
-        hunter = self._hunters[route]
         is_due = self.run.proof.seconds_hunting + seconds > 2 * symmetry_price(route.problem)
-        if isinstance(hunter, WordHunter) and is_due and route not in self._has_symmetries:
-            self._has_symmetries.add(route)
-            hunter.use_symmetries(self.run.planners[part].symmetries(route, control))
-        return hunter
+        if is_due and route in self._awaits_symmetries:
+            self._awaits_symmetries.remove(route)
+            self._hunters[route].use_symmetries(self.run.planners[part].symmetries(route, control))
+        return self._hunters[route]
 
-    def _grounds(self, seconds: float) -> list[tuple[SectorProof, Route, _Hunter]]:
+    def _grounds(self, seconds: float) -> list[tuple[SectorProof, Reduction, Any]]:
         """Where to hunt, in the order of the turns."""
         grounds = []
         for part in self.run.open_parts():
-            sector = part.sector
-            for route in [*sector.restrictions * _TURNS_OF_A_RESTRICTION, sector.exact]:
-                if hunter := self._hunter(part, route, seconds):
-                    grounds.append((part, route, hunter))
+            for route in self.run.planners[part].routes:
+                if all(link.always_lifts for link in route.chain) and (
+                    hunter := self._hunter(part, route, seconds)
+                ):
+                    turns = 1 if route.proves else tuning.TURNS_OF_A_RESTRICTION
+                    grounds += [(part, route, hunter)] * turns
         return grounds
 
     def is_possible(self) -> bool:
         return bool(self._grounds(0))
 
-    def for_seconds(self, seconds: float, method: str = "isd") -> bool:
+    def for_seconds(self, seconds: float, method: str | None = None) -> bool:
         """Hunt until an upper bound improves, and say whether one did."""
-        run = self.run
+        run, method = self.run, method or self.method.name
         started, hunted_before = perf_counter(), run.proof.seconds_hunting
         grounds = self._grounds(seconds)
         if not grounds:
             return False
         threads = 1
-        if seconds > _WORTH_THREADS and run.options.backend == "fast":
+        if seconds > 2 * tuning.NEGLIGIBLE and run.options.backend == "fast":
             threads = run.options.thread_count()
-        slice_seconds = min(seconds / (2 * len(grounds)), _LONGEST_SLICE)
+        slice_seconds = min(seconds / (2 * len(grounds)), tuning.LONGEST_TURN)
 
         def take_turn(turn: int, control: Control) -> Outcome:
             part, route, hunter = grounds[turn % len(grounds)]

@@ -6,20 +6,14 @@ import math
 from contextlib import closing
 from time import perf_counter
 
-from distverify._algebra.field import Array
-from distverify._errors import UnsupportedError
-from distverify._methods.base import Goal, Level
-from distverify._search.planner import Candidate, Choice
+from distverify._algebra import Array
+from distverify._base import UnsupportedError, tuning
+from distverify._search.candidates import Candidate
+from distverify._search.planner import Choice
 from distverify._search.proof import LevelRecord, SectorProof
 from distverify._search.run import Run
 from distverify._search.scheduler import Reports, run_level
-from distverify._search.techniques import fingerprint
-
-# In seconds of one thread.
-_WORTH_THREADS = 2e-3
-_WORTH_A_CLUSTER = 0.5
-# The estimate of the time left counts as this many units, so measurements soon outweigh it.
-_UNITS_OF_TRUST = 4
+from distverify._techniques.contract import Level
 
 
 def is_pending_beyond_the_claim(run: Run, part: SectorProof) -> bool:
@@ -32,9 +26,9 @@ def search_level(run: Run, part: SectorProof, choice: Choice) -> None:
     """Ends with the level finished, a word found, or the candidate's refusal noted."""
     candidate, started = choice.candidate, perf_counter()
     kept = part.pending if is_pending_beyond_the_claim(run, part) else None
-    run.report(candidate.method, choice.weight, 0.0, None)
+    run.report(candidate.method.name, choice.weight, 0.0, None)
     try:
-        level = candidate.prepare(run.control).level(Goal(choice.weight), run.control)
+        level = candidate.level(choice.weight, run.control)
     except UnsupportedError as refusal:
         candidate.refusal, part.pending = refusal, kept
         return
@@ -51,12 +45,12 @@ def search_level(run: Run, part: SectorProof, choice: Choice) -> None:
 
 
 def _record_for(run: Run, level: Level, choice: Choice, begun: LevelRecord | None) -> LevelRecord:
-    plan = None if run.store is None else fingerprint(level)
+    plan = level.fingerprint() if run.keeps_units else None
     if begun is not None and begun.plan == plan:
         return begun
     candidate = choice.candidate
     return LevelRecord(
-        candidate.route.name, candidate.method, candidate.backend, choice.weight,
+        candidate.route, candidate.method.name, candidate.backend, choice.weight,
         candidate.settings, level.units, plan,
     )  # fmt: skip
 
@@ -77,9 +71,7 @@ def _run_missing_units(
                 record.work[report.unit] = report.outcome.work
             if level.units > 1:
                 done, units = len(record.work), level.units
-                pace = (_UNITS_OF_TRUST * expected + elapsed) / (
-                    _UNITS_OF_TRUST + done - done_before
-                )
+                pace = (expected + elapsed) / (1 + done - done_before)
                 run.report(record.method, record.weight, done / units, pace * (units - done))
     return None
 
@@ -87,18 +79,17 @@ def _run_missing_units(
 def _start(run: Run, level: Level, choice: Choice, done: frozenset[int]) -> Reports:
     options = run.options
     units = (unit for unit in range(level.units) if unit not in done)
-    if options.client is not None and choice.cost > _WORTH_A_CLUSTER:
-        from distverify._search.remote import run_remotely
-
-        job = choice.candidate.job(choice.weight)
-        return run_remotely(options.client, job, level, units, run.control)
-    threads = options.thread_count() if choice.cost > _WORTH_THREADS else 1
+    if options.remote is not None and choice.cost > tuning.WORTH_A_CLUSTER:
+        job = choice.candidate.job(choice.weight, run.control)
+        return options.remote(job, level, units, run.control)
+    threads = options.thread_count() if choice.cost > tuning.NEGLIGIBLE else 1
     return run_level(level, units, threads, run.control)
 
 
 def _take_word(run: Run, part: SectorProof, candidate: Candidate, word: Array) -> None:
-    if (lifted := candidate.lift(word)) is not None:
-        run.proof.offer(part, lifted, candidate.method)
+    found_in = candidate.found_in(run.control)
+    if (lifted := found_in.lift(word)) is not None:
+        run.proof.offer(part, lifted, candidate.method.name)
     else:
-        route = candidate.route
-        run.planners[part].ceilings[route] = route.problem.weight(word) - 1
+        route = found_in if candidate.route.lifter else candidate.route
+        run.planners[part].ceilings[route] = found_in.problem.weight(word) - 1

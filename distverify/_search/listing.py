@@ -9,25 +9,20 @@ from itertools import chain, product
 
 import numpy as np
 
-from distverify._algebra.field import Array
+from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.linear import null_space
-from distverify._algebra.sparse import SparseMatrix
-from distverify._errors import InputError, Stopped, UnsupportedError
-from distverify._kernels.control import Control
-from distverify._methods.base import Goal, Level, Technique
+from distverify._base import InputError, Stopped, UnsupportedError, resolve, tuning
+from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry, first_symbols
+from distverify._reductions.contract import Whole
+from distverify._reductions.symmetries.finding import find_symmetries, symmetry_price
+from distverify._reductions.weights.possible import possible_weights
 from distverify._search.options import Options
 from distverify._search.streaming import stream_level
-from distverify._search.techniques import build_technique
-from distverify._structure.symmetry import find_symmetries, symmetry_price
-from distverify._structure.weights import possible_weights
+from distverify._techniques.contract import Goal, Level, Technique
+from distverify._techniques.registry import METHODS, bidders, build_technique
 
-_CHEAP = 2e-3
-# The first words should come at once, so a slow estimate is waited for only if much is at stake.
-_SECONDS_TO_ASK, _SHARE_TO_ASK = 0.25, 0.005
-_REMEMBERED_BYTES = 24_000_000
 _BYTES_BESIDE_A_KEY = 100
-_BATCH_BYTES = 1 << 18
 
 
 def _technique(
@@ -35,11 +30,15 @@ def _technique(
 ) -> Technique:
     """With the problem's symmetries, where they repay the search for them."""
     technique = build_technique(method, options.backend, problem, options.settings, control)
-    if method != "ic" or options.backend != "fast" or problem.syndrome is not None:
+    if (
+        not METHODS[method].uses_symmetries
+        or options.backend != "fast"
+        or problem.syndrome is not None
+    ):
         return technique
     price = symmetry_price(problem)
     with suppress(Stopped):
-        if technique.listing_cost(weight, Control(price + _CHEAP, control)) <= price:
+        if technique.listing_cost(weight, Control(price + tuning.NEGLIGIBLE, control)) <= price:
             return technique
     settings = options.settings._replace(symmetries=find_symmetries(problem, control))
     return build_technique(method, options.backend, problem, settings, control)
@@ -49,34 +48,40 @@ def choose_technique(
     problem: Problem, weight: int, options: Options, control: Control
 ) -> tuple[str, Technique]:
     """The exact method that was asked for, or for `auto` the cheapest, with its name."""
-    if options.method in ("isd", "graph"):
+    listers = [name for name, method in METHODS.items() if method.lists]
+    if options.method not in ("auto", *listers):
+        others = ", ".join(listers)
         raise InputError(
-            f"method {options.method!r} finds single words; to list them use auto, ic, sw, mb, "
-            "pb, cs or bz"
+            f"method {options.method!r} finds single words; to list them use auto, {others}"
         )
+    asked = [method.name for method, _ in bidders(Whole(problem), options.backend) if method.lists]
     offers: list[tuple[float, str, Technique]] = []
     if options.method == "auto" and options.backend == "fast":
         slow = []
-        for method in ("ic", "bz", "mb", "pb"):
+        for method in asked:
             with suppress(UnsupportedError):
                 technique = _technique(method, problem, weight, options, control)
                 try:
-                    cost = technique.listing_cost(weight, Control(_SECONDS_TO_ASK, control))
+                    cost = technique.listing_cost(
+                        weight, Control(tuning.PATIENCE_OF_A_LISTING, control)
+                    )
                 except Stopped:
                     slow.append((method, technique))
                     continue
                 offers.append((cost, method, technique))
-                if cost < _CHEAP:
+                if cost < tuning.NEGLIGIBLE:
                     break
         for method, technique in slow:
-            patience = _SHARE_TO_ASK * min((cost for cost, _, _ in offers), default=math.inf)
+            patience = tuning.ASKING_SHARE_OF_A_LISTING * min(
+                (cost for cost, _, _ in offers), default=math.inf
+            )
             with suppress(UnsupportedError, Stopped):
                 cost = technique.listing_cost(weight, Control(patience, control))
                 offers.append((cost, method, technique))
         control.check()
     if offers:
         return min(offers, key=lambda offer: offer[0])[1:]
-    method = "ic" if options.method == "auto" else options.method
+    method = listers[0] if options.method == "auto" else options.method
     return method, _technique(method, problem, weight, options, control)
 
 
@@ -111,23 +116,22 @@ class Listing:
         if problem.syndrome is None:
             weight = possible_weights(problem, control).below(weight + 1)
         self.goal = goal._replace(weight=weight)
+        self._sampler = options.method in METHODS and METHODS[options.method].sampler
         self._technique: Technique | None = None
         self._levels: dict[bool, Level] = {}
 
     def _exact_technique(self, control: Control) -> Technique:
         if self._technique is None:
             options = self.options
-            options = options._replace(method="auto") if options.method == "cs" else options
+            options = options._replace(method="auto") if self._sampler else options
             self._technique = choose_technique(self.problem, self.goal.weight, options, control)[1]
         return self._technique
 
     def _plan(self, once: bool, control: Control) -> Level:
         options = self.options
-        if options.method != "cs" or once:
+        if once or not self._sampler:
             return self._exact_technique(control).level(self.goal._replace(once=once), control)
-        from distverify._methods.dense.covering_set import CoveringLevel
-
-        return CoveringLevel(
+        return resolve(self._sampler)(
             self.problem, self.goal, options.failure_probability, options.seed, control,
             options.backend, options.memory,
         )  # fmt: skip
@@ -141,10 +145,8 @@ class Listing:
         if self.problem.syndrome is None and self.goal.weight < 1:
             return
         options, seen = self.options, _Seen()
-        symmetries = (
-            () if options.method == "cs" else self._exact_technique(control).settings.symmetries
-        )
-        if symmetries or options.method == "cs" or options.backend == "reference":
+        symmetries = () if self._sampler else self._exact_technique(control).settings.symmetries
+        if symmetries or self._sampler or options.backend == "reference":
             # Remembering the words allows a quicker search, for as long as they are few.
             with closing(self._found(False, control)) as found:
                 if (yield from self._new_images(found, symmetries, seen, control)):
@@ -169,13 +171,13 @@ class Listing:
                 if symmetries and len(words) and not self._is_full(seen):
                     images = np.concatenate([each.apply(words, field) for each in symmetries])
                     images = seen.new_ones(self._normalised(images), field.q, True)
-                    waiting += np.array_split(images, 1 + images.nbytes // _BATCH_BYTES)
+                    waiting += np.array_split(images, 1 + images.nbytes // tuning.BATCH)
             if self._is_full(seen):
                 return False
         return True
 
     def _is_full(self, seen: _Seen) -> bool:
-        return seen.size > _REMEMBERED_BYTES and self.options.backend == "fast"
+        return seen.size > tuning.KEPT_WORDS and self.options.backend == "fast"
 
     def _normalised(self, words: Array) -> Array:
         field = self.problem.field

@@ -9,15 +9,14 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any, NamedTuple
 
-from distverify._errors import InputError
-from distverify._kernels.control import Control, EventControl
-from distverify._methods.base import DEFAULT_MEMORY, Settings
+from distverify._base import InputError, one_of, whole_number
+from distverify._base.control import Control, EventControl
 from distverify._search.results import Progress
-from distverify._sectors.routes import Question
-from distverify._validation import one_of, whole_number
+from distverify._sectors.sector import Question
+from distverify._techniques.contract import DEFAULT_MEMORY, Settings
+from distverify._techniques.registry import METHODS
 
 DEFAULT_FAILURE_PROBABILITY = 1e-9
-METHODS = ("auto", "ic", "sw", "mb", "pb", "cs", "bz", "isd", "graph")
 BACKENDS = ("fast", "reference")
 SECTORS = ("X", "Z", "both")
 K0_CONVENTIONS = ("none", "stabilizer")
@@ -39,6 +38,7 @@ class Options(NamedTuple):
     progress: Callable[[Progress], object] | None = None
     cancel: threading.Event | None = None
     client: Any = None
+    remote: Callable[..., Any] | None = None  # runs a job's units elsewhere, as `run_units` does
     without: frozenset[str] = frozenset()  # pruning rules; for tests and benchmarks
 
     @property
@@ -48,6 +48,10 @@ class Options(NamedTuple):
     @property
     def question(self) -> Question:
         return Question(self.sector, self.k0, self.backend)
+
+    @property
+    def is_exhaustive(self) -> bool:
+        return self.method == "auto" or METHODS[self.method].technique is not None
 
     def thread_count(self) -> int:
         if self.threads is not None:
@@ -98,7 +102,7 @@ def _offering(name: str, value: Any, attribute: str, what: str) -> Any:
 
 
 _VALIDATORS: dict[str, Callable[[Any], Any]] = {
-    "method": lambda value: one_of("method", value, METHODS),
+    "method": lambda value: one_of("method", value, ("auto", *METHODS)),
     "timeout": lambda value: _seconds("timeout", value),
     "threads": lambda value: whole_number("threads", value, 1, _MAX_THREADS),
     "seed": lambda value: whole_number("seed", value, 0),

@@ -8,31 +8,32 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._codes.base import Code
-from distverify._kernels.control import Control
-from distverify._methods.base import Settings
-from distverify._plain import plain_word
+from distverify._algebra import Array
+from distverify._base import Word
+from distverify._base.control import Control
+from distverify._codes import Code
 from distverify._problem import Symmetry
+from distverify._problem.plain import plain_word
+from distverify._reductions.contract import Reduction
+from distverify._reductions.weights.possible import ANY, Weights
 from distverify._search.results import Bracket
-from distverify._sectors.routes import Sector
+from distverify._sectors.sector import Sector
 from distverify._sectors.witnesses import WitnessChecker
 from distverify._sectors.words import to_vector, to_word
-from distverify._structure.weights import ANY, Weights
-from distverify._word import Word
+from distverify._techniques.contract import Settings
 
 
 @dataclass
 class LevelRecord:
     """One level, and the work of each unit that has finished without finding a word."""
 
-    route: str
+    route: Reduction
     method: str
     backend: str
     weight: int
     settings: Settings
-    units: int
-    plan: str | None  # the level's fingerprint, where it will be stored
+    units: int = 0
+    plan: str | None = None  # the level's fingerprint, where it will be stored
     work: dict[int, int] = field(default_factory=dict)
 
     @property

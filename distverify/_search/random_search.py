@@ -1,4 +1,4 @@
-"""The methods that give upper bounds only: `isd`, and `cs` with its confidence."""
+"""Runs a method that gives upper bounds only: a hunter, or a sampler with its confidence."""
 
 from __future__ import annotations
 
@@ -6,37 +6,36 @@ import math
 from contextlib import closing
 from time import perf_counter
 
-from distverify._methods.base import Goal
-from distverify._methods.dense.covering_set import CoveringLevel
+from distverify._base import resolve, tuning
 from distverify._search.hunting import Hunt
 from distverify._search.proof import SectorProof
 from distverify._search.results import Confidence
 from distverify._search.run import Run
 from distverify._search.scheduler import run_level
 from distverify._search.twins import TwinFinder
-
-# Without a time limit or a target, `isd` ends when it has found nothing for this long, or for
-# so many times as long as its best word took.
-_PATIENCE_PER_POSITION = 2e-3
-_MAX_PATIENCE = 10.0
-_PATIENCE_FACTOR = 4
+from distverify._techniques.contract import Goal
+from distverify._techniques.registry import METHODS
 
 
-def _first_words(run: Run, hunt: Hunt, method: str) -> None:
+def _first_words(run: Run, hunt: Hunt) -> None:
     for part in run.proof.parts:
         part.find_out_if_empty(run.control)
     while any(part.upper == run.limit(part) == math.inf for part in run.open_parts()):
-        if not hunt.for_seconds(1e-3, method) and hunt.refusal and not hunt.is_possible():
+        if (
+            not hunt.for_seconds(1e-3, run.options.method)
+            and hunt.refusal
+            and not hunt.is_possible()
+        ):
             raise hunt.refusal
 
 
 def hunt_only(run: Run) -> None:
     hunt, twins, options = Hunt(run), TwinFinder(run), run.options
-    _first_words(run, hunt, "isd")
+    _first_words(run, hunt)
     is_open_ended = options.timeout is None and options.target is None
-    least = min(_PATIENCE_PER_POSITION * run.proof.code.n, _MAX_PATIENCE)
+    least = min(tuning.PATIENCE_PER_POSITION * run.proof.code.n, tuning.MOST_PATIENCE)
     while run.open_parts():
-        patience = max(least, _PATIENCE_FACTOR * (perf_counter() - run.started))
+        patience = max(least, tuning.PATIENCE_FACTOR * (perf_counter() - run.started))
         twins.look(patience / 4)
         if not hunt.for_seconds(patience) and is_open_ended:
             return
@@ -60,7 +59,7 @@ class _Covering:
 
     def search(self) -> None:
         run = self.run
-        _first_words(run, Hunt(run), "cs")
+        _first_words(run, Hunt(run))
         wanted = run.options.failure_probability
         while parts := [part for part in run.open_parts() if self._miss_chance(part) > wanted]:
             self._cover(parts[0])
@@ -72,7 +71,7 @@ class _Covering:
     def _cover(self, part: SectorProof) -> None:
         run, options, route = self.run, self.run.options, part.sector.exact
         weight = int(min(run.limit(part) - 1, run.proof.code.n))
-        level = CoveringLevel(
+        level = resolve(METHODS[options.method].sampler)(
             route.problem, Goal(weight), options.failure_probability, options.seed, run.control,
             options.backend, options.memory,
         )  # fmt: skip
@@ -84,10 +83,10 @@ class _Covering:
                     trials, outcome = level.trials_of(report.unit), report.outcome
                     done, self.trials = done + trials, self.trials + trials
                     if outcome.words:
-                        run.proof.offer(part, route.lift_exactly(outcome.words[0]), "cs")
+                        run.proof.offer(part, route.lift_exactly(outcome.words[0]), options.method)
                         return
                     self.miss_chances[part] = weight, level.failure_probability(done, weight)
-                run.report("cs", weight, done / level.trials)
+                run.report(options.method, weight, done / level.trials)
         chance = min(self.miss_chances[part][1], options.failure_probability)
         self.miss_chances[part] = (weight if weight < run.proof.code.n else math.inf), chance
 

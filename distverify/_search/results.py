@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from distverify._word import Word
+from distverify._base import Word, public
 
 
+@public
 @dataclass(frozen=True)
 class Bracket:
     """`lower <= d <= upper`, where `lower` is proved and `upper` is the weight of `witness`.
@@ -38,6 +39,7 @@ class Bracket:
         }
 
 
+@public
 @dataclass(frozen=True)
 class Confidence:
     """What covering sets suggest, without proving: that no word is lighter than `upper`.
@@ -53,6 +55,7 @@ class Confidence:
     )
 
 
+@public
 @dataclass(frozen=True)
 class Result(Bracket):
     """The answer of `distance`.
@@ -101,6 +104,7 @@ class Result(Bracket):
         return f"{self.lower} <= {self._name} <= {self.upper}"
 
 
+@public
 @dataclass(frozen=True)
 class Verdict(Result):
     """The answer of `verify`. It is true in a condition only if the claim is proved.
@@ -130,6 +134,7 @@ class Verdict(Result):
         return f"{self._name} >= {self.at_least} is {self.status} ({super().__str__()})"
 
 
+@public
 @dataclass(frozen=True)
 class Progress:
     """The bracket so far, and the step under way.
@@ -147,6 +152,7 @@ class Progress:
     seconds_left: float | None = None
 
 
+@public
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a search; `result` holds the bracket so far."""
 

@@ -1,22 +1,38 @@
-"""What the steps of one search share: its proof, its limits, and whom to keep informed."""
+"""What the steps of one search share: its proof, its limits, and who is watching."""
 
 from __future__ import annotations
 
 import math
-from time import perf_counter
-from typing import Protocol
+from collections.abc import Sequence
 
-from distverify._kernels.control import Control
+from distverify._base.control import Control
 from distverify._search.options import Options
 from distverify._search.planner import Planner
 from distverify._search.proof import Proof, SectorProof
-from distverify._search.results import Confidence, Progress
+from distverify._search.results import Confidence
 
-_PROGRESS_SECONDS = 0.1
+# The method at work; in an exhaustive search also the weight, the share done and the seconds left.
+Step = tuple[str, int | None, float | None, float | None]
 
 
-class Saver(Protocol):
-    def save_if_due(self) -> None: ...
+class Observer:
+    """Follows a search from outside: to show it, or to store it."""
+
+    keeps_units = False  # so each bound must come from a level that can be planned again
+
+    def resume(self, control: Control) -> Proof | None:
+        """What an earlier run has shown."""
+        return None
+
+    def update(self, proof: Proof, step: Step) -> None:
+        """Called often."""
+
+    def save(self, proof: Proof) -> None:
+        """Called at the start, and at the end however that comes."""
+
+    def conclude(self, proof: Proof | None) -> str | None:
+        """Called if there is a result. It may return a note for its message."""
+        return None
 
 
 class Run:
@@ -26,13 +42,13 @@ class Run:
         options: Options,
         control: Control,
         started: float,
-        store: Saver | None = None,
+        observers: Sequence[Observer] = (),
     ) -> None:
         self.proof, self.options, self.control = proof, options, control
-        self.started, self.store = started, store
+        self.started, self.observers = started, observers
+        self.keeps_units = any(observer.keeps_units for observer in observers)
         self.planners = {part: Planner(part.sector, options) for part in proof.parts}
         self.confidence: Confidence | None = None
-        self._last_report: tuple[float, tuple[object, ...]] = (-math.inf, ())
 
     def weight_to_beat(self, part: SectorProof) -> float:
         return part.upper if self.options.sector == "both" else self.proof.upper
@@ -54,9 +70,9 @@ class Run:
         for candidate in self.planners[part].candidates:
             technique = candidate.technique
             if technique is not None and technique.word_met is not None:
-                word, technique.word_met = candidate.lift(technique.word_met), None
-                if word is not None:
-                    self.proof.offer(part, word, candidate.method)
+                word, technique.word_met = technique.word_met, None
+                if (lifted := candidate.form(self.control).lift(word)) is not None:
+                    self.proof.offer(part, lifted, candidate.method.name)
 
     def report(
         self,
@@ -65,21 +81,5 @@ class Run:
         fraction: float | None = None,
         seconds_left: float | None = None,
     ) -> None:
-        """Called often: saves the checkpoint and calls `progress`, each if it is due."""
-        if self.store is not None:
-            self.store.save_if_due()
-        if self.options.progress is None:
-            return
-        now, bracket = perf_counter(), self.proof.bracket()
-        state = bracket.lower, bracket.upper, weight
-        last_time, last_state = self._last_report
-        if bracket.lower is not None and (
-            state != last_state or now > last_time + _PROGRESS_SECONDS
-        ):
-            self._last_report = now, state
-            seconds = now - self.started
-            self.options.progress(
-                Progress(
-                    bracket.lower, bracket.upper, seconds, method, weight, fraction, seconds_left
-                )
-            )
+        for observer in self.observers:
+            observer.update(self.proof, (method, weight, fraction, seconds_left))

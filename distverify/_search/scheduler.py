@@ -7,9 +7,9 @@ from collections.abc import Callable, Generator, Iterable
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
-from distverify._errors import Stopped
-from distverify._kernels.control import Control
-from distverify._methods.base import Level, Outcome, Runner
+from distverify._base import Stopped
+from distverify._base.control import Control
+from distverify._techniques.contract import Level, Outcome, Runner
 
 
 class Finished(NamedTuple):

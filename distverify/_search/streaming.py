@@ -7,11 +7,11 @@ import threading
 from collections import deque
 from collections.abc import Generator
 
-from distverify._algebra.field import Array
-from distverify._errors import Stopped
-from distverify._kernels.control import Control
-from distverify._methods.base import Level
+from distverify._algebra import Array
+from distverify._base import Stopped
+from distverify._base.control import Control
 from distverify._search.scheduler import WAIT_SECONDS
+from distverify._techniques.contract import Level
 
 _UNREAD_BYTES = 1 << 23
 _UNREAD_UNITS_PER_THREAD = 16

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from distverify._reductions.symmetries.finding import find_equivalence, symmetry_price
 from distverify._search.run import Run
-from distverify._structure.symmetry import find_equivalence, symmetry_price
 
 
 class TwinFinder:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from distverify._codes.base import Code
-from distverify._codes.classical import ClassicalCode
-from distverify._codes.error_model import ErrorModel
-from distverify._codes.quantum import QuantumCode
-from distverify._errors import InputError
-from distverify._kernels.control import Control
+from distverify._base import InputError
+from distverify._base.control import Control
+from distverify._codes import ClassicalCode, Code, ErrorModel, QuantumCode
 from distverify._problem import Problem
+from distverify._reductions.contract import Reduction
 from distverify._sectors.models import model_problem, model_sectors
 from distverify._sectors.quantum import pauli_problem, quantum_sectors
-from distverify._sectors.routes import Question, Route, Sector, whole_sector
+from distverify._sectors.sector import Question, Sector, whole_sector
 
 
 def check_question(code: Code, question: Question) -> None:
@@ -36,7 +34,7 @@ def _new_sectors(code: Code, question: Question, control: Control) -> list[Secto
     return [whole_sector(Problem(code._field, code._h))]
 
 
-def listing_routes(code: Code, question: Question, control: Control) -> list[Route]:
+def listing_routes(code: Code, question: Question, control: Control) -> list[Reduction]:
     """Routes that keep every word of the code, or of the chosen sectors."""
     if isinstance(code, QuantumCode) and question.sector is None:
         sectors = [whole_sector(pauli_problem(code, question.backend, control))]

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._codes.error_model import ErrorModel
-from distverify._kernels.control import Control
+from distverify._algebra import Array
+from distverify._base.control import Control
+from distverify._codes import ErrorModel
 from distverify._problem import Problem
-from distverify._sectors.routes import Route, Sector
-from distverify._structure import relaxation
+from distverify._reductions.contract import Reduction
+from distverify._reductions.dropped_checks.reduction import keep_detectors, observable_groups
+from distverify._sectors.sector import Sector
 
 Groups = Sequence[tuple[Array, Array]]  # observables, and the detectors that their relaxation keeps
 
@@ -29,22 +29,18 @@ def model_sectors(
     `groups` replaces the search for relaxations by a stored choice.
     """
     if groups is None:
-        groups = relaxation.observable_groups(model_problem(model), control)
-
-    def route(name: str, reduced: relaxation.Reduced) -> Route:
-        return Route(name, reduced.problem, partial(reduced.lift, length=model.n), is_model=True)
-
+        groups = observable_groups(model_problem(model), control)
     sectors = []
     for index, (observables, detectors) in enumerate(groups):
         control.check()
         problem = Problem(model._field, model._h, model._observables.take_rows(observables))
-        relaxed = relaxation.keep_detectors(problem, detectors)
-        sector = Sector(f"group {index}", [route("relaxed", relaxed)], problem.logicals)
-        sector.group = observables, detectors
-        if (relaxed.errors < 0).any():
+        routes: list[Reduction] = [relaxed := keep_detectors("relaxed", problem, detectors)]
+        if not relaxed.always_lifts:
             control.check()
-            merged = relaxation.keep_detectors(problem, np.arange(model._h.rows))
-            sector.routes.append(route("full", merged))
-            sector.restrictions.append(route("restricted", relaxed.restricted()))
-        sectors.append(sector)
+            routes += (
+                relaxed.restricted(),
+                keep_detectors("full", problem, np.arange(model._h.rows)),
+            )
+        group = observables, detectors
+        sectors.append(Sector(f"group {index}", routes, problem.logicals, group=group))
     return sectors

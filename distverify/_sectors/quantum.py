@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
-from distverify._algebra import linear, symplectic
-from distverify._algebra.field import Array, Field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.quantum import CSSCode, QuantumCode, SubsystemCode
-from distverify._errors import InputError
-from distverify._kernels.control import Control
-from distverify._plain import dense_word, plain_field
+from distverify._algebra import Field, SparseMatrix, linear, symplectic
+from distverify._base import InputError
+from distverify._base.control import Control
+from distverify._codes import CSSCode, QuantumCode, SubsystemCode
 from distverify._problem import Problem
+from distverify._problem.plain import dense_word, plain_field
 from distverify._reference import algebra as reference
-from distverify._sectors.routes import Question, Route, Sector, whole_sector
+from distverify._sectors.sector import Question, Sector, whole_sector
 
 Halves = tuple[SparseMatrix, SparseMatrix]  # X-type rows and Z-type rows
 
@@ -78,8 +74,7 @@ def _css_sectors(
             problem = _as_asked(Problem(code._field, checks, duals, trivial), code, question)
         if problem is None:
             return []
-        route = Route("full", problem, partial(_as_pauli, half))
-        sectors.append(Sector(name, [route], problem.logicals, half))
+        sectors.append(whole_sector(problem, half))
     return sectors
 
 
@@ -90,12 +85,6 @@ def _as_asked(problem: Problem, code: QuantumCode, question: Question) -> Proble
     if question.k0 == "none" or isinstance(code, SubsystemCode):
         return None
     return Problem(problem.field, problem.checks, block=problem.block)
-
-
-def _as_pauli(half: int, word: Array) -> Array:
-    pauli = np.zeros((*word.shape[:-1], 2 * word.shape[-1]), np.uint8)
-    pauli[..., half::2] = word
-    return pauli
 
 
 def _duals(

@@ -7,16 +7,21 @@ from functools import cached_property
 
 import numpy as np
 
+from distverify._algebra import SparseMatrix
 from distverify._algebra.linear import row_reduce
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.base import Code
-from distverify._codes.classical import ClassicalCode
-from distverify._codes.error_model import ErrorModel
-from distverify._codes.quantum import CSSCode, QuantumCode, StabilizerCode, SubsystemCode
-from distverify._plain import dense_word, plain_field, plain_word
+from distverify._codes import (
+    ClassicalCode,
+    Code,
+    CSSCode,
+    ErrorModel,
+    QuantumCode,
+    StabilizerCode,
+    SubsystemCode,
+)
+from distverify._problem.plain import dense_word, plain_field, plain_word
 from distverify._reference import witness as reference
 from distverify._reference.algebra import Vector
-from distverify._sectors.routes import Sector
+from distverify._sectors.sector import Sector
 
 _FEW_ENTRIES = 64
 

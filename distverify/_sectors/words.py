@@ -7,13 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.base import Code
+from distverify._algebra import Array, SparseMatrix
+from distverify._base import Word
+from distverify._codes import Code, QuantumCode
 from distverify._codes.paulis import LETTERS
-from distverify._codes.quantum import QuantumCode
 from distverify._reference.algebra import Vector
-from distverify._word import Word
 
 
 def to_word(code: Code, symbols: Vector, logical_class: tuple[int, ...] | None = None) -> Word:

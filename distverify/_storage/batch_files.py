@@ -10,10 +10,9 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from distverify._errors import InputError
-from distverify._messages import printable
+from distverify._base import InputError, printable
 from distverify._storage.files import (
-    FORMAT_VERSION,
+    BATCH_VERSION,
     check_version,
     explaining_write_errors,
     has_content,
@@ -99,7 +98,7 @@ class BatchFile:
                 text = line.decode("utf-8-sig").rstrip("\r")
                 if text and text + "\n" != first_line(self.format):
                     row = _parse_row(text, self.format)
-                    check_version(row["version"], name)
+                    check_version(row["version"], name, BATCH_VERSION)
                     self.rows.append(row)
             except InputError:
                 raise
@@ -117,12 +116,12 @@ class BatchFile:
     def _is_torn(self, line: bytes, earlier: list[bytes]) -> bool:
         """Whether it can be the start of what we write. Anything else is the user's own."""
         if self.format == "jsonl":
-            start = b'{"version": %d, "input": "' % FORMAT_VERSION
+            start = b'{"version": %d, "input": "' % BATCH_VERSION
             with suppress(ValueError, RecursionError):
                 json.loads(line)
                 return False
         elif any(map(bytes.strip, earlier)):
-            start = b"%d," % FORMAT_VERSION
+            start = b"%d," % BATCH_VERSION
         else:
             return first_line("csv").encode().startswith(line)
         return line.startswith(start) or start.startswith(line)

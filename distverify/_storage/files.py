@@ -9,18 +9,22 @@ from contextlib import contextmanager
 from hashlib import sha256
 from typing import Any
 
-from distverify._errors import InputError
-from distverify._messages import printable, quote
-from distverify._paths import replacing
-from distverify._version import __version__
+from distverify._base import InputError, printable, quote
+from distverify._base.paths import replacing
+from distverify._base.version import __version__
 
 Document = dict[str, Any]
 
-FORMAT_VERSION = 1
+# Of checkpoints and certificates; 2 adds `via` to a search.
+PROOF_VERSION = 2
+BATCH_VERSION = 1
 
 
-def header(kind: str) -> Document:
-    return {"format": f"distverify {kind}", "version": FORMAT_VERSION, "written_by": __version__}
+def header(kind: str, sectors: list[Document]) -> Document:
+    """With the lowest version that can hold them, so that older releases read what they can."""
+    searches = [sector.get(key) or {} for sector in sectors for key in ("search", "pending")]
+    version = 2 if any("via" in search for search in searches) else 1
+    return {"format": f"distverify {kind}", "version": version, "written_by": __version__}
 
 
 def digest(value: Any) -> str:
@@ -58,15 +62,15 @@ def read_document(path: str, kind: str) -> Document:
         raise InputError(f"{name} is not a {kind}, or is damaged: it is not valid JSON") from None
     if not isinstance(document, dict) or document.get("format") != f"distverify {kind}":
         raise InputError(f"{name} is not a distverify {kind}")
-    check_version(document.get("version"), name)
+    check_version(document.get("version"), name, PROOF_VERSION)
     return document
 
 
-def check_version(version: Any, name: str) -> None:
-    if version != FORMAT_VERSION:
+def check_version(version: Any, name: str, newest: int) -> None:
+    if version not in range(1, newest + 1):
         raise InputError(
-            f"{name} has format version {quote(version)}, but this distverify reads version "
-            f"{FORMAT_VERSION}; upgrade it"
+            f"{name} has format version {quote(version)}, but this distverify reads up to "
+            f"version {newest}; upgrade it"
         )
 
 

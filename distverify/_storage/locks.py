@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 
-from distverify._errors import InputError
-from distverify._messages import printable
+from distverify._base import InputError, printable
 
 
 def _is_free(descriptor: int) -> bool:

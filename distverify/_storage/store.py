@@ -1,84 +1,65 @@
-"""Keeps the checkpoint of one search up to date, and writes its certificate."""
+"""The checkpoint and the certificate of one search, as its observers."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from time import perf_counter
 from typing import Any
 
-from distverify._codes.base import Code
-from distverify._errors import InputError
-from distverify._kernels.control import Control
-from distverify._messages import printable
-from distverify._paths import check_distinct, check_path, check_writable
+from distverify._base import InputError, printable, tuning
+from distverify._base.control import Control
+from distverify._base.paths import check_distinct, check_path, check_writable
+from distverify._codes import Code
 from distverify._search.options import Options
 from distverify._search.proof import Proof
-from distverify._search.techniques import PLANNING_VERSION
-from distverify._sectors.find import find_sectors
+from distverify._search.run import Observer, Step
 from distverify._storage import files
 from distverify._storage.files import Document, Flaw, member
 from distverify._storage.locks import locked
 from distverify._storage.stored_codes import describe_code
 from distverify._storage.stored_proofs import dump_sectors, restore_proof
-from distverify._word import Word
-
-SAVE_SECONDS = 1.0
-_MAX_SHARE_FOR_SAVING = 0.05
+from distverify._techniques.registry import PLANNING_VERSION
 
 
-class Store:
-    def __init__(
-        self,
-        code: Code,
-        options: Options,
-        checkpoint: Any,
-        certificate: Any,
-        may_certify: Callable[[Word], bool] | None,
-    ) -> None:
-        self.code, self.options, self.may_certify = code, options, may_certify
-        self.checkpoint = None if checkpoint is None else check_path(checkpoint)
-        self.certificate = None if certificate is None else check_path(certificate)
-        self.question = {
-            "sector": None if options.sector == "both" else options.sector,
-            "k0": options.k0,
+def open_stores(
+    code: Code, options: Options, checkpoint: Any, certificate: Any, locks: ExitStack
+) -> list[Observer]:
+    """Claims the files, and finds their faults now rather than after hours of work."""
+    given = {Checkpoint: checkpoint, Certificate: certificate}
+    paths = {store: check_path(path) for store, path in given.items() if path is not None}
+    check_distinct({f"the {store.kind}": path for store, path in paths.items()})
+    return [store(code, options, path, locks) for store, path in paths.items()]
+
+
+class _Store(Observer):
+    keeps_units = True
+    kind: str
+
+    def __init__(self, code: Code, options: Options, path: str, locks: ExitStack) -> None:
+        self.code, self.options, self.path = code, options, path
+        sector = None if options.sector == "both" else options.sector
+        self.question = {"sector": sector, "k0": options.k0}
+        with files.explaining_write_errors(path, self.kind):
+            locks.enter_context(locked(path, self.kind))
+
+    def _document(self, proof: Proof) -> Document:
+        sectors = dump_sectors(proof, with_pending=self.kind == "checkpoint")
+        return files.header(self.kind, sectors) | {
+            "planning": PLANNING_VERSION,
+            "code": describe_code(self.code, with_matrices=self.kind == "certificate"),
+            "question": self.question,
+            "sectors": sectors,
         }
-        self.proof: Proof | None = None
-        self._due = math.inf
-        check_distinct({"the checkpoint": self.checkpoint, "the certificate": self.certificate})
 
-    @contextmanager
-    def reserved(self) -> Iterator[None]:
-        """Claims the files, and finds their faults now rather than after hours of work."""
-        with ExitStack() as locks:
-            for kind, path in (("checkpoint", self.checkpoint), ("certificate", self.certificate)):
-                if path is not None:
-                    files.has_content(path)
-                    if kind == "certificate":
-                        check_writable(path)
-                    with files.explaining_write_errors(path, kind):
-                        locks.enter_context(locked(path, kind))
-            self._earlier_certificate()
-            yield
 
-    def _earlier_certificate(self) -> Document:
-        if self.certificate is None or not files.has_content(self.certificate):
-            return {}
-        try:
-            return files.read_document(self.certificate, "certificate")
-        except InputError as error:
-            raise InputError(f"{error}; it will not be overwritten") from None
+class Checkpoint(_Store):
+    kind = "checkpoint"
+    _due = math.inf
 
-    def open(self, control: Control) -> Proof:
-        if self.checkpoint is not None and files.has_content(self.checkpoint):
-            self.proof = self._resume(self.checkpoint, control)
-        else:
-            self.proof = Proof(self.code, find_sectors(self.code, self.options.question, control))
-        self.save()
-        return self.proof
-
-    def _resume(self, path: str, control: Control) -> Proof:
+    def resume(self, control: Control) -> Proof | None:
+        if not files.has_content(path := self.path):
+            return None
         document, name = files.read_document(path, "checkpoint"), printable(path)
         try:
             if document.pop("sha256", None) != files.digest(document):
@@ -102,50 +83,44 @@ class Store:
                 part.pending = None
         return proof
 
-    def _document(self, kind: str) -> Document:
-        assert self.proof is not None
-        return files.header(kind) | {
-            "planning": PLANNING_VERSION,
-            "code": describe_code(self.code, with_matrices=kind == "certificate"),
-            "question": self.question,
-            "sectors": dump_sectors(self.proof, with_pending=kind == "checkpoint"),
-        }
-
-    def save(self) -> None:
-        if self.checkpoint is None or self.proof is None:
-            return
+    def save(self, proof: Proof) -> None:
         started = perf_counter()
-        document = self._document("checkpoint") | {
-            "seconds_hunting": self.proof.seconds_hunting,
-            "seconds_proving": self.proof.seconds_proving,
-        }
-        document["sha256"] = files.digest(document)
-        files.write_document(self.checkpoint, document, "checkpoint")
+        times = {"seconds_hunting": proof.seconds_hunting, "seconds_proving": proof.seconds_proving}
+        document = self._document(proof) | times
+        files.write_document(self.path, document | {"sha256": files.digest(document)}, self.kind)
         spent = perf_counter() - started
-        self._due = started + max(SAVE_SECONDS, min(spent / _MAX_SHARE_FOR_SAVING, 5))
+        self._due = started + max(tuning.SAVE_INTERVAL, min(spent / tuning.SAVING_SHARE, 5))
 
-    def save_if_due(self) -> None:
+    def update(self, proof: Proof, step: Step) -> None:
         if perf_counter() >= self._due:
-            self.save()
+            self.save(proof)
 
-    def certify(self) -> str | None:
-        """Says why, if it writes nothing."""
-        if self.certificate is None:
-            return None
-        if self.proof is None:
+
+class Certificate(_Store):
+    kind = "certificate"
+
+    def __init__(self, code: Code, options: Options, path: str, locks: ExitStack) -> None:
+        check_writable(path)
+        super().__init__(code, options, path, locks)
+        self._earlier()
+
+    def _earlier(self) -> Document:
+        try:
+            return files.read_document(self.path, self.kind) if files.has_content(self.path) else {}
+        except InputError as error:
+            raise InputError(f"{error}; it will not be overwritten") from None
+
+    def conclude(self, proof: Proof | None) -> str | None:
+        if proof is None:
             return "no certificate was written, as the set-up did not finish"
-        for part in self.proof.parts:
-            if part.witness and self.may_certify and not self.may_certify(part.witness):
-                part.witness = None
-        result = self.proof.bracket()
-        document = self._document("certificate") | {"lower": result.lower, "upper": result.upper}
-        earlier = self._earlier_certificate()
+        bracket, earlier = proof.bracket(), self._earlier()
+        document = self._document(proof) | {"lower": bracket.lower, "upper": bracket.upper}
         is_same_question = all(earlier.get(key) == document[key] for key in ("code", "question"))
         claim = earlier["lower"] if is_same_question and type(earlier.get("lower")) is int else 0
-        if (result.lower or math.inf) < claim <= (result.upper or math.inf):
+        if (bracket.lower or math.inf) < claim <= (bracket.upper or math.inf):
             return (
-                f"no certificate was written, as {printable(self.certificate)} has one for the "
-                f"higher bound {claim}; remove it, or name another file"
+                f"no certificate was written, as {printable(self.path)} has one for the higher "
+                f"bound {claim}; remove it, or name another file"
             )
-        files.write_document(self.certificate, document, "certificate")
+        files.write_document(self.path, document, self.kind)
         return None

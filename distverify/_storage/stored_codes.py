@@ -6,15 +6,17 @@ from hashlib import sha256
 
 import numpy as np
 
-from distverify._algebra import symplectic
-from distverify._algebra.field import get_field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.base import Code
-from distverify._codes.classical import ClassicalCode
-from distverify._codes.error_model import ErrorModel
+from distverify._algebra import SparseMatrix, get_field, symplectic
+from distverify._base import InputError
+from distverify._codes import (
+    ClassicalCode,
+    Code,
+    CSSCode,
+    ErrorModel,
+    StabilizerCode,
+    SubsystemCode,
+)
 from distverify._codes.matrices import check_shape
-from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
-from distverify._errors import InputError
 from distverify._storage.files import Document, Flaw, integers, member
 
 _KINDS = {

@@ -6,27 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._codes.base import Code
-from distverify._codes.error_model import ErrorModel
-from distverify._codes.quantum import QuantumCode
-from distverify._errors import InputError
-from distverify._kernels.control import Control
-from distverify._methods.base import Settings
-from distverify._plain import plain_problem, plain_word
+from distverify._algebra import Array
+from distverify._base import InputError, Word
+from distverify._base.control import Control
+from distverify._codes import Code, ErrorModel, QuantumCode
 from distverify._problem import Problem, Symmetry
+from distverify._problem.plain import plain_problem, plain_word
+from distverify._reductions.contract import Reduction
+from distverify._reductions.registry import REDUCTIONS, reduce
+from distverify._reductions.weights.possible import Weights
 from distverify._reference.symmetry import maps_words
-from distverify._search.options import BACKENDS, METHODS, Options
-from distverify._search.planner import Candidate
+from distverify._search.candidates import Candidate
+from distverify._search.options import BACKENDS, Options
 from distverify._search.proof import LevelRecord, Proof, SectorProof
-from distverify._search.techniques import EXACT_METHODS
 from distverify._sectors.find import check_question, find_sectors
 from distverify._sectors.models import Groups, model_sectors
-from distverify._sectors.routes import Question, Sector
+from distverify._sectors.sector import Question, Sector
 from distverify._sectors.words import to_vector
 from distverify._storage.files import Document, Flaw, integers, member
-from distverify._structure.weights import Weights
-from distverify._word import Word
+from distverify._techniques.contract import Settings
+from distverify._techniques.registry import METHODS
 
 
 def _dump_symmetry(symmetry: Symmetry) -> Document:
@@ -36,8 +35,11 @@ def _dump_symmetry(symmetry: Symmetry) -> Document:
 def _dump_search(search: LevelRecord | None) -> Document | None:
     if search is None:
         return None
-    return {
-        "route": search.route,
+    start, *steps = search.route.chain
+    return (
+        {"via": [{"name": step.name, "hints": step.hints} for step in steps]} if steps else {}
+    ) | {
+        "route": start.name,
         "method": search.method,
         "backend": search.backend,
         "weight": search.weight,
@@ -153,11 +155,20 @@ def _symmetry(stored: Any, source: Problem, target: Problem) -> Symmetry:
     return Symmetry(np.array(image), np.array(scale, np.uint8))
 
 
-def candidate_of(part: SectorProof, route: str, method: str, backend: str) -> Candidate:
-    routes = [known for known in part.sector.routes if known.name == route]
-    if not routes or method not in EXACT_METHODS or backend not in BACKENDS:
-        raise Flaw("a search has an unknown route, method or backend")
-    return Candidate(routes[0], method, Options(backend=backend), 0.0)
+def _route(part: SectorProof, stored: Document, control: Control) -> Reduction:
+    """Each reduction is built again from its hints, which it verifies."""
+    name = member(stored, "route", str)
+    route = next((known for known in part.sector.routes if known.name == name), None)
+    for step in member(stored, "via", list, True) or ():
+        if route is None or (name := member(step, "name", str)) not in REDUCTIONS:
+            raise Flaw("a search has an unknown route")
+        try:
+            route = reduce(name, route, step.get("hints"), control)
+        except InputError as error:
+            raise Flaw(f"a reduction is false: {error}") from None
+    if route is None or not all(link.proves for link in route.chain):
+        raise Flaw("a search has an unknown route, or one that gives no lower bound")
+    return route
 
 
 def _read_search(
@@ -165,14 +176,16 @@ def _read_search(
 ) -> LevelRecord | None:
     if stored is None:
         return None
-    route, method, backend = (member(stored, key, str) for key in ("route", "method", "backend"))
-    candidate = candidate_of(part, route, method, backend)
+    route = _route(part, stored, control)
+    method, backend = (member(stored, key, str) for key in ("method", "backend"))
+    if method not in METHODS or METHODS[method].technique is None or backend not in BACKENDS:
+        raise Flaw("a search has an unknown method or backend")
     weight, units, memory = (member(stored, key, int) for key in ("weight", "units", "memory"))
-    if not 0 < weight <= candidate.route.problem.n or units < 0 or memory < 1:
+    if not 0 < weight <= route.chain[0].problem.n or units < 0 or memory < 1:
         raise Flaw("a search has a weight, a number of units or a memory limit out of range")
     symmetries: tuple[Symmetry, ...] = ()
     if entries := member(stored, "symmetries", list):
-        problem = candidate.problem(control)
+        problem = Candidate(route, method, Options(backend=backend)).form(control).problem
         symmetries = tuple(_symmetry(entry, problem, problem) for entry in entries)
     without = frozenset(map(str, member(stored, "without", list)))
     pairs = [integers({"work": pair}, "work", 2**200, 2) for pair in member(stored, "work", list)]

@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from distverify._algebra import Field, SparseMatrix
 from distverify._algebra.circulants import BaseMatrix
-from distverify._algebra.field import Field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._base import InputError, is_whole
 from distverify._codes.limits import check_built_size
-from distverify._errors import InputError
-from distverify._validation import is_whole
 from distverify.families._polynomials import Polynomial, as_polynomial, is_collection
 
 

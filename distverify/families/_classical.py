@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field, get_field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.classical import ClassicalCode
+from distverify._algebra import Array, Field, SparseMatrix, get_field
+from distverify._base import InputError, whole_number
+from distverify._codes import ClassicalCode
 from distverify._codes.limits import check_built_size, size_argument
-from distverify._errors import InputError
-from distverify._validation import whole_number
 from distverify.families._base_matrices import as_base_matrix, lift_base
 from distverify.families._extension import roots_of_unity
 

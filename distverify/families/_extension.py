@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field
-from distverify._errors import InputError
+from distverify._algebra import Array, Field
+from distverify._base import InputError
 
 _MAX_DEGREE = 20
 _MAX_ORDER = 1 << _MAX_DEGREE

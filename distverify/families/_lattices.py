@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field, get_field
-from distverify._algebra.sparse import SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix, get_field
+from distverify._base import InputError
+from distverify._codes import CSSCode, SubsystemCode
 from distverify._codes.limits import check_built_size, size_argument
-from distverify._codes.quantum import CSSCode, SubsystemCode
-from distverify._errors import InputError
 from distverify.families._classical import differences, repetition
 from distverify.families._products import bivariate_bicycle, hypergraph_product
 

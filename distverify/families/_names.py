@@ -8,8 +8,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from distverify._codes.base import Code
-from distverify._errors import InputError
+from distverify._base import InputError
+from distverify._codes import Code
 from distverify.families import _classical, _lattices, _products, _small
 
 

@@ -6,9 +6,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from distverify._algebra.field import Field
-from distverify._errors import InputError
-from distverify._validation import is_whole
+from distverify._algebra import Field
+from distverify._base import InputError, is_whole
 
 # The non-zero coefficient of each tuple of reduced exponents.
 Polynomial = dict[tuple[int, ...], int]

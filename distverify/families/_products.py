@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from distverify._algebra import Field, SparseMatrix, get_field
 from distverify._algebra.circulants import BaseMatrix
-from distverify._algebra.field import Field, get_field
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.classical import ClassicalCode
+from distverify._base import InputError
+from distverify._codes import ClassicalCode, CSSCode
 from distverify._codes.limits import check_built_size, size_argument
 from distverify._codes.matrices import as_matrix, resolve_field
-from distverify._codes.quantum import CSSCode
-from distverify._errors import InputError
 from distverify.families._base_matrices import as_base_matrix, lift_base
 from distverify.families._polynomials import Polynomial, as_polynomial
 

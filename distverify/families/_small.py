@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from distverify._algebra.field import get_field
-from distverify._codes.quantum import CSSCode, StabilizerCode
+from distverify._algebra import get_field
+from distverify._codes import CSSCode, StabilizerCode
 from distverify.families._classical import hamming, repetition
 
 

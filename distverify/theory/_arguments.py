@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from distverify._algebra.field import Array, factor_prime_power
-from distverify._errors import InputError
-from distverify._validation import check_choice
+from distverify._base import InputError, check_choice
 
 KINDS = ("classical", "stabilizer", "css")
 

@@ -11,8 +11,7 @@ from operator import mul
 import numpy as np
 
 from distverify._algebra.field import factor_prime_power
-from distverify._errors import UnsupportedError
-from distverify._validation import whole_number
+from distverify._base import UnsupportedError, whole_number
 from distverify.theory._arguments import check_kind, field_order
 from distverify.theory._solve import bisect
 

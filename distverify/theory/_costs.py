@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array
+from distverify._algebra import Array
+from distverify._base import public
 from distverify.theory._arguments import broadcast, check_at_most, field_order, fractions, plain
 from distverify.theory._clusters import growth_in_bits
 from distverify.theory._entropy import (
@@ -21,6 +22,7 @@ from distverify.theory._entropy import (
 )
 
 
+@public
 @dataclass(frozen=True)
 class Exponent:
     """Work that grows as `base ** (value * n)`; `value` is a number or an array.
@@ -38,6 +40,7 @@ class Exponent:
         return self.value * math.log2(self.base)
 
 
+@public
 @dataclass(frozen=True)
 class Costs:
     """A relative distance, an erasure threshold, and the exponents that follow, by method name.

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._errors import InputError
-from distverify._validation import whole_number
+from distverify._algebra import Array
+from distverify._base import InputError, public, whole_number
 from distverify.theory._arguments import field_order, fractions, plain
 from distverify.theory._costs import Costs, ensemble_costs
 from distverify.theory._entropy import log_choose
@@ -37,6 +36,7 @@ def _read_degrees(value: Any, name: str, least: int, by_edges: bool) -> Degrees:
     return Degrees(weights[shares > 0], shares[shares > 0] / shares.sum())
 
 
+@public
 class Ensemble:
     """Random check matrices with columns of weight `l` and rows of weight `m`.
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array
-from distverify._validation import whole_number
+from distverify._algebra import Array
+from distverify._base import whole_number
 from distverify.theory._arguments import check_at_most, check_kind, field_order, fractions, plain
 from distverify.theory._solve import bisect
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from distverify._errors import UnsupportedError
-from distverify._paths import writing_to
+from distverify._base import UnsupportedError
+from distverify._base.paths import writing_to
 from distverify.theory._costs import Costs, generic_costs
 from distverify.theory._ensemble import Ensemble
 

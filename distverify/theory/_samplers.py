@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from distverify._algebra.field import Array, Field, get_field
+from distverify._algebra import Array, Field, SparseMatrix, get_field
 from distverify._algebra.linear import rank
-from distverify._algebra.sparse import SparseMatrix
-from distverify._codes.classical import ClassicalCode
+from distverify._base import InputError, whole_number
+from distverify._codes import ClassicalCode, StabilizerCode
 from distverify._codes.limits import check_built_size, size_argument
-from distverify._codes.quantum import StabilizerCode
-from distverify._errors import InputError
-from distverify._validation import whole_number
 
 _SWITCHES_PER_ENTRY = 12
 _MAX_QUDITS = 1000

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra.field import Array
+from distverify._algebra import Array
 
 _HALVINGS = 72
 _ZOOMS = 6

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distverify._algebra.field import Array
+from distverify._algebra import Array
 from distverify.theory._solve import bisect
 
 _GRID_POINTS = 2000

@@ -1,0 +1,93 @@
+"""The constants that steer the search, each with its unit and reason. No bound depends on them.
+
+A kernel's cost per step stands beside its cost model, and a limit on input in `_codes/limits.py`.
+"""
+
+# Planning
+NEGLIGIBLE = 2e-3  # s: not worth threads, a jump, or asking another technique
+WORTH_ASKING = 4  # times its price, at stake: asking then costs a quarter of a level at most
+PRICE_OF_ASKING = 2e-4  # s, at least: importing and building a technique
+PRICE_OF_DENSE_CLUSTERS = 2e-2  # s: sampling a tree with heavy checks, which seldom wins
+SPARSE_CHECK_WEIGHT = 12  # positions: up to here clusters usually beat windows
+DEEP_START = 6  # weight: a search that starts here has outrun a sprint, so symmetries will pay
+NEAR_WEIGHTS = 8  # below the last level: from here the levels between may be skipped
+JUMP_FACTOR = 60  # times the next level: the most that skipping to the last may cost
+WORTH_A_CLUSTER = 0.5  # s: less is lost in sending the level to Dask's workers
+LONGEST_REMOTE_LEVEL = 600  # s: a guess, for sharing out time, as a cluster's size is not known
+QUICK_RANK = 0.05  # s: for ranks that the bracket does not need, which can outlast the proof
+LEAST_TIME_FOR_K = 2.0  # s, once the bracket is closed: users expect k
+
+# Upper bounds
+WORTH_HUNTING = 3e-4  # s: a shorter level is over before a walk has started
+HUNT_SHARE_FAR = 0.6  # of the proof's time: while the bracket is wide, the witness moves most
+HUNT_SHARE_NEAR = 0.1  # likewise: the witness is probably the lightest
+HUNT_SHARE_AT_THE_END = 0.02  # likewise: the last level would find a lighter one itself
+HUNT_SHARE_EARLY, EARLY_HUNT = 0.2, 0.03  # likewise, for so many s: the first moments pay best
+LONGEST_TURN = 0.05  # s: so that sectors alternate and progress shows
+TURNS_OF_A_RESTRICTION = 3  # for one of the whole problem: it is smaller, and usually enough
+PATIENCE_PER_POSITION, MOST_PATIENCE = 2e-3, 10.0  # s: an open-ended hunt waits at least this
+PATIENCE_FACTOR = 4  # times its best word's time: and this, as later words come ever slower
+HUNTING_MEMORY = 500 * 10**6  # bytes for all walks, beside `memory`
+WALK_START = 20_000  # ns or so: setting one up, so that short walks are not favoured
+SUBGROUP_START = 200_000  # ns or so: likewise, for drawing a subgroup
+LONGEST_WALK = 8  # times the shortest: longer ones do worse than restarts
+SUBGROUP_GRACE = 5_000_000  # ns or so: before subcodes that do not improve lose their share
+JUDGED_WALKS = 3  # the lightest few rank a strategy, as one may be luck
+KEPT_SUBGROUPS = 32  # subcodes: each holds its own matrices
+POLISH_MARGIN = 1.2  # times the best weight: a symmetric word this light may shrink
+DENSE_SHARE = 0.15  # of cells non-zero: above it all columns are in effect neighbours
+LOCAL_ROWS = 1500  # of a walk round one word: its basis then stays in the cache
+MOST_QUBITS_AS_SYMBOLS = 512  # beyond, rows of bytes are no match for rows of bits
+
+# The sprint
+SPRINT_SIDE, SPRINT_COLUMN_WEIGHT = 512, 5  # rows or columns; checks: larger trees need planning
+SPRINT_WEIGHT = 12  # the scratch of a heavier tree would slow the smallest codes
+SPRINT_STEPS_WITHOUT_SYMMETRY = 1000  # nodes: about the price of finding the group
+SPRINT_STEPS = 6000  # nodes: about the price of planning a level
+SPRINT_GROWTH = 3  # a level takes at least about this many times the steps of the last
+
+# Symmetries and trivial words
+MOST_ERROR_PAIRS = 4_000_000  # on shared detectors: trying more outlasts what dominance saves
+MOST_GRAPH_EDGES = 3_000_000  # a larger graph takes too much memory
+SYMMETRY_STEPS = 3_000_000  # some 10 ms, as any subgroup is sound
+SYMMETRY_STEPS_PER_EDGE = 150  # more, for a few dozen refinements of a large graph
+MOST_GENERATORS = 48  # each is verified by a rank
+
+# Clusters. Plans depend on these, so a change needs a new PLANNING_VERSION.
+MOST_BITSET_COLUMNS = 2048  # bit vectors beat lists up to about here
+MOST_PATTERN_ORBITS = 40  # among more, few words meet one orbit twice
+MOST_PATTERN_IMAGES = 2048  # each refuted pattern is stored so many times
+DUAL_BOUND_MEMORY = 1 << 25  # bytes a thread: beyond it sweeps wait for memory
+SMALL_TREE = 2_000_000  # ns: it is walked whole while being estimated
+WORTH_THE_DUAL_BOUND = 30_000_000  # ns: repays a second sample of the tree
+SAMPLED_SHARE = 0.015  # of a tree: enough to cut it evenly, and it is not threaded
+MOST_SAMPLES = 100  # nodes of a class: the estimate then errs by a few tenths
+UNITS_WANTED = 128  # so that threads end together
+MOST_UNITS = 1 << 17  # a checkpoint lists each one
+SHORTEST_UNIT = 2_000_000  # ns: each must first descend to its start
+LONGEST_UNIT = 600_000_000  # ns: what a killed run loses on a thread
+
+# Windows. Plans depend on these too.
+UNIT_COMBINATIONS = 1 << 25  # some 20 ms
+MOST_TAIL_WORDS = 1 << 16  # of 8 bytes: the table stays in the cache
+TAIL_REUSE = 16  # scans that cost as much as making a tail
+SPARE_WINDOWS = 24  # beyond the disjoint ones: each takes an elimination
+UNIT_MATCHES = 1 << 21  # stores and probes: some 20 ms
+TABLES = 4  # in `memory`, where it is short: room for other threads
+MOST_SHUFFLES = 24  # of the positions, for windows that overlap less
+LONGEST_SHUFFLING = 0.25  # s, by the cost model: later shuffles gain little
+SHUFFLING_SHARE = 0.1  # of the level's cost
+
+# Lists. Their plans are rough, so that the first words come at once.
+PATIENCE_OF_A_LISTING = 0.25  # s for a technique to name its cost
+ASKING_SHARE_OF_A_LISTING = 0.005  # of the best other offer: how much longer it then gets
+MOST_SAMPLES_OF_A_LISTING, MOST_UNITS_OF_A_LISTING = 4, 1024  # as above; nothing stores its units
+LONGEST_CUTTING = 0.15  # s: then it is cut at the first two moves
+KEPT_WORDS = 24_000_000  # bytes: both for telling repeats and for a second pass, within 200 MB
+BATCH = 1 << 18  # bytes of words: NumPy's cost per call no longer shows
+
+# Edges
+PROGRESS_INTERVAL = 0.1  # s: as often as a person can read it
+SAVE_INTERVAL, SAVING_SHARE = 1.0, 0.05  # s, or that share of the time if a checkpoint is large
+TASK_SECONDS = 1.0  # far above Dask's cost per task
+TASKS_PER_THREAD = 2  # so that a worker never waits for the next

@@ -1,0 +1,1 @@
+"""Running units on the workers of a Dask cluster."""

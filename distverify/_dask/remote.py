@@ -1,0 +1,140 @@
+"""Runs the units of a level on the workers of a Dask cluster."""
+
+from __future__ import annotations
+
+import asyncio
+import pickle
+import pkgutil
+import queue
+import threading
+from collections.abc import Iterable
+from itertools import islice
+from time import perf_counter
+from typing import Any
+
+from distverify._base import InputError, printable, tuning
+from distverify._base.control import Control
+from distverify._search.candidates import Job
+from distverify._search.scheduler import WAIT_SECONDS, Finished, Reports
+from distverify._techniques.contract import Level, Outcome, Runner
+from distverify._techniques.registry import PLANNING_VERSION
+
+_ATTEMPTS = 20
+
+
+class _WorkerLevel:
+    """A level as a worker holds it. If it is not portable, each worker plans it again, once."""
+
+    def __init__(self, message: bytes) -> None:
+        self._message = message
+        self._lock = threading.Lock()
+        self._level: Level | None = None
+        self._idle: list[Runner] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _WorkerLevel, (self._message,)
+
+    def run(self, units: list[int]) -> tuple[list[Outcome], float]:
+        control = Control()
+        with self._lock:
+            if self._level is None:
+                job, plan, level = pickle.loads(self._message)
+                level = level or job.level(control)
+                if _identity(level) != plan:
+                    raise RuntimeError(
+                        "a worker plans other units; install the same distverify on all of them"
+                    )
+                self._level = level
+            run = self._idle.pop() if self._idle else self._level.runner()
+        started = perf_counter()
+        outcomes = [run(unit, control) for unit in units]
+        self._idle.append(run)
+        return outcomes, perf_counter() - started
+
+
+def _identity(level: Level) -> tuple[int, str]:
+    return PLANNING_VERSION, level.fingerprint()
+
+
+def _run_task(level: _WorkerLevel, units: list[int]) -> tuple[list[Outcome], float]:
+    return level.run(units)
+
+
+def check_workers(client: Any, addresses: list[str] | None = None) -> None:
+    """A worker that cannot import this module would die on its first task, without a word."""
+    wanted = f"{__name__}:PLANNING_VERSION"
+    answers = client.run(pkgutil.resolve_name, wanted, workers=addresses, on_error="return")
+    for address, answer in answers.items():
+        advice = "install the same distverify on every worker"
+        if isinstance(answer, (ImportError, AttributeError)):
+            raise InputError(
+                printable(f"the worker {address} cannot import distverify ({answer}): {advice}")
+            )
+        # Another error means that the worker has just left.
+        if not isinstance(answer, BaseException) and answer != PLANNING_VERSION:
+            raise RuntimeError(printable(f"the worker {address} plans other units: {advice}"))
+
+
+def run_remotely(
+    client: Any, job: Job, level: Level, units: Iterable[int], control: Control
+) -> Reports:
+    """As `run_units`. Dask reruns the tasks of a lost worker, and we those that it gives up on."""
+    from distributed import KilledWorker
+
+    # Dask's own pickling would leave arrays at addresses that the kernels cannot read.
+    message = pickle.dumps((job, _identity(level), level if level.is_portable else None), 4)
+    shared = client.submit(_WorkerLevel, message, pure=False)
+    waiting = iter(units)
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    running: dict[Any, tuple[list[int], int]] = {}
+    checked: set[str] = set()
+    batch_size, capacity, counted_at = 1, 0, -1.0
+
+    def submit(batch: list[int], attempt: int) -> None:
+        future = client.submit(_run_task, shared, batch, pure=False)
+        running[future] = batch, attempt
+        future.add_done_callback(finished.put)
+
+    try:
+        while True:
+            control.check()
+            if perf_counter() > counted_at + 2:
+                workers, counted_at = client.nthreads(), perf_counter()
+                if joined := sorted(workers.keys() - checked):
+                    check_workers(client, joined)
+                    checked.update(joined)
+                # A result that is computed again does not call back again.
+                for future in running:
+                    if future.done():
+                        finished.put(future)
+                capacity = tuning.TASKS_PER_THREAD * max(sum(workers.values()), 1)
+            while len(running) < capacity and (batch := list(islice(waiting, batch_size))):
+                submit(batch, 1)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=WAIT_SECONDS)
+            except queue.Empty:
+                yield None
+                continue
+            if future not in running:
+                continue
+            batch, attempt = running[future]
+            try:
+                outcomes, seconds = future.result(timeout=5 * WAIT_SECONDS)
+            except asyncio.TimeoutError:
+                # Its worker died holding the result, and Dask is computing it again.
+                continue
+            except KilledWorker:
+                if attempt == _ATTEMPTS:
+                    raise
+                del running[future]
+                submit(batch, attempt + 1)
+                continue
+            del running[future]
+            fitting = int(tuning.TASK_SECONDS * len(batch) / max(seconds, 1e-4))
+            batch_size = max(1, min(2 * batch_size, fitting))
+            yield from map(Finished, batch, outcomes)
+    finally:
+        if client.status == "running":
+            client.cancel([*running, shared])

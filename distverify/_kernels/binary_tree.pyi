@@ -1,8 +1,0 @@
-from typing import Any
-
-from numpy.typing import NDArray
-
-from distverify._kernels.tree import Tree
-
-class BinaryTree(Tree):
-    def pose(self, bits: NDArray[Any]) -> None: ...

@@ -1,3 +1,0 @@
-from distverify._kernels.binary_tree import BinaryTree
-
-class SparseTree(BinaryTree): ...

@@ -1,9 +1,0 @@
-from distverify._algebra.field import Array
-from distverify._kernels.control import Control
-
-class Walk:
-    work: int
-    weight: int
-    is_placing: bool
-    def advance(self, seconds: float, control: Control) -> bool: ...
-    def word(self) -> Array | None: ...

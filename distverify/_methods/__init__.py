@@ -1,1 +1,0 @@
-"""The techniques: each estimates its cost, splits its work into units and runs a unit."""

@@ -1,1 +1,0 @@
-"""The cluster search, `ic`; docs/clusters.md proves its rules."""

@@ -1,1 +1,0 @@
-"""The techniques that need no sparsity; docs/dense-methods.md describes them."""

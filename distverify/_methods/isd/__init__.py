@@ -1,1 +1,0 @@
-"""Upper bounds by information sets; docs/upper-bounds.md describes the walks."""

@@ -1,0 +1,83 @@
+"""What the search asks of a reduction."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra import Array
+from distverify._base.control import Control
+from distverify._problem import Problem
+
+# From words of a reduction, as rows, to a word of its source of at most a weight, or None.
+Lifter = Callable[[Array, int, Control], Array | None]
+
+
+class Reduction:
+    """A problem that stands for its `source`, or, at the start of a chain, for a code's words.
+
+    A registered kind is made in two steps. `find` may guess as it likes. The constructor takes a
+    guess, from there or from a stored proof, and must build something sound or raise InputError.
+    """
+
+    name = "full"
+    proves = True  # no word of the source is lighter than its lightest
+    always_lifts = True  # each of its words stands for one of the source that is no heavier
+    keeps_columns = False  # it has the source's words, and so the source's symmetries
+    is_model = False  # many errors act alike, so heavy checks do not make it dense
+    # Closes the gap of one that does not always lift. Given the words of a listing up to a weight,
+    # a batch at a time, it finds a word of the source within that weight if there is one.
+    lifter: Lifter | None = None
+    problem: Problem
+
+    def __init__(self, source: Reduction | None, hints: Any = None, control: Any = None) -> None:
+        self.source, self.hints = source, hints  # plain JSON values
+        self.is_model = self.is_model or (source is not None and source.is_model)
+        self.forms: dict[str, Reduction] = {}  # of this one, for techniques
+
+    @classmethod
+    def price(cls, source: Reduction) -> float:
+        """About the seconds that it takes to make; infinite where `auto` should not try."""
+        return math.inf
+
+    @classmethod
+    def find(cls, source: Reduction, control: Control) -> Iterable[Any]:
+        """The hints for each one that is worth making."""
+        return ()
+
+    def back(self, word: Array) -> Array | None:
+        """The word of the source that this one stands for, if there is one."""
+        return word
+
+    @property
+    def chain(self) -> list[Reduction]:
+        """From the start to this one."""
+        return [self] if self.source is None else [*self.source.chain, self]
+
+    def lift(self, word: Array) -> Array | None:
+        """All the way, to a word of the code."""
+        lifted = self.back(word)
+        return lifted if lifted is None or self.source is None else self.source.lift(lifted)
+
+    def lift_exactly(self, word: Array) -> Array:
+        lifted = self.lift(word)
+        assert lifted is not None
+        return lifted
+
+
+class Whole(Reduction):
+    """The problem whose words are those of the code, or with `half` their X or Z parts."""
+
+    def __init__(self, problem: Problem, half: int | None = None) -> None:
+        super().__init__(None)
+        self.problem, self.half = problem, half
+
+    def back(self, word: Array) -> Array:
+        if self.half is None:
+            return word
+        pauli = np.zeros((*word.shape[:-1], 2 * word.shape[-1]), np.uint8)
+        pauli[..., self.half :: 2] = word
+        return pauli

@@ -1,0 +1,1 @@
+"""Error models seen by some of their detectors."""

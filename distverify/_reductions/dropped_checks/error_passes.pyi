@@ -1,0 +1,11 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from distverify._base.control import Control
+
+def detector_classes(errors: Any, control: Control) -> NDArray[Any]: ...
+def error_hashes(errors: Any) -> NDArray[Any]: ...
+def merge_errors(
+    errors: Any, flips: Any, is_kept: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any]]: ...

@@ -1,0 +1,1 @@
+"""Symmetries: found in the Tanner graph, and verified by linear algebra."""

@@ -1,0 +1,1 @@
+"""The weights that the words of a problem can have."""

@@ -1,0 +1,101 @@
+"""One search from start to end."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+from distverify._base import Stopped, UnsupportedError, tuning
+from distverify._base.control import Control
+from distverify._codes import Code
+from distverify._search.options import Options
+from distverify._search.proof import Proof, least_bracket
+from distverify._search.prover import Prover
+from distverify._search.results import Bracket, Result, Verdict
+from distverify._search.run import Observer, Run
+from distverify._search.sprint import sprint
+from distverify._sectors.find import find_sectors, why_nothing_exists
+from distverify._techniques.registry import METHODS
+
+
+def search(code: Code, options: Options, observers: Sequence[Observer] = ()) -> Result:
+    """Ctrl-C, too, gives a result."""
+    started, control = perf_counter(), options.new_control()
+    proof = run = stopped = None
+    try:
+        for observer in observers:
+            proof = proof or observer.resume(control)
+        proof = proof or Proof(code, find_sectors(code, options.question, control))
+        for observer in observers:
+            observer.save(proof)
+        _compute_k(code, tuning.QUICK_RANK, control)
+        # A sprint has no units, so it leaves nothing to store.
+        if any(each.keeps_units for each in observers) or not sprint(proof, options, control):
+            _search(run := Run(proof, options, control, started, observers))
+            _compute_k(code, max(tuning.LEAST_TIME_FOR_K, perf_counter() - started), control)
+        _notice_if_nothing_exists(proof, control)
+    except Stopped:
+        stopped = options.stop_reason()
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    finally:
+        for observer in observers:
+            if proof:
+                observer.save(proof)
+    confidence = run.confidence if run else None
+    result = _result(code, proof, options, started, stopped=stopped, confidence=confidence)
+    for observer in observers:
+        if note := observer.conclude(proof):
+            result = replace(result, message="; ".join(filter(None, [result.message, note])))
+    return result
+
+
+def _search(run: Run) -> None:
+    if run.options.is_exhaustive:
+        return Prover(run).close_bracket()
+    from distverify._search.random_search import cover, hunt_only
+
+    return cover(run) if METHODS[run.options.method].sampler else hunt_only(run)
+
+
+def _compute_k(code: Code, seconds: float, control: Control) -> None:
+    if code._k is None:
+        with suppress(Stopped, UnsupportedError):
+            code._dimension(Control(seconds, control))
+
+
+def _notice_if_nothing_exists(proof: Proof, control: Control) -> None:
+    """`verify` can prove its claim without ever meeting a word, or asking if there is one."""
+    if proof.upper == math.inf:
+        quick = Control(tuning.QUICK_RANK, control)
+        with suppress(Stopped, UnsupportedError):
+            for part in proof.parts:
+                part.find_out_if_empty(quick)
+
+
+def _result(
+    code: Code, proof: Proof | None, options: Options, started: float, **fields: Any
+) -> Result:
+    if proof is None:
+        bracket = Bracket(1, None, None)
+    else:
+        if options.sector == "both":
+            proof.share_witnesses()
+        brackets = {part.sector.name: part.bracket() for part in proof.parts}
+        bracket = least_bracket(brackets.values())
+        fields["methods"] = proof.methods()
+        if proof.parts and proof.parts[0].sector.half is not None:
+            fields["sectors"] = brackets
+    if bracket.lower is None:
+        fields["message"] = why_nothing_exists(code)
+    if options.at_least is not None:
+        fields["at_least"] = options.at_least
+    kind = Result if options.at_least is None else Verdict
+    return kind(
+        bracket.lower, bracket.upper, bracket.witness, code.n, code._k, code.q,
+        perf_counter() - started, **fields,
+    )  # fmt: skip

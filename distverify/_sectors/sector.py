@@ -1,0 +1,49 @@
+"""A code's distance is the least of those of its sectors, each reached by one route or more."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from distverify._algebra import Array, SparseMatrix
+from distverify._base.control import Control
+from distverify._problem import Problem
+from distverify._reductions.contract import Reduction, Whole
+from distverify._reductions.weights.possible import has_words
+
+
+class Question(NamedTuple):
+    """The options on which the sectors depend."""
+
+    sector: str | None = None
+    k0: str = "none"
+    backend: str = "fast"
+
+
+@dataclass(eq=False)
+class Sector:
+    """The last route has the sector's distance; any before it bound it from one side."""
+
+    name: str
+    routes: list[Reduction]
+    duals: SparseMatrix | None  # rows, on code words, that are null on just the trivial ones
+    half: int | None = None  # 0 for X and 1 for Z, where `duals` act on that half of a code word
+    group: tuple[Array, Array] | None = None  # an error model's observables and detectors
+
+    @property
+    def exact(self) -> Reduction:
+        return self.routes[-1]
+
+    @property
+    def problem(self) -> Problem:
+        return self.routes[-1].problem
+
+    def has_words(self, control: Control) -> bool:
+        # A restriction is smaller, and usually settles it.
+        return any(has_words(route.problem, control) for route in self.routes if route.always_lifts)
+
+
+def whole_sector(problem: Problem, half: int | None = None) -> Sector:
+    return Sector(
+        "all" if half is None else "XZ"[half], [Whole(problem, half)], problem.logicals, half
+    )

@@ -1,1 +1,0 @@
-"""What a problem shows without a search: its symmetries, weights, and simpler forms."""

@@ -1,0 +1,3 @@
+from distverify._techniques.clusters.binary_tree import BinaryTree
+
+class SparseTree(BinaryTree): ...

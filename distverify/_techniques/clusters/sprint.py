@@ -1,0 +1,67 @@
+"""The cluster search on a small binary code, with no planning at all.
+
+Most such codes are settled in less time than it takes to compare techniques. The sprint gives up
+after a few milliseconds' worth of steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from distverify._algebra import Array
+from distverify._algebra.compressed_rows import has_odd_columns
+from distverify._base import tuning
+from distverify._base.control import Control
+from distverify._base.vector_levels import load_kernel
+from distverify._problem import Problem
+from distverify._reductions.contract import Reduction
+from distverify._reductions.symmetries.finding import graph_permutations
+from distverify._reductions.symmetries.orbits import roots_and_orbits
+from distverify._reductions.weights.possible import ANY, EVEN, Weights
+from distverify._techniques.contract import Goal
+
+_bitsets = load_kernel("_techniques.clusters.bitset_tree")
+_GOAL = Goal(tuning.SPRINT_WEIGHT)
+
+
+class Sprinter:
+    """One for all the sectors of a code."""
+
+    def __init__(self, control: Control) -> None:
+        self.control = control
+        self._group: tuple[Problem, list[Array]] | None = None
+
+    @staticmethod
+    def suits(route: Reduction) -> bool:
+        checks = route.problem.checks
+        is_sparse = len(checks.indices) <= tuning.SPRINT_COLUMN_WEIGHT * checks.columns
+        is_small = max(checks.shape) <= tuning.SPRINT_SIDE
+        return route.problem.is_binary and not route.is_model and is_sparse and is_small
+
+    def attempts(
+        self, problem: Problem, limit: float, is_a_claim: bool
+    ) -> Iterator[tuple[Weights, int, Array | None]]:
+        """Below the limit: the possible weights, the last with no word or 0, and a word or None."""
+        weights, cleared = EVEN if has_odd_columns(problem.checks) else ANY, 0
+        last = weights.below(int(min(limit, _GOAL.weight + 1, problem.n + 1)))
+        for roots, next_in_orbit, steps in self._starts(problem):
+            tree = _bitsets.BitsetTree(problem, _GOAL, (), roots, next_in_orbit, None, None)
+            # Any word below the limit refutes a claim.
+            first = max(last, 1) if is_a_claim and limit <= _GOAL.weight else weights.above(cleared)
+            reached, moves = tree.deepen(
+                first, weights.step, last, steps, tuning.SPRINT_GROWTH, self.control
+            )
+            word, cleared = None, max(cleared, reached)
+            if moves is not None:
+                (word := np.zeros(problem.n, np.uint8))[moves] = 1
+            yield weights, reached, word
+
+    def _starts(self, problem: Problem) -> Iterator[tuple[Array, Array, int]]:
+        # The two sectors of a CSS code have one Tanner graph, and so one group.
+        if self._group is None or self._group[0].checks is not problem.trivial:
+            points = np.arange(problem.n, dtype=np.int32)
+            yield points, points, tuning.SPRINT_STEPS_WITHOUT_SYMMETRY
+            self._group = problem, graph_permutations(problem, self.control)
+        yield *roots_and_orbits(problem, self._group[1]), tuning.SPRINT_STEPS

@@ -1,0 +1,180 @@
+"""Irreducible clusters: grow a support from one position, an unsatisfied check at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from time import thread_time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from distverify._algebra import Array
+from distverify._base import Stopped, tuning
+from distverify._base.control import Control
+from distverify._problem import Problem
+from distverify._techniques.clusters.images import list_images
+from distverify._techniques.clusters.tree_sampling import cut_tree, new_classes, sample_tree
+from distverify._techniques.clusters.trees import TreeFactory
+from distverify._techniques.contract import (
+    FinishedLevel,
+    Goal,
+    Level,
+    Outcome,
+    Runner,
+    Settings,
+    Sink,
+    Technique,
+)
+
+_ROOM_OF_A_PACKED_TREE = 16  # the least weight for which one is built
+
+
+class TreeEstimate(NamedTuple):
+    steps: float
+    is_screened: bool  # by the dual bound
+    classes: Array  # what the sample saw, as `tree_sampling` keeps it
+    sampled_steps: int
+    sampled_seconds: float
+    outcome: Outcome | None  # if the whole tree was walked
+
+    @property
+    def seconds(self) -> float:
+        # A coarse clock can read zero over a short sample.
+        pace = max(self.sampled_seconds / max(self.sampled_steps, 1), 3e-8)
+        return 0.0 if self.outcome else self.steps * pace
+
+    def subtree_sizes(self) -> Array:
+        """The steps below a node of each class. One not sampled is like the next looser one."""
+        sizes = self.classes[..., 1].copy()
+        above = np.full(len(sizes), math.inf)
+        for column in sizes.T[::-1]:
+            above = np.where(column > 0, column, above)
+            column[:] = above
+        return sizes
+
+
+class Clusters(Technique):
+    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
+        super().__init__(problem, settings, control)
+        self.factory = TreeFactory(problem, settings)
+        self._estimates: dict[Goal, TreeEstimate] = {}
+        self._trees: dict[bool, tuple[Goal, Any]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_estimates": {}, "_trees": {}}
+
+    def _tree_for(self, goal: Goal, is_screened: bool) -> Any:
+        """One tree serves the estimates of rising weights."""
+        built_for, tree = self._trees.get(is_screened, (Goal(-1), None))
+        if goal.weight > built_for.weight or goal._replace(weight=built_for.weight) != built_for:
+            room = _ROOM_OF_A_PACKED_TREE if self.factory.has_bitsets else 0
+            roomy = goal._replace(weight=max(goal.weight, room))
+            tree = self.factory.build(roomy, is_screened)
+            self._trees[is_screened] = roomy, tree
+        tree.set_limit(goal.weight)
+        return tree
+
+    def estimate(self, goal: Goal, control: Control) -> TreeEstimate:
+        """Sample the tree, at a small share of the cost of walking it."""
+        if goal not in self._estimates:
+            pace = self.factory.node_nanoseconds
+            in_full = tuning.SMALL_TREE // pace
+            best = self.sample(goal, False, 1, control, in_full=in_full)
+            cost_per_class = max(best.sampled_steps - in_full, 300)
+            is_large = best.outcome is None and best.steps * pace > tuning.WORTH_THE_DUAL_BOUND
+            if is_large and self.factory.can_screen(goal):
+                screened = self.sample(goal, True, 1, control)
+                if screened.steps < best.steps:
+                    best, cost_per_class = screened, screened.sampled_steps
+            most = tuning.MOST_SAMPLES_OF_A_LISTING if goal.listing else tuning.MOST_SAMPLES
+            per_class = min(tuning.SAMPLED_SHARE * best.steps // cost_per_class, most)
+            if best.outcome is None and per_class >= 2:
+                best = self.sample(goal, best.is_screened, per_class, control, best.classes)
+            self._estimates[goal] = best
+        return self._estimates[goal]
+
+    def sample(
+        self,
+        goal: Goal,
+        is_screened: bool,
+        per_class: float,
+        control: Control,
+        classes: Array | None = None,
+        in_full: int = 0,
+    ) -> TreeEstimate:
+        tree = self._tree_for(goal, is_screened)
+        classes = new_classes(tree) if classes is None else classes.copy()
+        started = thread_time()
+        steps, taken, words = sample_tree(tree, classes, per_class, in_full, control)
+        outcome = None if words is None else self.outcome(taken, [] if goal.listing else words)
+        return TreeEstimate(steps, is_screened, classes, taken, thread_time() - started, outcome)
+
+    def cost(self, weight: int, control: Control) -> float:
+        return self.estimate(Goal(weight), control).seconds
+
+    def listing_cost(self, weight: int, control: Control) -> float:
+        goal = Goal(weight, listing=True, once=not self.settings.symmetries)
+        return self.estimate(goal, control).seconds
+
+    def level(self, goal: Goal, control: Control) -> Level:
+        estimate = self.estimate(goal, control)
+        if estimate.outcome is not None and not goal.listing:
+            return FinishedLevel(estimate.outcome)
+        pace = self.factory.node_nanoseconds
+        unit_steps = min(estimate.steps / tuning.UNITS_WANTED, tuning.LONGEST_UNIT / pace)
+        most = tuning.MOST_UNITS_OF_A_LISTING if goal.listing else tuning.MOST_UNITS
+        unit_steps = max(unit_steps, tuning.SHORTEST_UNIT / pace, estimate.steps / most)
+        cuts: list[Array] = []
+        if estimate.steps > 2 * unit_steps:
+            tree = self._tree_for(goal, estimate.is_screened)
+            sizes = estimate.subtree_sizes()
+            try:
+                patience = tuning.LONGEST_CUTTING if goal.listing else None
+                cuts = cut_tree(tree, sizes, unit_steps, Control(patience, control))
+            except Stopped:
+                control.check()
+                sizes[:2], sizes[2:] = math.inf, 0  # a unit for each pair of first moves
+                cuts = cut_tree(tree, sizes, 1, control)
+        return _ClusterLevel(self, goal, estimate.is_screened, cuts)
+
+    def outcome(self, steps: int, found: Sequence[Sequence[int]]) -> Outcome:
+        return Outcome(steps, [self.factory.word(moves) for moves in found])
+
+
+class _ClusterLevel(Level):
+    """A unit is the stretch of the depth-first order between two cuts, so none can be missed."""
+
+    is_portable = True
+
+    def __init__(
+        self, technique: Clusters, goal: Goal, is_screened: bool, cuts: list[Array]
+    ) -> None:
+        self.technique, self.goal, self.is_screened = technique, goal, is_screened
+        self.cuts = [None, *cuts, None]
+        self.units = len(cuts) + 1
+
+    def runner(self, sink: Sink | None = None) -> Runner:
+        factory = self.technique.factory
+        tree = factory.build(self.goal, self.is_screened)
+
+        def run(unit: int, control: Control) -> Outcome:
+            begin, end = self.cuts[unit : unit + 2]
+            if not self.goal.listing:
+                return self.technique.outcome(*tree.run(begin, end, control))
+            listed: list[Array] = []
+
+            def take(moves: Array) -> None:
+                if self.goal.once and factory.symmetries:
+                    list_images(factory, moves, sink or listed.extend, control)
+                else:
+                    (sink or listed.extend)(factory.words(moves))
+
+            batch = tuning.BATCH // max(factory.problem.checks.columns, 4 * self.goal.weight, 1)
+            return Outcome(tree.run(begin, end, control, take, batch)[0], listed)
+
+        return run
+
+    def plan(self) -> bytes:
+        cuts = [cut.tolist() for cut in self.cuts if cut is not None]
+        return repr([self.goal.weight, self.is_screened, cuts]).encode()

@@ -1,0 +1,147 @@
+"""What the planner and the scheduler ask of a technique."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from distverify._algebra import Array
+from distverify._base import tuning
+from distverify._base.control import Control
+from distverify._problem import Problem, Symmetry
+from distverify._reductions.contract import Reduction
+
+DEFAULT_MEMORY = 10**9
+
+
+class Settings(NamedTuple):
+    """Everything, besides the problem and the goal, on which a plan of work may depend."""
+
+    memory: int = DEFAULT_MEMORY  # bytes, for all threads together
+    without: frozenset[str] = frozenset()  # names of pruning rules to switch off
+    symmetries: tuple[Symmetry, ...] = ()  # verified generators
+
+
+class Goal(NamedTuple):
+    """What the units of a level must yield between them.
+
+    Without `listing`: some word that counts and has at most this weight, if one exists.
+    With it: every such word, in a fixed order but possibly more than once; where there is no
+    syndrome, one scalar multiple of one image under the symmetries stands for all. With `once`
+    as well, one multiple of each word comes exactly once. With `irreducible`, reducible words may
+    be left out.
+    """
+
+    weight: int
+    listing: bool = False
+    irreducible: bool = False
+    once: bool = False
+
+
+class Outcome(NamedTuple):
+    """A finished unit. `work` counts its steps, and is the same on every machine."""
+
+    work: int
+    words: Sequence[Array] = ()
+
+
+# Takes the words of a listing as they are found, as the rows of an array of up to some 256 kB.
+Sink = Callable[[Array], object]
+
+# Runs one unit. If the control stops it first, it raises through `control.check()`.
+Runner = Callable[[int, Control], Outcome]
+
+
+class Level(ABC):
+    """An exhaustive search for one goal, split into units that can run in any order.
+
+    The split depends only on the problem, the settings and the goal: never on the clock, the
+    thread count or the vector level. Units aim at 1 ms to 1 s each.
+    """
+
+    units: int
+    max_threads: int | None = None  # where more would break the memory limit
+    is_portable = False  # it pickles with its plan, so a worker need not plan it again
+
+    @abstractmethod
+    def runner(self, sink: Sink | None = None) -> Runner:
+        """A runner with its own scratch memory, for use by one thread at a time.
+
+        In a listing, the words go to the sink if there is one, and not into the outcomes.
+        """
+
+    def plan(self) -> bytes:
+        """Bytes that differ if the units mean something else; stored work is tied to them."""
+        return b""
+
+    def fingerprint(self) -> str:
+        from hashlib import sha256
+
+        return sha256(b"%d:" % self.units + self.plan()).hexdigest()
+
+
+class FinishedLevel(Level):
+    """A level whose one unit was run while it was being planned; never a listing."""
+
+    units = 1
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+    def runner(self, sink: Sink | None = None) -> Runner:
+        return lambda unit, control: self.outcome
+
+
+class Technique(ABC):
+    """An exact method. Its constructor is cheap, and raises UnsupportedError to refuse."""
+
+    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
+        self.problem = problem
+        self.settings = settings
+        self.word_met: Array | None = None  # one that counts, if `cost` came across it
+
+    @abstractmethod
+    def cost(self, weight: int, control: Control) -> float:
+        """Estimated seconds, on one thread, for the level of this weight; inf if out of reach."""
+
+    @abstractmethod
+    def level(self, goal: Goal, control: Control) -> Level:
+        """Plan the search, or raise UnsupportedError with the reason."""
+
+    def listing_cost(self, weight: int, control: Control) -> float:
+        """As `cost`, for a level that lists every word."""
+        return self.cost(weight, control)
+
+    def reach(self, weight: int, control: Control) -> int:
+        """The largest weight whose level costs no more than that of this one."""
+        return weight
+
+
+class Bid(NamedTuple):
+    """`auto` asks the likeliest winners first, and others only if much is at stake."""
+
+    place: int
+    price: float  # about the seconds that asking for a cost takes
+
+
+class Method(NamedTuple):
+    """All that the search knows of a technique. A class may be named, to load on first use."""
+
+    name: str
+    technique: Any = None  # a Technique, for an exact method
+    twin: Any = None  # of the technique or the hunter, in pure Python
+    bid: Callable[[Reduction, str], Bid | None] = lambda route, backend: None
+    forms: tuple[str, ...] = ()  # reductions that suit its kernels, wherever they fit
+    uses_symmetries: bool = False
+    lists: bool = True
+    settles_all_weights: bool = False  # one search finds a lightest word
+    longest_jump: int = tuning.NEAR_WEIGHTS  # beyond this, asking for a cost is too dear
+    sprinter: Any = None  # tries small problems before any planning
+    hunter: Any = None  # looks for light words, with no end and no proof
+    sampler: Any = None  # a Level of random trials, with a bound on the chance of a miss
+
+
+def is_sparse(route: Reduction) -> bool:
+    checks, most = route.problem.checks, tuning.SPARSE_CHECK_WEIGHT * route.problem.block
+    return route.is_model or len(checks.indices) <= most * checks.rows

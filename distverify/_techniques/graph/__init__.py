@@ -1,0 +1,20 @@
+"""The search for a shortest cycle, `graph`; docs/circuits.md proves it."""
+
+from distverify._problem import Problem
+from distverify._techniques.contract import Bid, Method
+
+
+def is_graphlike(problem: Problem) -> bool:
+    checks = problem.checks
+    return (
+        problem.block == 1
+        and len(checks.indices) <= 2 * checks.columns
+        and checks.transposed.row_weights.max(initial=0) <= 2
+    )
+
+
+GRAPH = Method(
+    "graph", "_techniques.graph.technique.ShortestCycle", "_reference.graph.search",
+    lambda route, backend: Bid(0, 0.0) if is_graphlike(route.problem) else None,
+    lists=False, settles_all_weights=True,
+)  # fmt: skip

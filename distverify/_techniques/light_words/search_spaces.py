@@ -1,0 +1,203 @@
+"""The forms of a problem in which a walk can look for light words, and the ways to walk there."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from distverify._algebra import Array, SparseMatrix
+from distverify._algebra.linear import null_space
+from distverify._base import tuning
+from distverify._base.control import Control
+from distverify._base.vector_levels import load_kernel
+from distverify._problem import Problem, Symmetry
+from distverify._reductions.pauli_expansion import binary_columns, contract_word, expand_to_binary
+from distverify._reductions.symmetries.orbits import orbit_labels
+from distverify._techniques.light_words.subgroups import merge_orbits, require_fixed
+from distverify._techniques.light_words.walk import Walk
+
+_binary_kernel = load_kernel("_techniques.light_words.binary_walk")
+_symbol_kernel = load_kernel("_techniques.light_words.symbol_walk")
+
+_MAX_TABLEAU_BITS = 1 << 26
+
+
+class Strategy(NamedTuple):
+    depth: int  # positions summed on each side of a match; 0 moves from word to word instead
+    temperature: float = 0.0
+    is_local: bool = False  # whether the pivots start as a ball of the Tanner graph
+    is_windowed: bool = False  # whether columns far from that ball are left out
+
+
+_POLISH = Strategy(0, 0.5, is_local=True, is_windowed=True)
+_ANNEAL = Strategy(0, 1.2)
+_DENSE_STRATEGIES: tuple[Strategy, ...] = (Strategy(1), Strategy(2), _ANNEAL)
+_SPARSE_STRATEGIES: tuple[Strategy, ...] = (
+    _ANNEAL._replace(is_local=True),
+    _POLISH,
+    _ANNEAL,
+    Strategy(1, is_local=True),
+    Strategy(2, is_local=True),
+)
+
+
+class Space(ABC):
+    """A problem whose words stand for some or all of the words of the hunter's problem."""
+
+    strategies: tuple[Strategy, ...]
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @property
+    def patience(self) -> int:
+        """The least work for which a walk should persist: a few times that of starting one."""
+        checks = self.problem.checks
+        return min(20_000 + 2 * checks.rows * checks.columns, 3_000_000)
+
+    @abstractmethod
+    def memory(self) -> int:
+        """The most bytes that one walk needs."""
+
+    @abstractmethod
+    def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk: ...
+
+    @abstractmethod
+    def fixed_by(self, symmetries: Sequence[Symmetry]) -> Space:
+        """The words that these symmetries of the hunter's problem leave unchanged."""
+
+    def lift(self, word: Array) -> Array:
+        """The word of the hunter's problem for which this one stands."""
+        return word
+
+
+class BinarySpace(Space):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        checks = problem.checks
+        is_dense = len(checks.indices) > tuning.DENSE_SHARE * checks.rows * checks.columns
+        self.strategies = _DENSE_STRATEGIES if is_dense else _SPARSE_STRATEGIES
+
+    def _capacity(self, is_windowed: bool) -> int:
+        most = 0 if is_windowed else _MAX_TABLEAU_BITS // (self.problem.checks.rows + 64)
+        return min(max(most, tuning.LOCAL_ROWS), self.problem.n)
+
+    def memory(self) -> int:
+        rows, columns = self.problem.checks.shape
+        return (rows // 8 + 64) * (rows + self._capacity(False)) + 32 * columns + (1 << 20)
+
+    def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk:
+        centre = np.array([seed % self.problem.n]) if strategy.is_local else None
+        return self._walk(strategy, patience, seed, centre)
+
+    def resume(self, word: Array, patience: int, seed: int) -> Walk:
+        """A walk around a word of the hunter's problem."""
+        return self._walk(_POLISH, patience, seed, self._columns_of(word))
+
+    def _columns_of(self, word: Array) -> Array:
+        return word.nonzero()[0]
+
+    def _walk(self, strategy: Strategy, patience: int, seed: int, centre: Array | None) -> Walk:
+        return _binary_kernel.BinaryWalk(
+            self.problem.checks,
+            self.problem.logicals,
+            seed,
+            patience,
+            strategy.depth,
+            strategy.temperature,
+            self._capacity(strategy.is_windowed),
+            centre,
+        )
+
+    def _permutation(self, symmetry: Symmetry) -> Array:
+        return symmetry.image
+
+    def fixed_by(self, symmetries: Sequence[Symmetry]) -> Space:
+        labels = orbit_labels(list(map(self._permutation, symmetries)), self.problem.n)
+        return _OrbitSpace(self, np.unique(labels, return_inverse=True)[1])
+
+
+class _OrbitSpace(BinarySpace):
+    def __init__(self, whole: BinarySpace, orbits: Array) -> None:
+        super().__init__(merge_orbits(whole.problem, orbits))
+        self._whole, self._orbits = whole, orbits
+
+    def lift(self, word: Array) -> Array:
+        return self._whole.lift(word[self._orbits])
+
+
+class PauliSpace(BinarySpace):
+    """Qubits, with a binary column for each of X, Z and Y."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(expand_to_binary(problem))
+        # Sums of rows are left to the symbol walk, whose information sets keep qubits whole.
+        self.strategies = tuple(strategy for strategy in self.strategies if strategy.depth == 0)
+
+    def _columns_of(self, word: Array) -> Array:
+        pairs = word.reshape(-1, 2)
+        qubits = np.flatnonzero(pairs.any(axis=1))
+        return binary_columns(qubits, pairs[qubits])
+
+    def _permutation(self, symmetry: Symmetry) -> Array:
+        qubits, parts = np.divmod(symmetry.image.reshape(-1, 2), 2)
+        return np.column_stack([3 * qubits + parts, 3 * qubits[:, 0] + 2]).ravel()
+
+    def lift(self, word: Array) -> Array:
+        return contract_word(word)
+
+
+class SymbolSpace(Space):
+    strategies = (Strategy(1), _ANNEAL, Strategy(2))
+    _basis: Array | None = None
+
+    def memory(self) -> int:
+        """A basis, its sparse form, and the walk's copy; the rank is not yet known."""
+        columns, logicals = self.problem.checks.columns, self.problem.logicals
+        return 4 * columns * (columns + (0 if logicals is None else logicals.rows)) + (1 << 20)
+
+    def _labelled_basis(self, control: Control) -> Array:
+        """The solutions (x, y) of checks @ x = 0 and logicals @ x + y = 0."""
+        checks, logicals, field = self.problem.checks, self.problem.logicals, self.problem.field
+        if logicals is not None:
+            # The spare label, always zero, keeps a problem with no logical from looking classical.
+            rows, count = np.arange(logicals.rows + 1), checks.columns
+            checks = SparseMatrix.from_entries(
+                np.concatenate([checks.entry_rows, checks.rows + np.r_[logicals.entry_rows, rows]]),
+                np.concatenate([checks.indices, logicals.indices, count + rows]),
+                np.concatenate([checks.values, logicals.values, np.ones(len(rows), np.uint8)]),
+                (checks.rows + len(rows), count + len(rows)),
+                field,
+            )
+        return null_space(checks, field, control).to_dense()
+
+    def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk:
+        if self._basis is None:
+            self._basis = self._labelled_basis(control)
+        problem = self.problem
+        return _symbol_kernel.SymbolWalk(
+            problem.checks,
+            self._basis,
+            problem.block,
+            problem.field,
+            seed,
+            patience,
+            strategy.depth,
+            strategy.temperature,
+        )
+
+    def fixed_by(self, symmetries: Sequence[Symmetry]) -> Space:
+        return SymbolSpace(require_fixed(self.problem, symmetries))
+
+
+def search_spaces(problem: Problem) -> list[Space]:
+    """The spaces that hold every word of the problem; the first is the most general."""
+    if problem.is_binary:
+        return [BinarySpace(problem)]
+    if problem.field.q == 2 and problem.block == 2:
+        is_small = problem.n <= tuning.MOST_QUBITS_AS_SYMBOLS
+        return [PauliSpace(problem), *([SymbolSpace(problem)] if is_small else [])]
+    return [SymbolSpace(problem)]

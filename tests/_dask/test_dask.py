@@ -1,0 +1,82 @@
+"""A real cluster on loopback."""
+
+import json
+import os
+import signal
+
+import pytest
+
+import distverify as dv
+from distverify._base import tuning
+from distverify._cli import main
+from distverify._dask import remote
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def client(cluster, monkeypatch):
+    monkeypatch.setattr(tuning, "WORTH_A_CLUSTER", 0.01)
+    with distributed.Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        yield client
+
+
+def test_workers_run_the_same_units(client, tmp_path):
+    code, path = dv.families.named("bb-360"), tmp_path / "certificate.json"
+    processes = client.run(os.getpid)
+    with distributed.get_task_stream(client) as stream:
+        assert dv.verify(code, 20, "ic", client=client, certificate=path)
+    assert sum("run_task" in str(task["key"]) for task in stream.data) > 3
+    assert dv.check(path, replay="all").lower == 20
+    assert dv.distance(dv.theory.random_linear_code(90, 40), "bz", client=client).exact
+    assert client.run(os.getpid) == processes, "a worker crashed, and its units were run again"
+
+
+def test_a_killed_worker_changes_nothing(client, cluster, tmp_path):
+    victims, path = [cluster.workers[0].pid], tmp_path / "certificate.json"
+
+    def kill_midway(progress):
+        if progress.weight == 22 and progress.fraction > 0.1 and victims:
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    code = dv.families.named("bb-756")
+    assert dv.verify(code, 24, "ic", client=client, progress=kill_midway, certificate=path)
+    assert not victims and dv.check(path, replay="all").lower == 24
+
+
+def test_the_command_line_takes_an_address(client, cluster, capsys):
+    assert main(["distance", "two-gross", "--scheduler", cluster.scheduler_address, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["distance"] == 18
+
+
+def test_a_worker_without_the_package_is_named(client, monkeypatch):
+    monkeypatch.setattr(remote, "__name__", "distverify_that_the_workers_lack")
+    with pytest.raises(dv.InputError, match=r"worker tcp://127.0.0.1:\d+ cannot import distverify"):
+        dv.distance(dv.families.steane(), client=client)
+
+
+def test_a_worker_that_plans_other_units_is_a_failure(client, cluster, monkeypatch, capsys):
+    monkeypatch.setattr(remote, "PLANNING_VERSION", 0)
+    assert (
+        main(["verify", "shor", "--at-least", "3", "--scheduler", cluster.scheduler_address]) == 4
+    )
+    assert "plans other units" in capsys.readouterr().err
+
+
+def test_a_scheduler_without_workers_is_reported(capsys, monkeypatch):
+    monkeypatch.setattr(tuning, "WORTH_A_CLUSTER", 0)
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as empty:
+        command = f"verify bb-756 --at-least 24 --timeout 2 --scheduler {empty.scheduler_address}"
+        assert main(command.split()) == 3
+    assert all("no workers" in text for text in capsys.readouterr())
