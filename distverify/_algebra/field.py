@@ -4,8 +4,6 @@ An element is an integer whose base-p digits are the coefficients of a polynomia
 own polynomial is written the same way: x^2 + x + 1 over GF(2) is 7.
 """
 
-from __future__ import annotations
-
 from functools import lru_cache
 from numbers import Integral
 from typing import Any

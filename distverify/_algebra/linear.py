@@ -1,7 +1,5 @@
 """Row reduction, rank and null spaces over GF(q)."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra.field import Array, Field

@@ -1,7 +1,5 @@
 """Pauli operators as rows with interleaved columns x0, z0, x1, z1, ..."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra.field import Array, Field

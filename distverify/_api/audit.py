@@ -1,7 +1,5 @@
 """`check`: what a certificate shows, and what it asks to be taken on trust."""
 
-from __future__ import annotations
-
 import math
 import random
 from contextlib import closing

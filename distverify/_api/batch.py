@@ -1,7 +1,5 @@
 """`batch`."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator

@@ -3,8 +3,6 @@
 docs/circuits.md holds the proofs.
 """
 
-from __future__ import annotations
-
 import heapq
 import math
 from collections.abc import Callable, Iterable

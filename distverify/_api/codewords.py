@@ -1,7 +1,5 @@
 """`codewords`."""
 
-from __future__ import annotations
-
 import math
 import threading
 from bisect import bisect_right

@@ -1,7 +1,5 @@
 """`decode` and `Decoder`."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """`distance` and `verify`."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """The Python side of the Cython interface."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 

@@ -1,7 +1,5 @@
 """`estimate`."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from dataclasses import asdict, dataclass

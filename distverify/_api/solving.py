@@ -1,7 +1,5 @@
 """Joins a search to what lies outside it, for `distance`, `verify` and `batch`."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -9,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from time import perf_counter
 
-from distverify._base import PathLike, tuning
+from distverify._base import PathLike, resolve, tuning
 from distverify._codes import Code, ErrorModel
 from distverify._search.options import Options
 from distverify._search.proof import Proof
@@ -37,6 +35,12 @@ def _search(code: Code, options: Options, observers: list[Observer]) -> Result:
     return search(code, options, observers)
 
 
+def _search_code(code: Code, options: Options, stores: list[Observer], certifies: bool) -> Result:
+    if isinstance(code, ErrorModel):
+        return resolve("_api.circuits.solve_model")(_search, code, options, stores, certifies)
+    return _search(code, options, stores)
+
+
 def solve(
     code: Code,
     options: Options,
@@ -48,18 +52,14 @@ def solve(
 
         check_workers(client)
         options = options._replace(remote=partial(run_remotely, client))
-    with ExitStack() as locks:
-        observers = []
-        if checkpoint is not None or certificate is not None:
-            from distverify._storage.store import open_stores
+    if checkpoint is None and certificate is None:
+        result = _search_code(code, options, [], False)
+    else:
+        from distverify._storage.store import open_stores
 
-            observers = open_stores(code, options, checkpoint, certificate, locks)
-        if isinstance(code, ErrorModel):
-            from distverify._api.circuits import solve_model
-
-            result = solve_model(_search, code, options, observers, certificate is not None)
-        else:
-            result = _search(code, options, observers)
+        with ExitStack() as locks:
+            stores = open_stores(code, options, checkpoint, certificate, locks)
+            result = _search_code(code, options, stores, certificate is not None)
     if result.stopped and client is not None and not client.nthreads():
         result = replace(result, message="the Dask scheduler has no workers")
     if result.stopped == "interrupted":

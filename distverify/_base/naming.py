@@ -1,12 +1,14 @@
 """Things by name: private ones that load on first use, and public ones."""
 
 import sys
+from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
 Class = TypeVar("Class", bound=type)
 
 
+@cache
 def resolve(target: Any) -> Any:
     """A string such as "_search.proof.Proof" is imported; anything else stands for itself."""
     if not isinstance(target, str):

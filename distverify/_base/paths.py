@@ -1,7 +1,5 @@
 """File names from a caller, and writing to them without destroying what they hold."""
 
-from __future__ import annotations
-
 import os
 import re
 import stat

@@ -4,7 +4,7 @@ A kernel's cost per step stands beside its cost model, and a limit on input in `
 """
 
 # Planning
-NEGLIGIBLE = 2e-3  # s: not worth threads, a jump, or asking another technique
+NEGLIGIBLE = 2e-3  # s: not worth threads, a hunt, a jump, or asking another technique
 WORTH_ASKING = 4  # times its price, at stake: asking then costs a quarter of a level at most
 PRICE_OF_ASKING = 2e-4  # s, at least: importing and building a technique
 PRICE_OF_DENSE_CLUSTERS = 2e-2  # s: sampling a tree with heavy checks, which seldom wins
@@ -18,13 +18,11 @@ QUICK_RANK = 0.05  # s: for ranks that the bracket does not need, which can outl
 LEAST_TIME_FOR_K = 2.0  # s, once the bracket is closed: users expect k
 
 # Upper bounds
-WORTH_HUNTING = 3e-4  # s: a shorter level is over before a walk has started
 HUNT_SHARE_FAR = 0.6  # of the proof's time: while the bracket is wide, the witness moves most
 HUNT_SHARE_NEAR = 0.1  # likewise: the witness is probably the lightest
 HUNT_SHARE_AT_THE_END = 0.02  # likewise: the last level would find a lighter one itself
 HUNT_SHARE_EARLY, EARLY_HUNT = 0.2, 0.03  # likewise, for so many s: the first moments pay best
 LONGEST_TURN = 0.05  # s: so that sectors alternate and progress shows
-TURNS_OF_A_RESTRICTION = 3  # for one of the whole problem: it is smaller, and usually enough
 PATIENCE_PER_POSITION, MOST_PATIENCE = 2e-3, 10.0  # s: an open-ended hunt waits at least this
 PATIENCE_FACTOR = 4  # times its best word's time: and this, as later words come ever slower
 HUNTING_MEMORY = 500 * 10**6  # bytes for all walks, beside `memory`

@@ -1,7 +1,5 @@
 """Checks of plain arguments, with errors that name the argument, the requirement and the value."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any

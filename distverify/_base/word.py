@@ -1,7 +1,5 @@
 """A word as users see it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

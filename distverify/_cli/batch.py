@@ -1,7 +1,5 @@
 """The `batch` command."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections import Counter

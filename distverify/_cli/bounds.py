@@ -1,7 +1,5 @@
 """The `distance` and `verify` commands."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """The `check` command."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from typing import Any

@@ -1,7 +1,5 @@
 """The `exponents` command: the paper's theory as tables, JSON and figures."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Finds a command by name, importing only that one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module

@@ -1,7 +1,5 @@
 """The command line's side of reading a code."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The `codewords` and `decode` commands."""
 
-from __future__ import annotations
-
 import json
 import re
 import sys

@@ -1,7 +1,5 @@
 """What several commands print."""
 
-from __future__ import annotations
-
 import json
 import sys
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """What all codes have in common."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from typing import Any, ClassVar
 

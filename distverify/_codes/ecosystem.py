@@ -1,7 +1,5 @@
 """Other packages' objects as codes, told by their attributes so that nothing is imported."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from distverify._base import InputError

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from distverify._algebra import Array, SparseMatrix, get_field
 from distverify._base import InputError, public, whole_number
@@ -13,8 +13,9 @@ from distverify._base.control import Control
 from distverify._codes import stim_models
 from distverify._codes.base import Code
 from distverify._codes.matrices import as_matrix_pair
-from distverify._codes.stim_circuits import read_circuit
-from distverify._codes.stim_faults import Channels, ErrorLocation, FaultFinder
+
+if TYPE_CHECKING:
+    from distverify._codes.stim_faults import Channels, ErrorLocation
 
 
 @public
@@ -58,6 +59,8 @@ class ErrorModel(Code):
         stim_models.require_stim()
         if not is_circuit:
             return cls(*stim_models.model_matrices(circuit_or_model))
+        from distverify._codes.stim_circuits import read_circuit
+
         h, observables, channels = read_circuit(circuit_or_model)
         model = cls(h, observables)
         model._channels = channels
@@ -82,6 +85,8 @@ class ErrorModel(Code):
         errors = [
             whole_number("an error of the support", error, 0, self.n - 1) for error in support
         ]
+        from distverify._codes.stim_faults import FaultFinder
+
         return FaultFinder(self._channels, self._h, self._observables).locate(errors)
 
     @property
@@ -99,6 +104,8 @@ class ErrorModel(Code):
         return type(self), (self._h, self._observables), {"channels": channels}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        from distverify._codes.stim_faults import Channels
+
         if state.get("channels"):
             self._channels = Channels(**state["channels"])
         elif state.get("_circuit") is not None:

@@ -1,7 +1,5 @@
 """Sets of a model's errors, for the search among faults that can happen together."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from itertools import combinations
 

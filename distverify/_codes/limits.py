@@ -1,7 +1,5 @@
 """Limits on files and arguments that ask for far more than they hold, checked before allocating."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from distverify._base import InputError, whole_number

@@ -1,7 +1,5 @@
 """The one place where a caller's matrix is validated and converted."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Pauli strings for qubits. Signs and phases do not change a distance, so they are dropped."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """CSS, stabilizer and subsystem codes."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """From a Stim circuit to a model that holds every one of its faults, within the limits."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The faults of a Stim circuit behind the errors of its model."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass

@@ -4,8 +4,6 @@ Stim does all the parsing. We scan only the canonical text that it prints, as a 
 each error would cost more than a whole proof.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple

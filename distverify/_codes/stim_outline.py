@@ -1,7 +1,5 @@
 """A Stim circuit's instructions as a flat list: its size, its noise, and variants of it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple

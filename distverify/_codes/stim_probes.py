@@ -4,8 +4,6 @@ Stim's analysis can take quadratic time and memory, and cannot be stopped. Nothi
 bound: it only decides whether a circuit is refused, and with what words.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

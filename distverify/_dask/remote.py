@@ -1,7 +1,5 @@
 """Runs the units of a level on the workers of a Dask cluster."""
 
-from __future__ import annotations
-
 import asyncio
 import pickle
 import pkgutil

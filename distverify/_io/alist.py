@@ -1,7 +1,5 @@
 """MacKay's alist: the rows of each column, then the columns of each row, counted from 1."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """From a reading to a code."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

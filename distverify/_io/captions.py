@@ -4,8 +4,6 @@ A phrase is firm where it is the subject of its clause, as in "Generator matrix 
 After a word such as "from" or "not" it is about something else.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from typing import Any

@@ -3,8 +3,6 @@
 Each reader only collects claims. They are used, refused or noted in one way for all formats.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum

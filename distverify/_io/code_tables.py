@@ -1,7 +1,5 @@
 """Tables of many codes: a line "n,k,d", then rows of digits. The claimed d is never read."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass

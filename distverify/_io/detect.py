@@ -1,7 +1,5 @@
 """Tell a text's format from its content."""
 
-from __future__ import annotations
-
 import re
 from itertools import islice
 

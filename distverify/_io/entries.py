@@ -1,7 +1,5 @@
 """From a file's numbers to a matrix over a field, with errors that name the place."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

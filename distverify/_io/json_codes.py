@@ -1,7 +1,5 @@
 """The qLDPC leaderboard's JSON, and objects of named dense matrices. A distance is never read."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterator

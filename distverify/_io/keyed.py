@@ -1,7 +1,5 @@
 """Containers whose keys say what their members are: .npz archives and JSON objects."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace

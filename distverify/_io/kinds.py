@@ -1,7 +1,5 @@
 """The kind of code that a file's claims make, where the caller has not said."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

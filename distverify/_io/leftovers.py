@@ -1,7 +1,5 @@
 """Hold the finished code against a file's claims: each agrees, is refused, or becomes a note."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Read codes from files."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """Matrix Market, and QDistRnd's extension of it to finite fields (MTXE)."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import replace

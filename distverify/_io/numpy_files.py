@@ -4,8 +4,6 @@ Each header is checked before its data is read, and dense arrays pass through in
 follows the non-zeros.
 """
 
-from __future__ import annotations
-
 import io
 import math
 import warnings

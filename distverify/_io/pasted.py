@@ -1,7 +1,5 @@
 """Rows out of a pasted Python, NumPy, galois, Sage, GAP, Mathematica or MATLAB matrix."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Files of Pauli strings: one on each line, or a pasted list."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Dense matrices as people type, paste and export them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Title lines above the data. Nothing that could be a damaged first row counts as one."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from itertools import islice

@@ -3,8 +3,6 @@
 -1 is a zero block. In the block of a shift s, row r has its one in column (r + s) mod lift.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a format's reader hands back."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from distverify._algebra import Array, Field, SparseMatrix

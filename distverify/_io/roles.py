@@ -4,8 +4,6 @@ The roles are "check", "generator", "stabilizer", "gauge", "x", "z", "x gauge", 
 "logicals" (or observables), and "operators" (the logicals of one type).
 """
 
-from __future__ import annotations
-
 import re
 
 WORD = (

@@ -1,7 +1,5 @@
 """Write codes to files."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Callable, Iterable

@@ -1,7 +1,5 @@
 """The titles and comments of a text, and the blocks of rows that they head."""
 
-from __future__ import annotations
-
 import re
 from bisect import bisect_right
 from collections.abc import Iterator

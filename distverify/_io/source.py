@@ -1,7 +1,5 @@
 """The one place where a file's bytes are fetched, decompressed and decoded."""
 
-from __future__ import annotations
-
 import codecs
 import io
 import os

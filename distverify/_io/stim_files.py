@@ -1,7 +1,5 @@
 """Stim's circuits and detector error models, through Stim's own parser."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from typing import Any

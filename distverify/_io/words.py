@@ -1,7 +1,5 @@
 """Words as lines of text, for people and for other programs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 

@@ -1,7 +1,5 @@
 """Converts between the package's arrays and the plain Python of the reference."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra import Array, Field

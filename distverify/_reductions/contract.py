@@ -6,8 +6,6 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
-
 from distverify._algebra import Array
 from distverify._base.control import Control
 from distverify._problem import Problem
@@ -78,6 +76,6 @@ class Whole(Reduction):
     def back(self, word: Array) -> Array:
         if self.half is None:
             return word
-        pauli = np.zeros((*word.shape[:-1], 2 * word.shape[-1]), np.uint8)
-        pauli[..., self.half :: 2] = word
+        pauli = word.repeat(2, axis=-1)
+        pauli[..., 1 - self.half :: 2] = 0
         return pauli

@@ -4,8 +4,6 @@ A lightest word uses at most one of a qubit's three columns, as any two add up t
 both problems have the same distance, and the symmetries of the binary one include local Cliffords.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix, symplectic

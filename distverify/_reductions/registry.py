@@ -1,7 +1,5 @@
 """The reductions by name. `auto` tries each on every route, once enough work is at stake."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """An error model with its light trivial words, which the cluster search prunes by."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Field arithmetic and linear algebra on sparse vectors, written as {column: non-zero value}."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 Vector = dict[int, int]

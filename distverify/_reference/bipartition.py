@@ -1,7 +1,5 @@
 """Matching bipartition (MB) and punctured bipartition (PB), as in the paper."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """The Brouwer-Zimmermann technique (BZ), in its textbook form."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from distverify._reference.algebra import Vector

@@ -1,7 +1,5 @@
 """The irreducible-cluster technique (section V of the paper), with rules 1 and 3 alone."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from distverify._reference.algebra import Vector

@@ -1,7 +1,5 @@
 """The covering set technique (CS), as in the paper."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import product
 from math import comb, log

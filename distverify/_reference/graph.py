@@ -1,7 +1,5 @@
 """The shortest cycle that counts, where each column has at most two checks."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Iterator
 

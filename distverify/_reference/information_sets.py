@@ -5,8 +5,6 @@ checks of those mu pivots define a punctured [k + mu, k] code. Its light words a
 the syndromes of two halves, and each is then encoded to a solution of all the checks.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, product

@@ -1,7 +1,5 @@
 """The problem in plain Python, and the definition of a word that counts."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple

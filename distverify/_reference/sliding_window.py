@@ -1,7 +1,5 @@
 """The sliding window technique (SW), as in the paper."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from distverify._reference.algebra import Vector

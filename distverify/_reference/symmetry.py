@@ -1,7 +1,5 @@
 """Verifies a symmetry from its definition."""
 
-from __future__ import annotations
-
 from distverify._reference.algebra import Field, Vector, remainder, row_reduce
 from distverify._reference.problem import Problem
 

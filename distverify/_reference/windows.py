@@ -1,7 +1,5 @@
 """What the generic techniques share: light vectors, and completing them by erasure correction."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 

@@ -1,7 +1,5 @@
 """Checks of a witness that take no kernel's word for anything."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 

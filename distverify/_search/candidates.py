@@ -1,7 +1,5 @@
 """One technique on one route, and the levels that it plans."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from distverify._algebra import Array

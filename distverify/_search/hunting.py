@@ -1,7 +1,5 @@
 """Shares time for upper bounds among sectors and threads."""
 
-from __future__ import annotations
-
 from contextlib import closing
 from functools import partial
 from itertools import count
@@ -59,8 +57,7 @@ class Hunt:
                 if all(link.always_lifts for link in route.chain) and (
                     hunter := self._hunter(part, route, seconds)
                 ):
-                    turns = 1 if route.proves else tuning.TURNS_OF_A_RESTRICTION
-                    grounds += [(part, route, hunter)] * turns
+                    grounds.append((part, route, hunter))
         return grounds
 
     def is_possible(self) -> bool:

@@ -1,7 +1,5 @@
 """Runs the level that the prover has chosen, and enters what it shows in the proof."""
 
-from __future__ import annotations
-
 import math
 from contextlib import closing
 from time import perf_counter

@@ -1,7 +1,5 @@
 """Every word of a problem up to a weight, for `codewords` and `decode`."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress

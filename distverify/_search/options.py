@@ -1,7 +1,5 @@
 """The validated arguments of a search."""
 
-from __future__ import annotations
-
 import os
 import re
 import threading

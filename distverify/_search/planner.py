@@ -5,8 +5,6 @@ reduction. Each is paid only when the best offer so far is well above it; that k
 quick.
 """
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 from time import perf_counter

@@ -1,7 +1,5 @@
 """Closes the bracket: exhaustive levels from below, and for `auto`, a hunt from above."""
 
-from __future__ import annotations
-
 import math
 from time import perf_counter
 
@@ -112,7 +110,7 @@ class Prover:
     def _hunt_before(self, part: SectorProof, choice: Choice) -> bool:
         """Give upper bounds their share of the time; true if the plan must be made anew."""
         run, proof = self.run, self.run.proof
-        if self.hunt is None or choice.cost < tuning.WORTH_HUNTING:
+        if self.hunt is None or choice.cost < tuning.NEGLIGIBLE:
             return False
         share = _hunt_share(run.limit(part) - part.weights.above(choice.weight))
         wall_cost = choice.cost / run.options.thread_count()
@@ -125,7 +123,7 @@ class Prover:
         if not run.keeps_units and not self._fits(choice.cost / 2):
             seconds = math.inf
         elif proof.upper == math.inf:
-            seconds = max(seconds, tuning.WORTH_HUNTING)
+            seconds = max(seconds, tuning.NEGLIGIBLE)
         elif run.keeps_units:
             seconds = min(seconds, share * run.control.seconds_left())
         return seconds > 0 and self.hunt.for_seconds(seconds)

@@ -1,7 +1,5 @@
 """Runs a method that gives upper bounds only: a hunter, or a sampler with its confidence."""
 
-from __future__ import annotations
-
 import math
 from contextlib import closing
 from time import perf_counter

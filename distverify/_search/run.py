@@ -1,7 +1,5 @@
 """What the steps of one search share: its proof, its limits, and who is watching."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

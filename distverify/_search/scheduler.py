@@ -1,7 +1,5 @@
 """Runs the units of a level on threads, which live only as long as the run."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable, Generator, Iterable
 from queue import Empty, SimpleQueue

@@ -1,7 +1,5 @@
 """One search from start to end."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -34,7 +32,8 @@ def search(code: Code, options: Options, observers: Sequence[Observer] = ()) -> 
             observer.save(proof)
         _compute_k(code, tuning.QUICK_RANK, control)
         # A sprint has no units, so it leaves nothing to store.
-        if any(each.keeps_units for each in observers) or not sprint(proof, options, control):
+        is_stored = observers and any(each.keeps_units for each in observers)
+        if is_stored or not sprint(proof, options, control):
             _search(run := Run(proof, options, control, started, observers))
             _compute_k(code, max(tuning.LEAST_TIME_FOR_K, perf_counter() - started), control)
         _notice_if_nothing_exists(proof, control)

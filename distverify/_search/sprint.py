@@ -1,7 +1,5 @@
 """The opening move of `auto`: a technique may try to settle a small code without planning."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -18,7 +16,7 @@ def sprint(proof: Proof, options: Options, control: Control) -> bool:
     if is_plain and options.method == "auto" and options.timeout != 0:
         for name, method in METHODS.items():
             kind = method.sprinter and resolve(method.sprinter)
-            if kind and all(kind.suits(part.sector.exact) for part in proof.parts):
+            if kind and all(map(kind.suits, [part.sector.exact for part in proof.parts])):
                 return _settle(name, kind(control), proof, options)
     return False
 
@@ -28,16 +26,14 @@ def _settle(method: str, sprinter: Any, proof: Proof, options: Options) -> bool:
     for part in proof.parts:
         route = part.sector.exact
         if part.twin is None:
-            for attempt in sprinter.attempts(route.problem, limit, bool(options.at_least)):
-                part.weights, cleared, word = attempt
-                if cleared:
-                    part.finished = LevelRecord(route, method, "fast", cleared, options.settings)
-                if word is not None:
-                    proof.offer(part, route.lift_exactly(word), method)
-                if word is not None or part.lower >= limit:
-                    break
-            else:
-                is_answered = False
+            part.weights, cleared, word = sprinter.settle(
+                route.problem, limit, bool(options.at_least)
+            )
+            if cleared:
+                part.finished = LevelRecord(route, method, "fast", cleared, options.settings)
+            if word is not None:
+                proof.offer(part, route.lift_exactly(word), method)
+            is_answered &= word is not None or part.lower >= limit
         if part.witness is not None:
             limit = part.upper
             if options.at_least or limit <= (options.target or 0):

@@ -1,7 +1,5 @@
 """The words of a level as they are found, in a fixed order and in bounded memory."""
 
-from __future__ import annotations
-
 import sys
 import threading
 from collections import deque

@@ -1,7 +1,5 @@
 """Spares the search of one CSS sector, where a symmetry swaps the two."""
 
-from __future__ import annotations
-
 from distverify._reductions.symmetries.finding import find_equivalence, symmetry_price
 from distverify._search.run import Run
 

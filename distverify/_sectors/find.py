@@ -1,7 +1,5 @@
 """The sectors of any kind of code."""
 
-from __future__ import annotations
-
 from distverify._base import InputError
 from distverify._base.control import Control
 from distverify._codes import ClassicalCode, Code, ErrorModel, QuantumCode

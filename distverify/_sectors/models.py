@@ -1,7 +1,5 @@
 """The sectors of an error model; docs/circuits.md says why their relaxations are sound."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

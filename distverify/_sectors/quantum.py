@@ -1,7 +1,5 @@
 """The sectors of a quantum code: X and Z if it has generators of those types, and otherwise one."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra import Field, SparseMatrix, linear, symplectic

@@ -1,7 +1,5 @@
 """A code's distance is the least of those of its sectors, each reached by one route or more."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The check that every witness must pass."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Between code words and the `Word` that users see."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
 

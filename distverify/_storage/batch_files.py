@@ -1,7 +1,5 @@
 """Batch results as JSON Lines or CSV: appended a row at a time, and read back to resume."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json

@@ -1,7 +1,5 @@
 """Versioned JSON documents, written atomically and read with suspicion."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections.abc import Iterator

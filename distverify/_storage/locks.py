@@ -1,7 +1,5 @@
 """Keeps two runs from writing one file. The system frees the lock of a run that is killed."""
 
-from __future__ import annotations
-
 import errno
 import os
 import sys

@@ -1,7 +1,5 @@
 """The checkpoint and the certificate of one search, as its observers."""
 
-from __future__ import annotations
-
 import math
 from contextlib import ExitStack
 from time import perf_counter

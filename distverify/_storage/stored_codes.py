@@ -1,7 +1,5 @@
 """A code's hash, and its matrices inside a certificate."""
 
-from __future__ import annotations
-
 from hashlib import sha256
 
 import numpy as np

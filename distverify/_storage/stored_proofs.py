@@ -1,7 +1,5 @@
 """A proof as JSON, and back. Reading checks each witness and symmetry with the reference."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

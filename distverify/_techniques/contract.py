@@ -1,7 +1,5 @@
 """What the planner and the scheduler ask of a technique."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple

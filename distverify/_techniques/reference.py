@@ -1,7 +1,5 @@
 """Runs a search of the pure-Python reference as a technique with one unit a level."""
 
-from __future__ import annotations
-
 from functools import partial
 from itertools import islice
 from math import comb

@@ -1,7 +1,5 @@
 """The methods by name."""
 
-from __future__ import annotations
-
 from distverify._base import resolve
 from distverify._base.control import Control
 from distverify._problem import Problem

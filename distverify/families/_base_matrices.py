@@ -1,7 +1,5 @@
 """Base matrices of circulants from a caller's lists, and their lifts within the size limit."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Classical linear codes."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """GF(q^m) as vectors over GF(q), for the roots of cyclic codes."""
 
-from __future__ import annotations
-
 from itertools import product
 
 import numpy as np

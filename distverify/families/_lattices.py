@@ -1,7 +1,5 @@
 """Quantum codes on two-dimensional lattices."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra import Array, Field, SparseMatrix, get_field

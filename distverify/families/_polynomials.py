@@ -1,7 +1,5 @@
 """Polynomials modulo x^l - 1 and y^m - 1, from text or from exponents."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """CSS codes made from two matrices or two polynomials."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

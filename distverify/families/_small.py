@@ -1,7 +1,5 @@
 """The first quantum codes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra import get_field

@@ -1,7 +1,5 @@
 """Arguments that may be numbers or arrays, and results of the same form."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

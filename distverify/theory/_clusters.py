@@ -1,7 +1,5 @@
 """How many runs the irreducible-cluster search makes."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from functools import cache

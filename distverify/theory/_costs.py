@@ -1,7 +1,5 @@
 """The complexity exponent of each technique."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Regular and irregular LDPC ensembles over GF(q)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Entropy and the Gilbert-Varshamov bounds."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The paper's two figures."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from pathlib import Path
 from typing import Any

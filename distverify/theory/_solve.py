@@ -1,7 +1,5 @@
 """Roots and maxima of functions that take arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The average weight spectrum of an LDPC ensemble, as a curve. docs/theory.md derives it."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Finds symmetries of a problem in its Tanner graph, and verifies each by linear algebra."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 

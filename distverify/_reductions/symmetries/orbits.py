@@ -1,7 +1,5 @@
 """The orbits of a group of symmetries, from its generators."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

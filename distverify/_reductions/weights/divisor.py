@@ -1,7 +1,5 @@
 """Numbers that divide the weight of every word, so that other weights need no search."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra import Array

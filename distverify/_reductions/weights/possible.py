@@ -1,7 +1,5 @@
 """Whether a problem has words at all, and the weights that they can have."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from distverify._algebra import SparseMatrix

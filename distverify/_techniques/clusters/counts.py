@@ -1,7 +1,5 @@
 """The quantities of the paper's section V, counted by the kernel, to hold against the theory."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from distverify._algebra import Field, SparseMatrix

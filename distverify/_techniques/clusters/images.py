@@ -1,7 +1,5 @@
 """From the words that contain a root to all their images, each once; see docs/clusters.md."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -4,10 +4,6 @@ Most such codes are settled in less time than it takes to compare techniques. Th
 after a few milliseconds' worth of steps.
 """
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-
 import numpy as np
 
 from distverify._algebra import Array
@@ -40,28 +36,32 @@ class Sprinter:
         is_small = max(checks.shape) <= tuning.SPRINT_SIDE
         return route.problem.is_binary and not route.is_model and is_sparse and is_small
 
-    def attempts(
+    def settle(
         self, problem: Problem, limit: float, is_a_claim: bool
-    ) -> Iterator[tuple[Weights, int, Array | None]]:
+    ) -> tuple[Weights, int, Array | None]:
         """Below the limit: the possible weights, the last with no word or 0, and a word or None."""
         weights, cleared = EVEN if has_odd_columns(problem.checks) else ANY, 0
         last = weights.below(int(min(limit, _GOAL.weight + 1, problem.n + 1)))
-        for roots, next_in_orbit, steps in self._starts(problem):
+        # The two sectors of a CSS code have one Tanner graph, and so one group.
+        has_group = self._group is not None and self._group[0].checks is problem.trivial
+        for is_plain in (False,) if has_group else (True, False):
+            if is_plain:
+                roots = next_in_orbit = np.arange(problem.n, dtype=np.int32)
+            else:
+                if self._group is None or not has_group:
+                    self._group = problem, graph_permutations(problem, self.control)
+                roots, next_in_orbit = roots_and_orbits(problem, self._group[1])
             tree = _bitsets.BitsetTree(problem, _GOAL, (), roots, next_in_orbit, None, None)
             # Any word below the limit refutes a claim.
             first = max(last, 1) if is_a_claim and limit <= _GOAL.weight else weights.above(cleared)
+            steps = tuning.SPRINT_STEPS_WITHOUT_SYMMETRY if is_plain else tuning.SPRINT_STEPS
             reached, moves = tree.deepen(
                 first, weights.step, last, steps, tuning.SPRINT_GROWTH, self.control
             )
-            word, cleared = None, max(cleared, reached)
+            cleared = reached or cleared
             if moves is not None:
                 (word := np.zeros(problem.n, np.uint8))[moves] = 1
-            yield weights, reached, word
-
-    def _starts(self, problem: Problem) -> Iterator[tuple[Array, Array, int]]:
-        # The two sectors of a CSS code have one Tanner graph, and so one group.
-        if self._group is None or self._group[0].checks is not problem.trivial:
-            points = np.arange(problem.n, dtype=np.int32)
-            yield points, points, tuning.SPRINT_STEPS_WITHOUT_SYMMETRY
-            self._group = problem, graph_permutations(problem, self.control)
-        yield *roots_and_orbits(problem, self._group[1]), tuning.SPRINT_STEPS
+                return weights, cleared, word
+            if weights.above(cleared) >= min(limit, problem.n + 1):
+                break
+        return weights, cleared, None

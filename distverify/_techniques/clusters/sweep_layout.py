@@ -1,7 +1,5 @@
 """The order in which the dual bound sweeps over the checks."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Irreducible clusters: grow a support from one position, an unsatisfied check at a time."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from time import thread_time

@@ -1,7 +1,5 @@
 """Chooses and builds the kernel that holds a problem's tree of clusters."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any

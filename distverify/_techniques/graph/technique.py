@@ -1,7 +1,5 @@
 """The exact polynomial search, for problems whose columns have at most two checks."""
 
-from __future__ import annotations
-
 from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._problem import Problem

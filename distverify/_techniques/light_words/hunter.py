@@ -3,8 +3,6 @@
 Nothing here bears on a lower bound.
 """
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Random small subgroups of a symmetry group, and the problems of the words that they fix."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from math import lcm

@@ -1,7 +1,5 @@
 """Matching bipartition (MB) and punctured bipartition (PB)."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Iterable
 from itertools import accumulate

@@ -1,7 +1,5 @@
 """The Brouwer-Zimmermann technique (BZ)."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The level of BZ and SW: re-encode every light vector on each of some information sets."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Iterable
 from functools import cached_property

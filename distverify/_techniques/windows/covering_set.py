@@ -1,7 +1,5 @@
 """The covering set technique (CS): random windows, one of which probably holds the word."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from hashlib import blake2b
 from math import ceil, comb, exp, log, log1p

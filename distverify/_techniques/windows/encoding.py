@@ -1,7 +1,5 @@
 """Words as linear functions of some of their symbols: the form that the dense kernels take."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from math import comb
 from typing import NamedTuple

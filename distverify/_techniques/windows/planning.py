@@ -5,8 +5,6 @@ each of its positions counts once for each window that covers it. So if the radi
 more than the W largest coverages, no word of weight at most W escapes.
 """
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from hashlib import blake2b
