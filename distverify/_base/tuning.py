@@ -45,11 +45,21 @@ SPRINT_STEPS = 6000  # nodes: about the price of planning a level
 SPRINT_GROWTH = 3  # a level takes at least about this many times the steps of the last
 
 # Symmetries and trivial words
-MOST_ERROR_PAIRS = 4_000_000  # on shared detectors: trying more outlasts what dominance saves
+TRIVIAL_WORD_STEPS = 30_000_000  # some 0.1 s: a longer search outlasts what dominance saves
+TRIVIAL_WORDS_PER_ERROR = 16  # each node of a search visits those of its column
 MOST_GRAPH_EDGES = 3_000_000  # a larger graph takes too much memory
 SYMMETRY_STEPS = 3_000_000  # some 10 ms, as any subgroup is sound
 SYMMETRY_STEPS_PER_EDGE = 150  # more, for a few dozen refinements of a large graph
 MOST_GENERATORS = 48  # each is verified by a rank
+
+# Rounds
+PRICE_OF_ROUNDS = 1e-6  # s for each entry: finding them, and a first look at what they give
+LEAST_LIKENESS = 0.75  # of two detectors' neighbours: a check and its next copy share nearly all
+WINDOWS_OF_ROUNDS = 2, 3  # layers of detectors: the errors of one round, and of two
+LIFTING_GROWTH = 25  # times the lifts of the weight before: the words grow about twentyfold
+LONGEST_LIFTING_JUMP = 2  # weights: each one more makes that guess less sure
+LONGEST_PROBE = 0.2  # s: lighter levels are run to see what their lifts cost
+MOST_CLIMBED = 1 << 20  # words above one batch, for each thread: some 70 MB
 
 # Clusters. Plans depend on these, so a change needs a new PLANNING_VERSION.
 MOST_BITSET_COLUMNS = 2048  # bit vectors beat lists up to about here

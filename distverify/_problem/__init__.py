@@ -20,6 +20,7 @@ class Problem:
     With a syndrome (even a zero one) every solution counts. Without one, the right side is zero,
     and x counts if `logicals @ x != 0`, or, where there are no logicals, if x != 0.
     `trivial` lists some solutions that do not count, such as stabilizers; it may be incomplete.
+    If there are `anchors`, some lightest word meets one of those positions.
     """
 
     field: Field
@@ -28,6 +29,7 @@ class Problem:
     trivial: SparseMatrix | None = None
     block: int = 1
     syndrome: Array | None = None
+    anchors: Array | None = None
 
     @property
     def n(self) -> int:

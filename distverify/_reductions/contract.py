@@ -8,10 +8,10 @@ from typing import Any
 
 from distverify._algebra import Array
 from distverify._base.control import Control
-from distverify._problem import Problem
+from distverify._problem import Problem, Symmetry
 
-# From words of a reduction, as rows, to a word of its source of at most a weight, or None.
-Lifter = Callable[[Array, int, Control], Array | None]
+# From a batch of words of a reduction, as rows, to a word of its source or None. For one thread.
+Lifter = Callable[[Array, Control], Array | None]
 
 
 class Reduction:
@@ -26,15 +26,14 @@ class Reduction:
     always_lifts = True  # each of its words stands for one of the source that is no heavier
     keeps_columns = False  # it has the source's words, and so the source's symmetries
     is_model = False  # many errors act alike, so heavy checks do not make it dense
-    # Closes the gap of one that does not always lift. Given the words of a listing up to a weight,
-    # a batch at a time, it finds a word of the source within that weight if there is one.
-    lifter: Lifter | None = None
+    closes_gap = False  # it has a `lifter`
     problem: Problem
 
     def __init__(self, source: Reduction | None, hints: Any = None, control: Any = None) -> None:
         self.source, self.hints = source, hints  # plain JSON values
         self.is_model = self.is_model or (source is not None and source.is_model)
         self.forms: dict[str, Reduction] = {}  # of this one, for techniques
+        self.findings: dict[str, Any] = {}  # what several kinds would each look for in it
 
     @classmethod
     def price(cls, source: Reduction) -> float:
@@ -49,6 +48,13 @@ class Reduction:
     def back(self, word: Array) -> Array | None:
         """The word of the source that this one stands for, if there is one."""
         return word
+
+    def lifter(self, weight: int, symmetries: tuple[Symmetry, ...]) -> Lifter:
+        """If the source has a word within the weight, it finds one above some batch of the seeds.
+
+        `Goal` says what seeds are. It may raise UnsupportedError, if the words are too many.
+        """
+        raise NotImplementedError
 
     @property
     def chain(self) -> list[Reduction]:

@@ -10,7 +10,10 @@ from distverify._reductions.contract import Reduction
 # Stored proofs hold these names.
 REDUCTIONS: dict[str, Any] = {
     "expanded": "_reductions.pauli_expansion.PauliExpansion",
-    "trivial": "_reductions.trivial_words.TrivialWords",
+    "trivial": "_reductions.trivial_words.reduction.TrivialWords",
+    "summed": "_reductions.rounds.summed.SummedRounds",
+    "window": "_reductions.rounds.window.WindowOfRounds",
+    "repeated": "_reductions.rounds.repetition.RepeatedRounds",
 }
 
 

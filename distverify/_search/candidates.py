@@ -1,49 +1,19 @@
 """One technique on one route, and the levels that it plans."""
 
+import math
+from contextlib import suppress
+from time import perf_counter
 from typing import NamedTuple
 
-from distverify._algebra import Array
-from distverify._base import UnsupportedError
+from distverify._base import Stopped, UnsupportedError, tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
-from distverify._reductions.contract import Lifter, Reduction
+from distverify._reductions.contract import Reduction
 from distverify._reductions.registry import in_form
+from distverify._search.lifting import LiftingLevel
 from distverify._search.options import Options
-from distverify._techniques.contract import Goal, Level, Outcome, Runner, Settings, Sink, Technique
+from distverify._techniques.contract import Goal, Level, Settings, Technique
 from distverify._techniques.registry import METHODS, build_technique
-
-
-class _Lifted(Exception):
-    """Ends a listing, with the word that has lifted."""
-
-
-class _LiftingLevel(Level):
-    """Lists the words of a reduction, and yields only a word of its source."""
-
-    def __init__(self, listing: Level, lifter: Lifter, weight: int) -> None:
-        self.listing, self.lifter, self.weight = listing, lifter, weight
-        self.units, self.max_threads = listing.units, listing.max_threads
-        self.is_portable = listing.is_portable
-
-    def plan(self) -> bytes:
-        return self.listing.plan()
-
-    def runner(self, sink: Sink | None = None) -> Runner:
-        controls: list[Control] = []
-
-        def take(words: Array) -> None:
-            if (word := self.lifter(words, self.weight, controls[0])) is not None:
-                raise _Lifted(word)
-
-        def run(unit: int, control: Control) -> Outcome:
-            controls[:] = [control]
-            try:
-                return list_unit(unit, control)
-            except _Lifted as lifted:
-                return Outcome(0, lifted.args)
-
-        list_unit = self.listing.runner(take)
-        return run
 
 
 class Job(NamedTuple):
@@ -54,14 +24,13 @@ class Job(NamedTuple):
     problem: Problem
     settings: Settings
     weight: int
-    lifter: Lifter | None
+    lifted_by: Reduction | None
 
     def level(self, control: Control, technique: Technique | None = None) -> Level:
         technique = technique or build_technique(*self[:4], control)
-        if self.lifter is None:
+        if self.lifted_by is None:
             return technique.level(Goal(self.weight), control)
-        listing = technique.level(Goal(self.weight, listing=True, once=True), control)
-        return _LiftingLevel(listing, self.lifter, self.weight)
+        return LiftingLevel(technique, self.lifted_by, self.weight, control)
 
 
 class Candidate:
@@ -77,6 +46,8 @@ class Candidate:
         self.settings = options.settings
         self.technique: Technique | None = None
         self.refusal: UnsupportedError | None = None
+        self._costs: dict[int, float] = {}
+        self._levels: list[LiftingLevel] = []
         is_allowed = self.backend == "fast" and "symmetry" not in options.without
         self.awaits_symmetries = self.method.uses_symmetries and is_allowed
 
@@ -86,21 +57,67 @@ class Candidate:
 
     def prepare(self, control: Control, settings: Settings | None = None) -> Technique:
         if self.technique is None or settings is not None:
-            self.settings = settings or self.settings
+            self.settings, self._costs = settings or self.settings, {}
             self.technique = build_technique(*self.job(0, control)[:4], control)
         return self.technique
 
-    def cost(self, weight: int, control: Control) -> float:
+    @property
+    def longest_jump(self) -> int:
+        return tuning.LONGEST_LIFTING_JUMP if self.route.closes_gap else self.method.longest_jump
+
+    def cost(self, weight: int, control: Control, to_beat: float = math.inf) -> float:
+        """Only a floor, where that is already above `to_beat`."""
         technique = self.prepare(control)
-        return (technique.listing_cost if self.route.lifter else technique.cost)(weight, control)
+        # A level costs no less than a lighter one.
+        floors = [cost for lighter, cost in self._costs.items() if lighter <= weight]
+        if (floor := max([*floors, technique.least_cost(weight, control)])) >= to_beat:
+            return floor
+        ask = technique.seeding_cost if self.route.closes_gap else technique.cost
+        self._costs[weight] = cost = ask(weight, control)
+        if self.route.closes_gap and cost < to_beat:
+            cost += self._lifting_cost(technique, weight, to_beat / tuning.WORTH_ASKING, control)
+        return cost
+
+    def _lifting_cost(
+        self, technique: Technique, weight: int, budget: float, control: Control
+    ) -> float:
+        """From the lifts of a lighter level; cheap ones are run for that, within the budget."""
+        known, seconds = self._lifts()
+        while known + 1 < weight and budget > 0:
+            started, allowed = perf_counter(), min(budget, tuning.LONGEST_PROBE)
+            listing = technique.seeding_cost(known + 1, control)
+            if listing + tuning.LIFTING_GROWTH * seconds > allowed:
+                break
+            if not self._probe(known + 1, Control(2 * allowed, control)):
+                control.check()
+                return math.inf
+            budget -= perf_counter() - started
+            known, seconds = self._lifts()
+        return seconds * float(tuning.LIFTING_GROWTH) ** min(weight - known, 100)
+
+    def _lifts(self) -> tuple[int, float]:
+        """The heaviest weight whose lifts have been timed, and their seconds."""
+        timed = [each for each in self._levels if len(each.seconds_lifting) == each.units]
+        last = max(timed, key=lambda level: level.weight, default=None)
+        return (last.weight, sum(last.seconds_lifting.values())) if last else (0, 0.0)
+
+    def _probe(self, weight: int, control: Control) -> bool:
+        """False if the time ends, or if a word lifts and so heavier levels are of no use."""
+        with suppress(Stopped):
+            run = (level := self.level(weight, control)).runner()
+            return not any(run(unit, control).words for unit in range(level.units))
+        return False
 
     def job(self, weight: int, control: Control) -> Job:
-        problem, name = self.form(control).problem, self.method.name
-        return Job(name, self.backend, problem, self.settings, weight, self.route.lifter)
+        problem, route = self.form(control).problem, self.route if self.route.closes_gap else None
+        return Job(self.method.name, self.backend, problem, self.settings, weight, route)
 
     def level(self, weight: int, control: Control) -> Level:
-        return self.job(weight, control).level(control, self.prepare(control))
+        level = self.job(weight, control).level(control, self.prepare(control))
+        if isinstance(level, LiftingLevel):
+            self._levels.append(level)
+        return level
 
     def found_in(self, control: Control) -> Reduction:
         """The reduction whose words its levels yield."""
-        return (self.route.lifter and self.route.source) or self.form(control)
+        return (self.route.closes_gap and self.route.source) or self.form(control)

@@ -27,12 +27,12 @@ def search_level(run: Run, part: SectorProof, choice: Choice) -> None:
     run.report(candidate.method.name, choice.weight, 0.0, None)
     try:
         level = candidate.level(choice.weight, run.control)
+        record = _record_for(run, level, choice, None if kept else part.pending)
+        part.pending = kept or record
+        word = _run_missing_units(run, level, choice, record, started)
     except UnsupportedError as refusal:
         candidate.refusal, part.pending = refusal, kept
         return
-    record = _record_for(run, level, choice, None if kept else part.pending)
-    part.pending = kept or record
-    word = _run_missing_units(run, level, choice, record, started)
     part.pending = kept
     if word is not None:
         _take_word(run, part, candidate, word)
@@ -89,5 +89,5 @@ def _take_word(run: Run, part: SectorProof, candidate: Candidate, word: Array) -
     if (lifted := found_in.lift(word)) is not None:
         run.proof.offer(part, lifted, candidate.method.name)
     else:
-        route = found_in if candidate.route.lifter else candidate.route
+        route = found_in if candidate.route.closes_gap else candidate.route
         run.planners[part].ceilings[route] = found_in.problem.weight(word) - 1

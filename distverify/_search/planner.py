@@ -46,7 +46,7 @@ class Planner:
         is_auto, is_fast = options.method == "auto", options.backend == "fast"
         offers = bidders(route, options.backend) if is_auto else [(METHODS[options.method], 0.0)]
         for method, price in offers if all(link.proves for link in route.chain) else ():
-            if method.lists or route.lifter is None:
+            if method.lists or not route.closes_gap:
                 price = price if is_fast else math.inf  # a twin's cost means nothing
                 self.candidates.append(Candidate(route, method.name, options, price))
         if is_auto and is_fast:
@@ -73,7 +73,9 @@ class Planner:
         own = self.ceilings.get(route, route.problem.n)
         if route.source is None:
             return own
-        return self.ceiling(route.source) if route.lifter else min(own, self.ceiling(route.source))
+        return (
+            self.ceiling(route.source) if route.closes_gap else min(own, self.ceiling(route.source))
+        )
 
     def cheapest(self, weight: int, control: Control, last: int = 0) -> Choice:
         """For this weight; but a search that settles all is credited with each up to `last`."""
@@ -85,10 +87,10 @@ class Planner:
             if best is not None and best_rate <= tuning.WORTH_ASKING * candidate.price:
                 continue
             started = perf_counter()
+            credit = max(last - weight + 1, 1) if candidate.method.settles_all_weights else 1
             with suppress(UnsupportedError):
-                rate = cost = self._ask(candidate, weight, control)
-                if candidate.method.settles_all_weights and cost <= control.seconds_left():
-                    rate /= max(last - weight + 1, 1)
+                cost = self._ask(candidate, weight, best_rate * credit, control)
+                rate = cost / credit if cost <= control.seconds_left() else cost
                 if best is None or rate < best_rate:
                     best, best_rate = Choice(candidate, weight, cost), rate
             candidate.price = (candidate.price + perf_counter() - started) / 2
@@ -108,7 +110,7 @@ class Planner:
                 cost = candidate.cost(weight, control)
         return Choice(candidate, weight, cost)
 
-    def _ask(self, candidate: Candidate, weight: int, control: Control) -> float:
+    def _ask(self, candidate: Candidate, weight: int, to_beat: float, control: Control) -> float:
         try:
             is_deep = candidate.technique is None and weight >= tuning.DEEP_START
             if candidate.awaits_symmetries and (
@@ -117,7 +119,7 @@ class Planner:
                 candidate.awaits_symmetries = False
                 if symmetries := self.symmetries(candidate.form(control), control):
                     candidate.prepare(control, candidate.settings._replace(symmetries=symmetries))
-            cost = candidate.cost(weight, control)
+            cost = candidate.cost(weight, control, to_beat)
         except UnsupportedError as refusal:
             candidate.refusal = refusal
             raise

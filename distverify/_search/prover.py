@@ -84,7 +84,7 @@ class Prover:
         last = part.sector.problem.n if limit == math.inf else part.weights.below(int(limit))
         last = min(last, part.sector.problem.n)
         choice = planner.cheapest(weight, run.control, last)
-        near = choice.candidate.method.longest_jump
+        near = choice.candidate.longest_jump
         if choice.cost > tuning.NEGLIGIBLE and weight < last <= weight + near:
             jump = planner.offer_of(choice.candidate, last, run.control)
             if jump.cost <= tuning.JUMP_FACTOR * choice.cost and self._fits(2 * jump.cost):

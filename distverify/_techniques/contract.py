@@ -1,5 +1,7 @@
 """What the planner and the scheduler ask of a technique."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -28,13 +30,24 @@ class Goal(NamedTuple):
     With it: every such word, in a fixed order but possibly more than once; where there is no
     syndrome, one scalar multiple of one image under the symmetries stands for all. With `once`
     as well, one multiple of each word comes exactly once. With `irreducible`, reducible words may
-    be left out.
+    be left out. With `seeds`, so may any word that comes from a listed one by symmetries, and by
+    adding disjoint solutions or rows of `trivial`, if no step lowers the weight.
     """
 
     weight: int
     listing: bool = False
     irreducible: bool = False
     once: bool = False
+    seeds: bool = False
+
+    @classmethod
+    def of_seeds(cls, weight: int) -> Goal:
+        return cls(weight, listing=True, irreducible=True, seeds=True)
+
+    @property
+    def is_for_a_reader(self) -> bool:
+        """Then no proof rests on the plan, and the first words are awaited."""
+        return self.listing and not self.seeds
 
 
 class Outcome(NamedTuple):
@@ -107,9 +120,17 @@ class Technique(ABC):
     def level(self, goal: Goal, control: Control) -> Level:
         """Plan the search, or raise UnsupportedError with the reason."""
 
+    def least_cost(self, weight: int, control: Control) -> float:
+        """A quick floor under `cost`, which spares the question if another offer is below it."""
+        return 0.0
+
     def listing_cost(self, weight: int, control: Control) -> float:
         """As `cost`, for a level that lists every word."""
         return self.cost(weight, control)
+
+    def seeding_cost(self, weight: int, control: Control) -> float:
+        """As `cost`, for a level that lists seeds."""
+        return self.listing_cost(weight, control)
 
     def reach(self, weight: int, control: Control) -> int:
         """The largest weight whose level costs no more than that of this one."""

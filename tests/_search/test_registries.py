@@ -71,8 +71,10 @@ class DroppedCheck(Toy):
 class FilteredCheck(DroppedCheck):
     """The same, closing its gap."""
 
-    def lifter(self, words, weight, control):
-        return next((word for word in words if self.back(word) is not None), None)
+    closes_gap = True
+
+    def lifter(self, weight, symmetries):
+        return lambda words, control: next((w for w in words if self.back(w) is not None), None)
 
 
 class Shortened(Toy):

@@ -77,19 +77,6 @@ def detector_classes(errors, Control control not None):
     return result
 
 
-def error_hashes(errors):
-    """A linear hash of each row: that of a sum of rows is the XOR of theirs."""
-    cdef const int32_t[::1] starts = errors.starts, tripped = errors.indices
-    result = np.zeros(errors.rows, np.uint64)
-    cdef uint64_t[::1] hashes = result
-    cdef int error, entry
-    with nogil:
-        for error in range(hashes.shape[0]):
-            for entry in range(starts[error], starts[error + 1]):
-                hashes[error] ^= dv_mix(tripped[entry] + 1)
-    return result
-
-
 cdef bint _trip_alike(Rows errors, const uint8_t[::1] is_kept, int a, int b) noexcept nogil:
     cdef int i = errors.starts[a], j = errors.starts[b]
     while True:

@@ -62,14 +62,14 @@ def observable_groups(problem: Problem, control: Control) -> list[tuple[Array, A
     assert problem.logicals is not None
     observables, errors = problem.logicals, problem.checks.transposed
     classes = detector_classes(errors, control)
-    flipping = errors.take_rows(observables.indices)
-    tripped = classes[flipping.indices]
-    leading = tripped[flipping.starts[flipping.entry_rows]]
-    is_mixed = np.bincount(flipping.entry_rows, tripped != leading, flipping.rows) > 0
-    is_inside = ~is_mixed[flipping.entry_rows]
-    owners = observables.entry_rows[flipping.entry_rows][is_inside]
-    nodes = observables.rows + problem.checks.rows
-    group = components(nodes, owners, observables.rows + tripped[is_inside])
+    # An error that lies within one class ties its observables to that class.
+    tripped, has_class = classes[errors.indices], errors.row_weights > 0
+    class_of_error = np.zeros(errors.rows, np.int32)
+    class_of_error[errors.entry_rows] = tripped
+    has_class[errors.entry_rows[tripped != class_of_error[errors.entry_rows]]] = False
+    ties = has_class[observables.indices]
+    nodes, tied = observables.rows + problem.checks.rows, class_of_error[observables.indices[ties]]
+    group = components(nodes, observables.entry_rows[ties], observables.rows + tied)
     of_observable, of_detector = group[: observables.rows], group[observables.rows + classes]
     is_flipped = observables.row_weights > 0
     return [

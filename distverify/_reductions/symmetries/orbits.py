@@ -35,7 +35,9 @@ def roots_and_orbits(problem: Problem, permutations: Sequence[Array]) -> tuple[A
         continues = labels[order[1:]] == labels[order[:-1]]
         following[order[:-1][continues]] = order[1:][continues]
     is_root = np.zeros(problem.n, bool)
-    if problem.logicals is None:
+    if problem.anchors is not None:
+        is_root[labels[problem.anchors]] = True
+    elif problem.logicals is None:
         is_root[labels] = True
     else:
         is_root[labels[problem.logicals.indices // problem.block]] = True

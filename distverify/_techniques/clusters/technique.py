@@ -85,7 +85,7 @@ class Clusters(Technique):
                 screened = self.sample(goal, True, 1, control)
                 if screened.steps < best.steps:
                     best, cost_per_class = screened, screened.sampled_steps
-            most = tuning.MOST_SAMPLES_OF_A_LISTING if goal.listing else tuning.MOST_SAMPLES
+            most = tuning.MOST_SAMPLES_OF_A_LISTING if goal.is_for_a_reader else tuning.MOST_SAMPLES
             per_class = min(tuning.SAMPLED_SHARE * best.steps // cost_per_class, most)
             if best.outcome is None and per_class >= 2:
                 best = self.sample(goal, best.is_screened, per_class, control, best.classes)
@@ -115,20 +115,23 @@ class Clusters(Technique):
         goal = Goal(weight, listing=True, once=not self.settings.symmetries)
         return self.estimate(goal, control).seconds
 
+    def seeding_cost(self, weight: int, control: Control) -> float:
+        return self.estimate(Goal.of_seeds(weight), control).seconds
+
     def level(self, goal: Goal, control: Control) -> Level:
         estimate = self.estimate(goal, control)
         if estimate.outcome is not None and not goal.listing:
             return FinishedLevel(estimate.outcome)
         pace = self.factory.node_nanoseconds
         unit_steps = min(estimate.steps / tuning.UNITS_WANTED, tuning.LONGEST_UNIT / pace)
-        most = tuning.MOST_UNITS_OF_A_LISTING if goal.listing else tuning.MOST_UNITS
+        most = tuning.MOST_UNITS_OF_A_LISTING if goal.is_for_a_reader else tuning.MOST_UNITS
         unit_steps = max(unit_steps, tuning.SHORTEST_UNIT / pace, estimate.steps / most)
         cuts: list[Array] = []
         if estimate.steps > 2 * unit_steps:
             tree = self._tree_for(goal, estimate.is_screened)
             sizes = estimate.subtree_sizes()
             try:
-                patience = tuning.LONGEST_CUTTING if goal.listing else None
+                patience = tuning.LONGEST_CUTTING if goal.is_for_a_reader else None
                 cuts = cut_tree(tree, sizes, unit_steps, Control(patience, control))
             except Stopped:
                 control.check()

@@ -39,8 +39,8 @@ cdef class Tree:
             "syndrome_weight" not in without,
             "cover_bound" not in without,
             "fewest_columns" not in without,
-            # Dominance speaks of lightest words only.
-            "dominance" not in without and not goal.listing and problem.trivial is not None,
+            # Dominance leaves out words that a reader would want.
+            "dominance" not in without and not goal.is_for_a_reader and problem.trivial is not None,
             "ties" not in without,
             "lookup" not in without,
         )

@@ -83,7 +83,8 @@ class TreeFactory:
             layout = self._layout if is_screened else None
             # Patterns skip some images of a word and not others, so repeats could not be told.
             is_wide = (
-                goal.listing and problem.checks.row_weights.max(initial=0) > _MAX_PATTERN_WIDTH
+                goal.is_for_a_reader
+                and problem.checks.row_weights.max(initial=0) > _MAX_PATTERN_WIDTH
             )
             elements = None if goal.once or is_wide else self.elements
             return _bitsets.BitsetTree(

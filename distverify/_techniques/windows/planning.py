@@ -177,7 +177,7 @@ class WindowTechnique(Technique):
         self._rankings[weight] = ranking = sorted(ranking)
         return ranking
 
-    def cost(self, weight: int, control: Control) -> float:
+    def least_cost(self, weight: int, control: Control) -> float:
         problem = self.problem
         (rows, columns), q = problem.checks.shape, problem.field.q
         # A long code of small dimension is worth more, as no other technique can take it.
@@ -190,9 +190,15 @@ class WindowTechnique(Technique):
         needed = self._generator_bytes(dimension) + moves * (56 + columns * q.bit_length() // 8)
         if shape.windows * needed >= self.settings.memory:
             return inf
-        if _LOOK_SECONDS[0] < seconds < _LOOK_SECONDS[1] and shape.windows > 1:
-            # Sparse codes can be far from generic. Further attempts often halve the first.
-            return max(seconds, self._try(shape, 1, min(weight, problem.n), control)[1] / 2)
+        return seconds
+
+    def cost(self, weight: int, control: Control) -> float:
+        seconds, weight = self.least_cost(weight, control), min(weight, self.problem.n)
+        if _LOOK_SECONDS[0] < seconds < _LOOK_SECONDS[1]:
+            shape = self._ranking(weight, self._measure(control))[0][1]
+            if shape.windows > 1:
+                # Sparse codes can be far from generic. Further attempts often halve the first.
+                return max(seconds, self._try(shape, 1, weight, control)[1] / 2)
         return seconds
 
     def _try(self, shape: Shape, attempt: int, weight: int, control: Control) -> tuple[Plan, float]:

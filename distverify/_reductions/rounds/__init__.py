@@ -1,0 +1,1 @@
+"""Reductions of a circuit that repeats its checks in time; docs/rounds.md proves them."""

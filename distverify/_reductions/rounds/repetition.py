@@ -1,0 +1,43 @@
+"""Where the rounds repeat, a word can be moved back in time until one of its errors cannot."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra import SparseMatrix
+from distverify._base.control import Control
+from distverify._reductions.contract import Reduction
+from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
+from distverify._reductions.rounds.moved_errors import stay_errors
+
+
+class RepeatedRounds(Reduction):
+    keeps_columns = True
+
+    def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
+        super().__init__(source, hints)
+        rounds, problem = Rounds.of(hints, source), source.problem
+        assert problem.logicals is not None
+        before = rounds.order[rounds.starts[rounds.check] + rounds.time - 1]
+        observables = problem.checks.rows + np.arange(problem.logicals.rows)
+        moved_to = np.concatenate([np.where(rounds.time > 0, before, -1), observables])
+        effects = SparseMatrix.stack([problem.checks, problem.logicals]).transposed
+        can_move = stay_errors(effects, moved_to) & (problem.checks.transposed.row_weights > 0)
+        self.anchors = (~can_move).nonzero()[0]
+        self.problem = replace(problem, anchors=self.anchors)
+
+    @classmethod
+    def price(cls, source: Reduction) -> float:
+        return price_of_rounds(source) if source.proves else math.inf
+
+    @classmethod
+    def find(cls, source: Reduction, control: Control) -> list[Any]:
+        """Either way in time, if that gives far fewer starts than the observables do."""
+        ways = [way for c in find_chains(source, control) for way in (c, [e[::-1] for e in c])]
+        starts = [len(cls(source, way, control).anchors) for way in ways]
+        assert source.problem.logicals is not None
+        if ways and 2 * min(starts) < len(np.unique(source.problem.logicals.indices)):
+            return [ways[np.argmin(starts)]]
+        return []

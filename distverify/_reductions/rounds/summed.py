@@ -1,0 +1,102 @@
+"""Each check's detectors summed over time, and the way from its words back to real ones."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from distverify._algebra import Array, SparseMatrix
+from distverify._base import UnsupportedError, tuning
+from distverify._base.control import Control
+from distverify._problem import Problem, Symmetry
+from distverify._reductions.contract import Lifter, Reduction
+from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
+from distverify._reductions.rounds.lifting import Climber, Lift
+from distverify._reductions.rounds.real_symmetries import real_group_and_cosets
+from distverify._reductions.trivial_words.reduction import solutions_up_to, trivial_words
+
+
+class SummedRounds(Reduction):
+    """Error e adds up to column `image[e]`, or to nothing if that is -1."""
+
+    always_lifts = False
+    closes_gap = True
+
+    def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
+        super().__init__(source, hints)
+        self.rounds, self.real = rounds, real = Rounds.of(hints, source), source.problem
+        assert real.logicals is not None
+        checks, count = real.checks, len(rounds.starts) - 1
+        sums = SparseMatrix.from_entries(
+            rounds.check[checks.entry_rows],
+            checks.indices,
+            checks.values,
+            (count, real.n),
+            real.field,
+        )
+        effects = SparseMatrix.stack([sums, real.logicals]).transposed
+        first = effects.first_equal_rows()
+        kept = ((first == np.arange(real.n)) & (effects.row_weights > 0)).nonzero()[0]
+        # A heavy column prunes least, so the search should be done with it soonest.
+        kept = kept[(-sums.transposed.row_weights[kept]).argsort(kind="stable")]
+        place = np.full(real.n, -1, np.int32)
+        place[kept] = np.arange(len(kept))
+        self.image = place[first]
+        problem = Problem(real.field, sums.take_columns(kept), real.logicals.take_columns(kept))
+        self.problem = replace(problem, trivial=trivial_words(problem, control))
+
+    @classmethod
+    def price(cls, source: Reduction) -> float:
+        return price_of_rounds(source) if source.proves else math.inf
+
+    @classmethod
+    def find(cls, source: Reduction, control: Control) -> list[Any]:
+        return find_chains(source, control)
+
+    def back(self, word: Array) -> None:
+        return None
+
+    def lifter(self, weight: int, symmetries: tuple[Symmetry, ...]) -> Lifter:
+        return _Lifter(self, weight, symmetries)
+
+    def groups(self, symmetries: tuple[Symmetry, ...], control: Control) -> tuple[Array, Array]:
+        key = repr([symmetry.image.tobytes() for symmetry in symmetries])
+        if key not in self.findings:
+            self.findings[key] = real_group_and_cosets(
+                self.real.checks, self.problem.checks, self.image, self.rounds, symmetries, control
+            )
+        return self.findings[key]
+
+    def solutions(self, weight: int, control: Control) -> SparseMatrix:
+        if (key := f"solutions to {weight}") not in self.findings:
+            most = tuning.MOST_CLIMBED // 8
+            self.findings[key] = solutions_up_to(self.problem.checks, weight, most, control)
+        if self.findings[key] is None:
+            raise UnsupportedError("the summed rounds have too many light words to list")
+        return self.findings[key]
+
+
+class _Lifter:
+    """Builds nothing until there is a seed, as most levels have none."""
+
+    def __init__(self, summed: SummedRounds, weight: int, symmetries: tuple[Symmetry, ...]) -> None:
+        self.summed, self.weight, self.symmetries = summed, weight, symmetries
+        self.climber: Climber | None = None
+
+    def __call__(self, seeds: Array, control: Control) -> Array | None:
+        summed = self.summed
+        group, cosets = summed.groups(self.symmetries, control)
+        if self.climber is None:
+            lift = Lift(summed.real.checks, summed.image, summed.problem.n, self.weight)
+            self.climber = Climber(summed.problem, lift, group, tuning.MOST_CLIMBED)
+        for seed in seeds:
+            support = seed.nonzero()[0]
+            solutions = summed.solutions(self.weight - len(support), control)
+            errors = self.climber.climb(
+                np.ascontiguousarray(cosets[:, support]), solutions, control
+            )
+            if errors is not None:
+                (word := np.zeros(summed.real.n, np.uint8))[errors] = 1
+                return word
+        return None

@@ -1,0 +1,1 @@
+"""The light sets of errors that together do nothing."""

@@ -1,0 +1,56 @@
+"""An error model with its light trivial words, which the cluster search prunes by."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from distverify._algebra import SparseMatrix, get_field
+from distverify._base import tuning
+from distverify._base.control import Control
+from distverify._problem import Problem
+from distverify._reductions.contract import Reduction
+from distverify._reductions.trivial_words.light_solutions import light_solutions
+
+
+class TrivialWords(Reduction):
+    keeps_columns = True
+
+    def __init__(self, source: Reduction, hints: None, control: Control) -> None:
+        super().__init__(source)
+        self.problem = source.problem
+        if self.find(source, control):
+            self.problem = replace(self.problem, trivial=trivial_words(self.problem, control))
+
+    @classmethod
+    def find(cls, source: Reduction, control: Control) -> list[None]:
+        return [None] * (source.is_model and source.problem.trivial is None)
+
+
+def solutions_up_to(
+    checks: SparseMatrix, weight: int, most: int, control: Control
+) -> SparseMatrix | None:
+    """Every irreducible one, lightest first; None if there are more than `most`."""
+    if (found := light_solutions(checks, weight, most, control)) is None:
+        return None
+    starts, columns = found
+    rows, shape = (
+        np.arange(len(starts) - 1).repeat(np.diff(starts)),
+        (len(starts) - 1, checks.columns),
+    )
+    words = SparseMatrix.from_entries(
+        rows, columns, np.ones(len(rows), np.uint8), shape, get_field(2)
+    )
+    return words.take_rows(words.row_weights.argsort(kind="stable"))
+
+
+def trivial_words(problem: Problem, control: Control) -> SparseMatrix:
+    """All of up to four errors, or three, or none: so a symmetry maps them onto each other."""
+    assert problem.logicals is not None
+    effects = SparseMatrix.stack([problem.checks, problem.logicals])
+    width = len(problem.checks.indices) / max(problem.checks.rows, 1)
+    for weight in (4, 3):
+        if problem.n * width ** (weight - 2) <= tuning.TRIVIAL_WORD_STEPS:
+            most = tuning.TRIVIAL_WORDS_PER_ERROR * problem.n
+            if words := solutions_up_to(effects, weight, most, control):
+                return words
+    return SparseMatrix.empty(problem.n)
