@@ -16,8 +16,7 @@ from distverify._search.proof import LevelRecord, Proof, SectorProof
 from distverify._search.scheduler import run_level
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
-from distverify._storage.stored_proofs import restore_proof
-from distverify._techniques.registry import PLANNING_VERSION
+from distverify._storage.stored_proofs import has_known_plan, restore_proof
 
 
 @public
@@ -104,7 +103,7 @@ class _Auditor:
         self.replayed = self.units = 0
 
     def audit(self, expected: Code | None) -> tuple[int | None, int | None]:
-        self.is_comparable = member(self.document, "planning", int) == PLANNING_VERSION
+        member(self.document, "planning", int)
         code = rebuild_code(member(self.document, "code", dict))
         self.checked.append(
             f"the matrices define a code ({code.kind}, n = {code.n}, q = {code.q}) and have the "
@@ -186,7 +185,7 @@ class _Auditor:
         except InputError as error:
             raise Flaw(f"{prefix}its search cannot be planned: {error}") from None
         what = f"the {search.method} search to weight {search.weight}"
-        is_comparable = self.is_comparable
+        is_comparable = has_known_plan(search, self.document)
         if is_comparable and (level.units, level.fingerprint()) != (search.units, search.plan):
             raise Flaw(f"{prefix}its units are not those that cover {what}")
         if is_comparable:

@@ -14,8 +14,7 @@ from distverify._base import InputError, printable, tuning
 from distverify._base.control import Control
 from distverify._search.candidates import Job
 from distverify._search.scheduler import WAIT_SECONDS, Finished, Reports
-from distverify._techniques.contract import Level, Outcome, Runner
-from distverify._techniques.registry import PLANNING_VERSION
+from distverify._techniques.contract import PLANNING_VERSION, Level, Outcome, Runner
 
 _ATTEMPTS = 20
 

@@ -27,6 +27,7 @@ class Reduction:
     keeps_columns = False  # it has the source's words, and so the source's symmetries
     is_model = False  # many errors act alike, so heavy checks do not make it dense
     closes_gap = False  # it has a `lifter`
+    shows_symmetries = False  # it has `source_symmetries`
     problem: Problem
 
     def __init__(self, source: Reduction | None, hints: Any = None, control: Any = None) -> None:
@@ -48,6 +49,12 @@ class Reduction:
     def back(self, word: Array) -> Array | None:
         """The word of the source that this one stands for, if there is one."""
         return word
+
+    def source_symmetries(
+        self, own: tuple[Symmetry, ...], control: Control
+    ) -> tuple[Symmetry, ...]:
+        """Verified ones, if `shows_symmetries`: a small problem finds them far sooner."""
+        return ()
 
     def lifter(self, weight: int, symmetries: tuple[Symmetry, ...]) -> Lifter:
         """If the source has a word within the weight, it finds one above some batch of the seeds.

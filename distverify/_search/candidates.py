@@ -75,25 +75,29 @@ class Candidate:
         ask = technique.seeding_cost if self.route.closes_gap else technique.cost
         self._costs[weight] = cost = ask(weight, control)
         if self.route.closes_gap and cost < to_beat:
-            cost += self._lifting_cost(technique, weight, to_beat / tuning.WORTH_ASKING, control)
+            cost += self._lifting_cost(weight, min(to_beat, control.seconds_left()) / 4, control)
         return cost
 
-    def _lifting_cost(
-        self, technique: Technique, weight: int, budget: float, control: Control
-    ) -> float:
-        """From the lifts of a lighter level; cheap ones are run for that, within the budget."""
-        known, seconds = self._lifts()
-        while known + 1 < weight and budget > 0:
-            started, allowed = perf_counter(), min(budget, tuning.LONGEST_PROBE)
-            listing = technique.seeding_cost(known + 1, control)
-            if listing + tuning.LIFTING_GROWTH * seconds > allowed:
-                break
+    def _lifting_cost(self, weight: int, budget: float, control: Control) -> float:
+        """From the lifts of a lighter level. Such levels are run for that, within the budget."""
+        technique = self.prepare(control)
+        while True:
+            known, seconds = self._lifts()
+            lifting = seconds * float(tuning.LIFTING_GROWTH) ** min(weight - known, 100)
+            # Until a word turns up, there may be nothing to learn.
+            allowed = budget if lifting else min(budget, tuning.LONGEST_PROBE)
+            if known + 1 >= weight or 0 < lifting < self._costs[weight]:
+                return lifting
+            started = perf_counter()
+            if (
+                technique.seeding_cost(known + 1, control) + tuning.LIFTING_GROWTH * seconds
+                >= allowed
+            ):
+                return lifting
             if not self._probe(known + 1, Control(2 * allowed, control)):
                 control.check()
                 return math.inf
             budget -= perf_counter() - started
-            known, seconds = self._lifts()
-        return seconds * float(tuning.LIFTING_GROWTH) ** min(weight - known, 100)
 
     def _lifts(self) -> tuple[int, float]:
         """The heaviest weight whose lifts have been timed, and their seconds."""

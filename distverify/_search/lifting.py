@@ -35,8 +35,11 @@ class LiftingLevel(Level):
 
         def take(seeds: Array) -> None:
             nonlocal spent
+            if not len(seeds):
+                return
+            lift(seeds[:0], control)  # setting up is no guide to later lifts
             started = thread_time()
-            if len(seeds) and (word := lift(seeds, control)) is not None:
+            if (word := lift(seeds, control)) is not None:
                 raise _Lifted(word)
             spent += thread_time() - started
 

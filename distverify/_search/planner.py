@@ -37,6 +37,7 @@ class Planner:
         self.ceilings: dict[Reduction, int] = {}
         self._untried: list[tuple[str, Reduction]] = []
         self._symmetries: dict[Reduction, tuple[Symmetry, ...]] = {}
+        self._shown_nothing: set[Reduction] = set()
         for route in sector.routes:
             self.add(route)
 
@@ -62,12 +63,30 @@ class Planner:
                     self.add(route)
         return len(self.routes) > known
 
+    def _showing_symmetries(self, route: Reduction) -> list[Reduction]:
+        return [other for other in self.routes if other.source is route and other.shows_symmetries]
+
     def symmetries(self, route: Reduction, control: Control) -> tuple[Symmetry, ...]:
         while route.keeps_columns and route.source:
             route = route.source
         if route not in self._symmetries:
-            self._symmetries[route] = find_symmetries(route.problem, control)
+            shown: tuple[Symmetry, ...] = ()
+            for other in self._showing_symmetries(route):
+                shown = shown or other.source_symmetries(self.symmetries(other, control), control)
+            if not shown and self.symmetry_price(route) < symmetry_price(route.problem):
+                # The search of the whole problem must wait until it is worth its own price.
+                self._shown_nothing.add(route)
+                return ()
+            self._symmetries[route] = shown or find_symmetries(route.problem, control)
         return self._symmetries[route]
+
+    def symmetry_price(self, route: Reduction) -> float:
+        while route.keeps_columns and route.source:
+            route = route.source
+        if route in self._symmetries:
+            return 0.0
+        others = () if route in self._shown_nothing else self._showing_symmetries(route)
+        return min(symmetry_price(each.problem) for each in [route, *others])
 
     def ceiling(self, route: Reduction) -> int:
         own = self.ceilings.get(route, route.problem.n)
@@ -112,13 +131,18 @@ class Planner:
 
     def _ask(self, candidate: Candidate, weight: int, to_beat: float, control: Control) -> float:
         try:
-            is_deep = candidate.technique is None and weight >= tuning.DEEP_START
-            if candidate.awaits_symmetries and (
-                is_deep or candidate.cost(weight, control) > symmetry_price(candidate.route.problem)
-            ):
-                candidate.awaits_symmetries = False
-                if symmetries := self.symmetries(candidate.form(control), control):
+            while candidate.awaits_symmetries:
+                form = candidate.form(control)
+                price = self.symmetry_price(candidate.route)
+                is_deep = candidate.technique is None and weight >= tuning.DEEP_START
+                is_deep &= price < tuning.LONGEST_PROBE
+                if price >= to_beat or not (
+                    is_deep or candidate.cost(weight, control, price) >= price
+                ):
+                    break
+                if symmetries := self.symmetries(form, control):
                     candidate.prepare(control, candidate.settings._replace(symmetries=symmetries))
+                candidate.awaits_symmetries = not symmetries and self.symmetry_price(form) > 0
             cost = candidate.cost(weight, control, to_beat)
         except UnsupportedError as refusal:
             candidate.refusal = refusal

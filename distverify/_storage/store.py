@@ -16,8 +16,8 @@ from distverify._storage import files
 from distverify._storage.files import Document, Flaw, member
 from distverify._storage.locks import locked
 from distverify._storage.stored_codes import describe_code
-from distverify._storage.stored_proofs import dump_sectors, restore_proof
-from distverify._techniques.registry import PLANNING_VERSION
+from distverify._storage.stored_proofs import dump_sectors, has_known_plan, restore_proof
+from distverify._techniques.contract import PLANNING_VERSION
 
 
 def open_stores(
@@ -75,9 +75,9 @@ class Checkpoint(_Store):
             proof.seconds_proving = member(document, "seconds_proving", float)
         except Flaw as flaw:
             raise InputError(f"{name} is damaged, and was left as it is: {flaw}") from None
-        if document.get("planning") != PLANNING_VERSION:
+        for part in proof.parts:
             # Finished levels still hold, but the units of an unfinished one meant something else.
-            for part in proof.parts:
+            if part.pending and not has_known_plan(part.pending, document):
                 part.pending = None
         return proof
 

@@ -22,7 +22,7 @@ from distverify._sectors.models import Groups, model_sectors
 from distverify._sectors.sector import Question, Sector
 from distverify._sectors.words import to_vector
 from distverify._storage.files import Document, Flaw, integers, member
-from distverify._techniques.contract import Settings
+from distverify._techniques.contract import PLANNING_VERSION, Settings
 from distverify._techniques.registry import METHODS
 
 
@@ -34,9 +34,12 @@ def _dump_search(search: LevelRecord | None) -> Document | None:
     if search is None:
         return None
     start, *steps = search.route.chain
-    return (
-        {"via": [{"name": step.name, "hints": step.hints} for step in steps]} if steps else {}
-    ) | {
+    newer: Document = {}
+    if steps:
+        newer["via"] = [{"name": step.name, "hints": step.hints} for step in steps]
+    if search.settings.planning != 1:
+        newer["planning"] = search.settings.planning
+    return newer | {
         "route": start.name,
         "method": search.method,
         "backend": search.backend,
@@ -153,6 +156,13 @@ def _symmetry(stored: Any, source: Problem, target: Problem) -> Symmetry:
     return Symmetry(np.array(image), np.array(scale, np.uint8))
 
 
+def has_known_plan(search: LevelRecord, document: Document) -> bool:
+    """Version 1 pruned an error model by other trivial words, and those are gone."""
+    oldest = 2 if search.route.is_model and METHODS[search.method].forms else 1
+    known = range(1, PLANNING_VERSION + 1)
+    return document.get("planning") in known and search.settings.planning in known[oldest - 1 :]
+
+
 def _route(part: SectorProof, stored: Document, control: Control) -> Reduction:
     """Each reduction is built again from its hints, which it verifies."""
     name = member(stored, "route", str)
@@ -190,7 +200,7 @@ def _read_search(
     work = {unit: count for unit, count in pairs if unit < units}
     if len(work) != len(pairs):
         raise Flaw("a search lists a unit twice, or one that it does not have")
-    settings = Settings(memory, without, symmetries)
+    settings = Settings(memory, without, symmetries, member(stored, "planning", int, True) or 1)
     return LevelRecord(
         route, method, backend, weight, settings, units, member(stored, "plan", str), work
     )

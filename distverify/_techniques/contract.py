@@ -13,6 +13,9 @@ from distverify._problem import Problem, Symmetry
 from distverify._reductions.contract import Reduction
 
 DEFAULT_MEMORY = 10**9
+# Raise this with any change to how levels are split or their work is counted. Stored units are
+# resumed and compared only where `Settings.planning` can bring their version's plan back.
+PLANNING_VERSION = 2
 
 
 class Settings(NamedTuple):
@@ -21,6 +24,7 @@ class Settings(NamedTuple):
     memory: int = DEFAULT_MEMORY  # bytes, for all threads together
     without: frozenset[str] = frozenset()  # names of pruning rules to switch off
     symmetries: tuple[Symmetry, ...] = ()  # verified generators
+    planning: int = PLANNING_VERSION
 
 
 class Goal(NamedTuple):

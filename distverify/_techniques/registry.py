@@ -11,9 +11,6 @@ from distverify._techniques.light_words import ISD
 from distverify._techniques.windows import BZ, CS, MB, PB, SW
 
 METHODS = {method.name: method for method in (CLUSTERS, BZ, MB, PB, SW, CS, ISD, GRAPH)}
-# Raise this with any change to how levels are split or their work is counted. Stored units are
-# resumed and compared only under the version that planned them.
-PLANNING_VERSION = 2
 
 
 def bidders(route: Reduction, backend: str) -> list[tuple[Method, float]]:

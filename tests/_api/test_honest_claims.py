@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import distverify as dv
 from distverify import families
 from distverify._cli import main
-from distverify._techniques.registry import PLANNING_VERSION
+from distverify._techniques.contract import PLANNING_VERSION
 
 
 @given(

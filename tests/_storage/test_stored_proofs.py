@@ -17,6 +17,7 @@ from distverify import families
 from distverify._base import tuning
 from distverify._search import levels
 from distverify._storage import files
+from distverify._storage.stored_codes import rebuild_code
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -326,3 +327,26 @@ def test_a_certificate_cannot_skip_weights(tmp_path):
 def test_a_certificate_that_was_not_written_is_reported(tmp_path):
     result = dv.distance(families.toric(60), timeout=0, certificate=tmp_path / "proof.json")
     assert "no certificate" in result.message and not list(tmp_path.iterdir())
+
+
+def test_version_one_plans_are_still_compared(tmp_path):
+    document = json.loads((FIXTURES / "certificate-1-css.json").read_text())
+    assert dv.check(FIXTURES / "certificate-1-css.json", replay=1).status == "sampled"
+    search_of(document)["work"][0][1] += 1
+    (path := tmp_path / "certificate.json").write_text(json.dumps(document))
+    assert "steps" in dv.check(path, replay="all").reason
+
+
+@pytest.mark.parametrize("name", ["summed", "repeated"])
+def test_version_two_certificates_still_check(name):
+    audit = dv.check(FIXTURES / f"certificate-2-{name}.json", replay="all")
+    assert (audit.status, audit.lower, audit.upper) == ("confirmed", 5, 5)
+    assert any(name in note for note in audit.checked) and any("cover" in n for n in audit.checked)
+
+
+def test_version_two_checkpoints_still_resume(tmp_path):
+    model = rebuild_code(json.loads((FIXTURES / "certificate-2-summed.json").read_text())["code"])
+    path = Path(shutil.copy(FIXTURES / "checkpoint-2.json", tmp_path))
+    stored = json.loads(path.read_text())["sectors"]
+    assert dv.distance(model, checkpoint=path).distance == 5
+    assert json.loads(path.read_text())["sectors"] == stored and stored[0]["search"]["via"]

@@ -91,11 +91,13 @@ def _neighbours(checks: SparseMatrix, control: Control) -> list[set[int]]:
 
 
 def _paths(detectors: int, links: list[list[int]]) -> Chains:
-    """Take each link that joins the ends of two paths."""
+    """Take each link that joins the ends of two paths, unless those run side by side."""
+    is_linked = set(map(frozenset, links))
     other_end = list(range(detectors))
     joined: list[list[int]] = [[] for _ in range(detectors)]
     for a, b in links:
-        if len(joined[a]) < 2 and len(joined[b]) < 2 and other_end[a] != b:
+        are_ends = len(joined[a]) < 2 and len(joined[b]) < 2 and other_end[a] != b
+        if are_ends and not (joined[a] and joined[b] and {*joined[a], *joined[b]} in is_linked):
             joined[a].append(b)
             joined[b].append(a)
             first, last = other_end[a], other_end[b]

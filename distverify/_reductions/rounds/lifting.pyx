@@ -228,6 +228,7 @@ cdef class Climber:
         return result
 
     cdef int _visit(self, const int32_t* word, Rows solutions, int count) noexcept nogil:
+        cdef const int32_t* starts = self.trivial_at.starts
         cdef int i, entry, status = NOTHING
         if self._counts(word):
             self.lifted += 1
@@ -235,7 +236,7 @@ cdef class Climber:
         for i in range(1, word[0] + 1):
             self.is_held[word[i]] = True
         for i in range(1, word[0] + 1):
-            for entry in range(self.trivial_at.starts[word[i]], self.trivial_at.starts[word[i] + 1]):
+            for entry in range(starts[word[i]], starts[word[i] + 1]):
                 status = status or self._add(word, self.trivial, self.trivial_at.indices[entry], 0)
         for i in range(count):
             if status or word[0] + solutions.starts[i + 1] - solutions.starts[i] > self.limit:

@@ -10,7 +10,7 @@ from distverify._algebra import SparseMatrix
 from distverify._base.control import Control
 from distverify._reductions.contract import Reduction
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
-from distverify._reductions.rounds.moved_errors import stay_errors
+from distverify._reductions.rounds.moved_errors import moved_errors
 
 
 class RepeatedRounds(Reduction):
@@ -24,7 +24,9 @@ class RepeatedRounds(Reduction):
         observables = problem.checks.rows + np.arange(problem.logicals.rows)
         moved_to = np.concatenate([np.where(rounds.time > 0, before, -1), observables])
         effects = SparseMatrix.stack([problem.checks, problem.logicals]).transposed
-        can_move = stay_errors(effects, moved_to) & (problem.checks.transposed.row_weights > 0)
+        can_move = (moved_errors(effects, moved_to) >= 0) & (
+            problem.checks.transposed.row_weights > 0
+        )
         self.anchors = (~can_move).nonzero()[0]
         self.problem = replace(problem, anchors=self.anchors)
 

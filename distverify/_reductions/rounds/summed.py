@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from distverify._problem import Problem, Symmetry
 from distverify._reductions.contract import Lifter, Reduction
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
 from distverify._reductions.rounds.lifting import Climber, Lift
-from distverify._reductions.rounds.real_symmetries import real_group_and_cosets
+from distverify._reductions.rounds.real_symmetries import RealSymmetries
 from distverify._reductions.trivial_words.reduction import solutions_up_to, trivial_words
 
 
@@ -21,7 +22,7 @@ class SummedRounds(Reduction):
     """Error e adds up to column `image[e]`, or to nothing if that is -1."""
 
     always_lifts = False
-    closes_gap = True
+    closes_gap = shows_symmetries = True
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
         super().__init__(source, hints)
@@ -60,12 +61,21 @@ class SummedRounds(Reduction):
     def lifter(self, weight: int, symmetries: tuple[Symmetry, ...]) -> Lifter:
         return _Lifter(self, weight, symmetries)
 
+    @cached_property
+    def _real_symmetries(self) -> RealSymmetries:
+        return RealSymmetries(self.real.checks, self.problem.checks, self.image, self.rounds)
+
+    def source_symmetries(
+        self, own: tuple[Symmetry, ...], control: Control
+    ) -> tuple[Symmetry, ...]:
+        images = (self._real_symmetries.above(symmetry.image) for symmetry in own)
+        ones = np.ones(self.real.n, np.uint8)
+        return tuple(Symmetry(image, ones) for image in images if image is not None)
+
     def groups(self, symmetries: tuple[Symmetry, ...], control: Control) -> tuple[Array, Array]:
-        key = repr([symmetry.image.tobytes() for symmetry in symmetries])
-        if key not in self.findings:
-            self.findings[key] = real_group_and_cosets(
-                self.real.checks, self.problem.checks, self.image, self.rounds, symmetries, control
-            )
+        generators = [symmetry.image for symmetry in symmetries]
+        if (key := repr(list(map(bytes, generators)))) not in self.findings:
+            self.findings[key] = self._real_symmetries.group_and_cosets(generators, control)
         return self.findings[key]
 
     def solutions(self, weight: int, control: Control) -> SparseMatrix:

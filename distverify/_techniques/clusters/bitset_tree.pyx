@@ -5,7 +5,7 @@ The rules and their proofs are in docs/clusters.md. They keep one invariant: a c
 free, and not in the cluster, lies in no wanted word that contains the cluster.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from distverify._base.arena cimport Rows
@@ -29,6 +29,7 @@ cimport cython
 
 cdef enum:
     PATTERN_SIZE = 3
+    MOST_SORTED = 128
     # Below a node that the cover bound leaves less weight than this, the plain search is cheaper.
     LEAST_SLACK_TO_SCREEN = 2
 
@@ -247,7 +248,7 @@ cdef inline int _branch(Lanes* size, BitsetTree tree, int depth, int32_t* childr
     cdef uint64_t* free = tree.free + depth * words
     cdef const uint64_t* bits
     cdef int i, at, count, column, chosen
-    cdef int64_t fewest = <int64_t>tree.n << 32
+    cdef int64_t fewest = <int64_t>INT32_MAX << 32
     tree.slack = <int64_t>remaining * WHOLE
     if weight == 0:
         tree.is_word = tree.counts(depth)
@@ -264,18 +265,38 @@ cdef inline int _branch(Lanes* size, BitsetTree tree, int depth, int32_t* childr
             return 0
         if tree.slack < WHOLE:
             _forbid_wasteful(tree, checks, weight, free, lanes)
-    # Among equals the newest check wins, which keeps a cluster compact.
+    # A check that shares a column with many others wins, as its later children lose that column.
+    # Among equals the newest wins, which keeps a cluster compact.
     for i in range(weight if tree.rules.fewest_columns else 0):
         bits = tree.cover.rows + <size_t>(checks[weight - 1 - i] + 1) * words
         count = 0
         for at in range(used):
             count += dv_popcount(bits[at] & free[at])
+        if count and tree.rules.ordering:
+            count = 4 * count + 3 * (tree.heaviest_column - tree.cover.best[weight - 1 - i])
         fewest = min(fewest, <int64_t>count << 32 | i)
     chosen, count = checks[weight - 1 - <int32_t>fewest], 0
     for i in range(tree.checks.starts[chosen], tree.checks.starts[chosen + 1]):
         column = children[count] = tree.checks.indices[i]
         count += has_column(free, column)
+    if tree.rules.ordering and count <= MOST_SORTED:
+        _most_useful_first(tree, children, count)
     return count
+
+
+cdef inline void _most_useful_first(BitsetTree tree, int32_t* children, int count) noexcept nogil:
+    """Such a column weakens the bounds most, and is forbidden to the siblings after it."""
+    cdef const int32_t* starts = tree.columns.starts
+    cdef int[MOST_SORTED] uses
+    cdef int i, place, column, entry, use
+    for i in range(count):
+        column, place, use = children[i], i, 0
+        for entry in range(starts[column], starts[column + 1]):
+            use += 1 + tree.syndrome.is_unsatisfied[tree.columns.indices[entry]]
+        while place and uses[place - 1] < use:
+            uses[place], children[place] = uses[place - 1], children[place - 1]
+            place -= 1
+        uses[place], children[place] = use, column
 
 
 cdef inline void _forbid_wasteful(

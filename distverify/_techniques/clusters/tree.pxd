@@ -24,6 +24,7 @@ cdef struct Rules:
     bint dominance
     bint ties
     bint lookup
+    bint ordering
 
 
 cdef struct Frame:

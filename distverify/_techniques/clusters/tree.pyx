@@ -43,6 +43,7 @@ cdef class Tree:
             "dominance" not in without and not goal.is_for_a_reader and problem.trivial is not None,
             "ties" not in without,
             "lookup" not in without,
+            "ordering" not in without and "fewest_columns" not in without,
         )
         self.frames = <Frame*>self.arena.take(self.capacity + 2, sizeof(Frame))
         self.root_count = roots.shape[0]

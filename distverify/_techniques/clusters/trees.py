@@ -35,6 +35,8 @@ class TreeFactory:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.without, self.memory = problem, settings.without, settings.memory
+        if settings.planning < 2:
+            self.without |= {"ordering"}
         use_group = "symmetry" not in self.without and problem.syndrome is None
         self.symmetries = settings.symmetries if use_group else ()
         permutations = position_maps(problem, self.symmetries)
