@@ -3,8 +3,10 @@
 import numpy as np
 
 import distverify as dv
+from distverify._base import tuning
 from distverify._problem import Problem
 from distverify._reductions.dropped_checks.reduction import keep_detectors
+from distverify._search.planner import Planner
 
 SHIFT = np.roll(np.eye(6, dtype=int), 1, axis=1)
 
@@ -133,3 +135,16 @@ def bicycle_memory(rounds, seed=0, flaw=None):
         late = rng.integers(2, size=36)
         hooks += [(list(qubits[part, shift[0].argmax()]), late @ shift) for shift in shifts]
     return memory(hz, dv.ClassicalCode(hx).g.astype(int), rounds, rng, hooks, flaw=flaw)
+
+
+def take_route(monkeypatch, name):
+    """Makes `auto` look for reductions at once, and search the named one by clusters."""
+    ask = Planner._ask
+
+    def biased(self, candidate, weight, to_beat, control):
+        cost = ask(self, candidate, weight, np.inf, control)
+        is_wanted = (candidate.route.name, candidate.method.name) == (name, "ic")
+        return min(max(cost, 1e-9), 1e-3) if is_wanted else 1e3
+
+    monkeypatch.setattr(Planner, "_ask", biased)
+    monkeypatch.setattr(tuning, "WORTH_ASKING", 0)

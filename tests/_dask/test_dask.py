@@ -5,11 +5,13 @@ import os
 import signal
 
 import pytest
+from memories import bicycle_memory, take_route
 
 import distverify as dv
 from distverify._base import tuning
 from distverify._cli import main
 from distverify._dask import remote
+from distverify._search.hunting import Hunt
 
 distributed = pytest.importorskip("distributed")
 
@@ -80,3 +82,14 @@ def test_a_scheduler_without_workers_is_reported(capsys, monkeypatch):
         command = f"verify bb-756 --at-least 24 --timeout 2 --scheduler {empty.scheduler_address}"
         assert main(command.split()) == 3
     assert all("no workers" in text for text in capsys.readouterr())
+
+
+def test_workers_lift_the_words_of_summed_rounds(client, monkeypatch, tmp_path):
+    model, path = bicycle_memory(8)[0], tmp_path / "certificate.json"
+    monkeypatch.setattr(tuning, "WORTH_A_CLUSTER", 0)
+    monkeypatch.setattr(Hunt, "for_seconds", lambda *_: False)
+    take_route(monkeypatch, "summed")
+    with distributed.get_task_stream(client) as stream:
+        result = dv.distance(model, client=client, certificate=path)
+    assert (result.distance, result.methods) == (5, ("ic",)) and stream.data
+    assert "summed" in " ".join(dv.check(path, replay="all").checked)

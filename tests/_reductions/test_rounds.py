@@ -16,6 +16,7 @@ from memories import (
     irregular_memory,
     memory,
     route_of,
+    take_route,
 )
 from problems import run_level
 
@@ -31,7 +32,6 @@ from distverify._reductions.symmetries.finding import find_symmetries
 from distverify._reductions.trivial_words.reduction import solutions_up_to
 from distverify._reference import rounds as reference
 from distverify._reference.symmetry import maps_words
-from distverify._search import planner
 from distverify._search.candidates import Candidate
 from distverify._search.options import Options
 from distverify._techniques.clusters.technique import Clusters
@@ -259,32 +259,11 @@ def test_false_hints_are_refused(name, hints):
         reduce(name, samples("cyclic")[0][0], hints, Control())
 
 
-@pytest.fixture
-def prefer(monkeypatch):
-    """Makes `auto` look for reductions at once, and take the named one."""
-
-    def prefer(name):
-        ask = planner.Planner._ask
-
-        def biased(self, candidate, weight, to_beat, control):
-            cost = ask(self, candidate, weight, np.inf, control)
-            return (
-                min(cost, 1e-3)
-                if (candidate.route.name, candidate.method.name) == (name, "ic")
-                else 1e3
-            )
-
-        monkeypatch.setattr(planner.Planner, "_ask", biased)
-        monkeypatch.setattr(tuning, "WORTH_ASKING", 0)
-
-    return prefer
-
-
 @pytest.mark.parametrize("name", ["summed", "repeated"])
-def test_auto_stores_and_checks_a_reduced_proof(name, prefer, tmp_path):
+def test_auto_stores_and_checks_a_reduced_proof(name, monkeypatch, tmp_path):
     model, _ = bicycle_memory(8)
     distance = dv.distance(model, "ic").distance
-    prefer(name)
+    take_route(monkeypatch, name)
     paths = {kind: tmp_path / kind for kind in ("checkpoint", "certificate")}
     assert dv.verify(model, distance - 1, checkpoint=paths["checkpoint"])
     assert dv.distance(model, **paths).distance == distance
@@ -300,10 +279,10 @@ def test_auto_stores_and_checks_a_reduced_proof(name, prefer, tmp_path):
     assert "finds a word" in dv.check(paths["certificate"]).reason
 
 
-def test_a_lifting_level_resumes_and_travels(prefer, tmp_path, monkeypatch):
+def test_a_lifting_level_resumes_and_travels(tmp_path, monkeypatch):
     model, _ = bicycle_memory(8)
     distance, cancel = dv.distance(model, "ic").distance, threading.Event()
-    prefer("summed")
+    take_route(monkeypatch, "summed")
     for constant in ("SHORTEST_UNIT", "SMALL_TREE", "PROGRESS_INTERVAL"):
         monkeypatch.setattr(tuning, constant, 0)
 
