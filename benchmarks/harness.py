@@ -19,6 +19,7 @@ class Known(NamedTuple):
     paths: list[Path]
     lower: int | None
     upper: int | None
+    sector: str | None = None
 
     def load(self):
         return dv.load(*self.paths)
@@ -36,6 +37,7 @@ def read_corpus(folder, prefixes=("",)):
             row["files"].split()[0],
             [folder / name for name in row["files"].split()],
             *(int(row[bound]) if row[bound] else None for bound in ("lower", "upper")),
+            row.get("sector") or None,
         )
         for row in rows
     ]

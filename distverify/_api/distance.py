@@ -33,7 +33,7 @@ def distance(
 ) -> Result:
     """Bracket the minimum distance, until the bounds meet or the time is up.
 
-    The time is exponential in the distance, except where `graph` applies. docs/api.md describes
+    The time is exponential in the distance, except for `graph` and `trellis`. docs/api.md has
     each argument. Ctrl-C raises `Interrupted`, which holds the bracket so far.
 
     >>> import distverify as dv

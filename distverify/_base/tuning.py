@@ -5,6 +5,7 @@ A kernel's cost per step stands beside its cost model, and a limit on input in `
 
 # Planning
 NEGLIGIBLE = 2e-3  # s: not worth threads, a hunt, a jump, or asking another technique
+LEVELS_FORESEEN = 8  # by a search that settles all weights: an early upper bound is loose
 WORTH_ASKING = 4  # times its price, at stake: asking then costs a quarter of a level at most
 PRICE_OF_ASKING = 2e-4  # s, at least: importing and building a technique
 PRICE_OF_DENSE_CLUSTERS = 2e-2  # s: sampling a tree with heavy checks, which seldom wins
@@ -85,6 +86,19 @@ TABLES = 4  # in `memory`, where it is short: room for other threads
 MOST_SHUFFLES = 24  # of the positions, for windows that overlap less
 LONGEST_SHUFFLING = 0.25  # s, by the cost model: later shuffles gain little
 SHUFFLING_SHARE = 0.1  # of the level's cost
+
+# The trellis
+PRICE_OF_AN_ORDER = 0.02  # s: five times the search for one, so that asking costs under 5%
+PRICE_OF_AN_ENTRY = 2e-6  # s more, for each entry and each root of the length: the smoothing
+MOST_TRELLIS_CELLS = 1 << 26  # rows times columns: the checks are held as bytes
+SMOOTHING_STEPS = 4  # for each root of the length: enough for a wave to cross a lattice
+SWEEP_DIRECTIONS = 12  # across a lattice: its width changes little within 15 degrees
+ORDERS_KEPT = 6  # for annealing; each holds a copy of the checks
+WORTH_ANNEALING = 60.0  # s at stake: twenty times the longest ordering
+FIRST_ANNEALING = 30  # passes along the order: enough to tell the starts apart
+ANNEALING_HEAT = 0.3  # bits of width: hotter loses the start's shape
+WIDTH_IN_DOUBT = 8  # bits: about the most that annealing gains
+LONGEST_ORDERING = 3.0  # s, by the cost model
 
 # Lists. Their plans are rough, so that the first words come at once.
 PATIENCE_OF_A_LISTING = 0.25  # s for a technique to name its cost

@@ -103,10 +103,11 @@ class Planner:
         for candidate in self.candidates:
             if candidate.refusal or weight > self.ceiling(candidate.route):
                 continue
-            if best is not None and best_rate <= tuning.WORTH_ASKING * candidate.price:
+            credit = max(last - weight + 1, 1) if candidate.method.settles_all_weights else 1
+            at_stake = best_rate * min(credit, tuning.LEVELS_FORESEEN)
+            if best is not None and at_stake <= tuning.WORTH_ASKING * candidate.price:
                 continue
             started = perf_counter()
-            credit = max(last - weight + 1, 1) if candidate.method.settles_all_weights else 1
             with suppress(UnsupportedError):
                 cost = self._ask(candidate, weight, best_rate * credit, control)
                 rate = cost / credit if cost <= control.seconds_left() else cost

@@ -8,9 +8,10 @@ from distverify._techniques.clusters import CLUSTERS
 from distverify._techniques.contract import Method, Settings, Technique
 from distverify._techniques.graph import GRAPH
 from distverify._techniques.light_words import ISD
+from distverify._techniques.trellis import TRELLIS
 from distverify._techniques.windows import BZ, CS, MB, PB, SW
 
-METHODS = {method.name: method for method in (CLUSTERS, BZ, MB, PB, SW, CS, ISD, GRAPH)}
+METHODS = {method.name: method for method in (CLUSTERS, BZ, MB, PB, SW, CS, ISD, GRAPH, TRELLIS)}
 
 
 def bidders(route: Reduction, backend: str) -> list[tuple[Method, float]]:

@@ -17,7 +17,7 @@ from distverify._sectors.witnesses import WitnessChecker
 from distverify._techniques.clusters.technique import Clusters
 from distverify._techniques.contract import Outcome
 
-EXACT = ("auto", "ic", "sw", "mb", "pb", "bz")
+EXACT = ("auto", "ic", "sw", "mb", "pb", "bz", "trellis")
 
 
 @pytest.mark.parametrize("kind", CODE_KINDS)

@@ -1,0 +1,149 @@
+"""The trellis: a sweep along the positions for each logical row, whatever the distance."""
+
+import numpy as np
+
+from distverify._algebra import Array
+from distverify._algebra.linear import unpack_bits
+from distverify._base import UnsupportedError, tuning
+from distverify._base.control import Control
+from distverify._problem import Problem
+from distverify._techniques.contract import Goal, Level, Outcome, Runner, Settings, Sink, Technique
+from distverify._techniques.trellis.binary_sweep import HEAVIEST, BinarySweep
+from distverify._techniques.trellis.column_swaps import Spans
+from distverify._techniques.trellis.orders import (
+    SECONDS_PER_STATE,
+    narrow_order,
+    position_checks,
+    rough_orders,
+    states,
+)
+from distverify._techniques.trellis.sweep import AnyFieldSweep, Sweep, in_minimal_span_form
+
+# What the way back needs: a table to start from, one being made, and two between.
+_LEAST_TABLES = 4
+_SECONDS_PER_POSITION = 2e-5
+_SECONDS_PER_MOVED_STATE = 1e-8
+
+
+class Trellis(Technique):
+    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
+        super().__init__(problem, settings, control)
+        if problem.syndrome is not None:
+            raise UnsupportedError("method 'trellis' does not decode")
+        if (problem.checks.rows + 1) * problem.checks.columns > tuning.MOST_TRELLIS_CELLS:
+            raise UnsupportedError(
+                f"method 'trellis' takes up to {tuning.MOST_TRELLIS_CELLS:,} rows times columns"
+            )
+        self.sweeps = 1 if problem.logicals is None else problem.logicals.rows
+        self.rough: list[Spans] = []
+        self.rows: Array | None = None
+        self.least: dict[tuple[int, bool], float] = {}  # of each sweep that has been run
+
+    def _rough_orders(self, control: Control) -> list[Spans]:
+        self.rough = self.rough or rough_orders(position_checks(self.problem), control)
+        return self.rough
+
+    def least_cost(self, weight: int, control: Control) -> float:
+        """Spares the annealing, unless a rough order already wins or much is at stake."""
+        if self.rows is not None:
+            return 0.0
+        rough = self.sweeps * SECONDS_PER_STATE * states(self._rough_orders(control)[0].widths)
+        return min(rough, tuning.WORTH_ANNEALING)
+
+    def _arrange(self, control: Control) -> Array:
+        """The checks in minimal span form, in a narrow order, with a right side of zeros."""
+        if self.rows is not None:
+            return self.rows
+        problem, block = self.problem, self.problem.block
+        widest = int(np.log(self.settings.memory / _LEAST_TABLES + 1) / np.log(problem.field.q))
+        rough = self._rough_orders(control)
+        spans = narrow_order(position_checks(problem), rough, self.sweeps, widest, control)
+        self.columns = (spans.order[:, None] * block + np.arange(block)).ravel()
+        if problem.is_binary:
+            spans = Spans(problem.checks, spans.order, control)
+            rows = unpack_bits(spans.packed_rows(), problem.n + 1)
+        else:
+            dense = np.pad(problem.checks.take_columns(self.columns).to_dense(), ((0, 0), (0, 1)))
+            reduced = in_minimal_span_form(dense, problem.field)
+            assert reduced is not None
+            rows = reduced
+        spanning = AnyFieldSweep(rows, problem.field, block)
+        opened, closed = (
+            np.bincount(e, minlength=problem.n) for e in (spanning.first, spanning.last)
+        )
+        self.widths = (opened - closed).cumsum() + closed + (problem.logicals is not None)
+        self.rows, self.rough = rows, []
+        return rows
+
+    def _is_in_bytes(self, weight: int) -> bool:
+        return self.problem.is_binary and weight <= HEAVIEST
+
+    def tables(self, weight: int, control: Control) -> int:
+        """How many of the widest fit into the memory."""
+        self._arrange(control)
+        # The sweep over any field has floats, and makes copies of them for each value.
+        width, q = int(self.widths.max()), self.problem.field.q
+        size = q**width * (1 if self._is_in_bytes(weight) else 8)
+        if (tables := self.settings.memory // size) < _LEAST_TABLES:
+            raise UnsupportedError(
+                f"the narrowest trellis found has width {width}, so method 'trellis' would need "
+                f"{_LEAST_TABLES} tables of {q}^{width} states, which is over the memory limit"
+            )
+        return tables
+
+    def cost(self, weight: int, control: Control) -> float:
+        self.tables(weight, control)
+        problem, in_bytes = self.problem, self._is_in_bytes(weight)
+        values = problem.field.q**problem.block
+        pace = SECONDS_PER_STATE if in_bytes else _SECONDS_PER_MOVED_STATE * values
+        visited = (float(problem.field.q) ** self.widths).sum()
+        each = pace * visited + _SECONDS_PER_POSITION * problem.n * (1 if in_bytes else values)
+        return each * sum((unit, in_bytes) not in self.least for unit in range(self.sweeps))
+
+    def reach(self, weight: int, control: Control) -> int:
+        return min(HEAVIEST, self.problem.n) if self._is_in_bytes(weight) else self.problem.n
+
+    def level(self, goal: Goal, control: Control) -> Level:
+        if goal.listing:
+            raise UnsupportedError(
+                "method 'trellis' finds one lightest word, and does not list them"
+            )
+        return _TrellisLevel(self, goal.weight, self.tables(goal.weight, control))
+
+    def search(self, unit: int, weight: int, tables: int, control: Control) -> list[Array]:
+        """The lightest word on which this logical row is 1, if it is within the weight."""
+        problem, key = self.problem, (unit, self._is_in_bytes(weight))
+        if self.least.get(key, 0) > weight:
+            return []
+        rows: Array | None = self._arrange(control)
+        if problem.logicals is not None:
+            logical = problem.logicals.take_rows(np.array([unit])).to_dense()[0, self.columns]
+            equations = np.vstack([self._arrange(control), np.append(logical, np.uint8(1))])
+            rows = in_minimal_span_form(equations, problem.field)
+        if rows is None:
+            self.least[key] = np.inf
+            return []
+        sweep: Sweep = (BinarySweep if key[1] else AnyFieldSweep)(
+            rows, problem.field, problem.block
+        )
+        self.least[key] = least = sweep.least_weight(control)
+        if least > weight:
+            return []
+        word = np.empty(len(self.columns), np.uint8)
+        word[self.columns] = sweep.lightest_word(tables - 2, control)
+        return [word]
+
+
+class _TrellisLevel(Level):
+    """A unit is a logical row. Neither it nor its work depends on the order of the positions."""
+
+    def __init__(self, trellis: Trellis, weight: int, tables: int) -> None:
+        self.trellis, self.weight, self.units = trellis, weight, trellis.sweeps
+        self.tables = min(tables, 2 * _LEAST_TABLES)
+        self.max_threads = tables // self.tables
+
+    def runner(self, sink: Sink | None = None) -> Runner:
+        trellis = self.trellis
+        return lambda unit, control: Outcome(
+            trellis.problem.n, trellis.search(unit, self.weight, self.tables, control)
+        )
