@@ -153,13 +153,11 @@ def test_every_word_lies_above_a_seed(kind):
             map(as_word, seeds), rows_of(problem.trivial), rows_of(solutions), weight
         )
         assert {word for word in reached if reference.counts(effects, word)} == expected
+        lifter = summed.lifter(weight, ())
         identity = np.arange(problem.n, dtype=np.int32)[None]
-        climber = Climber(problem, lifting_nothing(problem, weight), identity, 1 << 17)
-        for seed in seeds:
-            assert (
-                climber.climb(identity[:, seed.nonzero()[0]].copy(), solutions, Control()) is None
-            )
-        assert climber.lifted == len(expected)
+        lifter.climber = Climber(problem, lifting_nothing(problem, weight), identity, 1 << 17)
+        assert lifter(seeds, Control()) is None
+        assert lifter.climber.lifted == len(expected)
         pruned += len(seeds) < len(expected) / 2
     assert pruned > 5
 
