@@ -81,7 +81,8 @@ def test_a_build_without_the_wide_kernels_runs(tmp_path):
         "import distverify as dv, distverify._base.vector_levels as k;"
         "print(k.VECTOR_LEVEL, dv.distance(dv.families.named('gross')))"
     )
-    output = subprocess.check_output([sys.executable, "-S", "-c", script], text=True, env={})
+    kept = {name: value for name, value in os.environ.items() if name != "DISTVERIFY_SIMD"}
+    output = subprocess.check_output([sys.executable, "-S", "-c", script], text=True, env=kept)
     assert output == "baseline d = 12\n"
 
 
