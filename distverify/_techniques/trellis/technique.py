@@ -35,12 +35,13 @@ class Trellis(Technique):
                 f"method 'trellis' takes up to {tuning.MOST_TRELLIS_CELLS:,} rows times columns"
             )
         self.sweeps = 1 if problem.logicals is None else problem.logicals.rows
+        self.position_checks = position_checks(problem)
         self.rough: list[Spans] = []
         self.rows: Array | None = None
         self.least: dict[tuple[int, bool], float] = {}  # of each sweep that has been run
 
     def _rough_orders(self, control: Control) -> list[Spans]:
-        self.rough = self.rough or rough_orders(position_checks(self.problem), control)
+        self.rough = self.rough or rough_orders(self.position_checks, control)
         return self.rough
 
     def least_cost(self, weight: int, control: Control) -> float:
@@ -57,7 +58,7 @@ class Trellis(Technique):
         problem, block = self.problem, self.problem.block
         widest = int(np.log(self.settings.memory / _LEAST_TABLES + 1) / np.log(problem.field.q))
         rough = self._rough_orders(control)
-        spans = narrow_order(position_checks(problem), rough, self.sweeps, widest, control)
+        spans = narrow_order(self.position_checks, rough, self.sweeps, widest, control)
         self.columns = (spans.order[:, None] * block + np.arange(block)).ravel()
         if problem.is_binary:
             spans = Spans(problem.checks, spans.order, control)
@@ -115,10 +116,11 @@ class Trellis(Technique):
         problem, key = self.problem, (unit, self._is_in_bytes(weight))
         if self.least.get(key, 0) > weight:
             return []
-        rows: Array | None = self._arrange(control)
+        checks = self._arrange(control)
+        rows: Array | None = checks
         if problem.logicals is not None:
             logical = problem.logicals.take_rows(np.array([unit])).to_dense()[0, self.columns]
-            equations = np.vstack([self._arrange(control), np.append(logical, np.uint8(1))])
+            equations = np.vstack([checks, np.append(logical, np.uint8(1))])
             rows = in_minimal_span_form(equations, problem.field)
         if rows is None:
             self.least[key] = np.inf
