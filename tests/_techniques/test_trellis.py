@@ -111,6 +111,17 @@ def test_auto_takes_it_for_a_concatenated_code_and_certifies_it(tmp_path):
     assert dv.check(path, code, replay="all").lower == 27
 
 
+def test_stored_units_are_tied_to_the_logical_rows():
+    def fingerprint(logicals):
+        matrices = (np.array(rows, np.uint8) for rows in ([[1, 1, 1, 1]], logicals))
+        problem = Problem(GF2, *map(SparseMatrix.from_dense, matrices))
+        trellis = build_technique("trellis", "fast", problem, Settings(), Control())
+        return trellis.level(Goal(2), Control()).fingerprint()
+
+    rows = [[1, 1, 0, 0], [0, 1, 1, 0]]
+    assert fingerprint(rows) == fingerprint(rows) != fingerprint(rows[::-1])
+
+
 def test_error_models():
     for seed in range(15):
         model, _ = irregular_memory(seed)

@@ -144,6 +144,12 @@ class _TrellisLevel(Level):
         self.tables = min(tables, 2 * _LEAST_TABLES)
         self.max_threads = tables // self.tables
 
+    def plan(self) -> bytes:
+        """A finished unit says nothing about that row of another basis."""
+        logicals = self.trellis.problem.logicals
+        rows = [] if logicals is None else [sorted(row.items()) for row in logicals.to_dicts()]
+        return repr([self.weight, rows]).encode()
+
     def runner(self, sink: Sink | None = None) -> Runner:
         trellis = self.trellis
         return lambda unit, control: Outcome(
