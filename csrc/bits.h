@@ -35,6 +35,15 @@ DV_INLINE int dv_lowest_bit(uint64_t word) {
 #endif
 }
 
+/* A hint that this memory will soon be read. */
+DV_INLINE void dv_prefetch(const void *address) {
+#if defined(_MSC_VER)
+    (void)address;
+#else
+    __builtin_prefetch(address);
+#endif
+}
+
 /* A bijective scramble (the SplitMix64 finaliser). */
 DV_INLINE uint64_t dv_mix(uint64_t word) {
     word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9ULL;

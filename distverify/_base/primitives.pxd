@@ -4,6 +4,7 @@ from libc.stdint cimport uint32_t, uint64_t
 cdef extern from "bits.h" nogil:
     int dv_popcount(uint64_t word)
     int dv_lowest_bit(uint64_t word)
+    void dv_prefetch(const void* address)
     uint64_t dv_mix(uint64_t word)
     uint64_t dv_random(uint64_t* state)
     uint32_t dv_random_below(uint64_t* state, uint32_t bound)

@@ -87,6 +87,10 @@ MOST_SHUFFLES = 24  # of the positions, for windows that overlap less
 LONGEST_SHUFFLING = 0.25  # s, by the cost model: later shuffles gain little
 SHUFFLING_SHARE = 0.1  # of the level's cost
 
+# The graph search. Plans depend on these too.
+UNIT_ARCS = 1 << 20  # some 5 ms, if each root's search follows all the arcs
+MOST_GRAPH_UNITS = 256  # each may lower the upper bound, and so restart the level
+
 # The trellis
 PRICE_OF_AN_ORDER = 0.02  # s: five times the search for one, so that asking costs under 5%
 PRICE_OF_AN_ENTRY = 2e-6  # s more, for each entry and each root of the length: the smoothing

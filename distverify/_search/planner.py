@@ -136,7 +136,7 @@ class Planner:
                 form = candidate.form(control)
                 price = self.symmetry_price(candidate.route)
                 is_deep = candidate.technique is None and weight >= tuning.DEEP_START
-                is_deep &= price < tuning.LONGEST_PROBE
+                is_deep &= price < tuning.LONGEST_PROBE and not candidate.method.settles_all_weights
                 if price >= to_beat or not (
                     is_deep or candidate.cost(weight, control, price) >= price
                 ):

@@ -134,6 +134,8 @@ class Prover:
         if name in METHODS and METHODS[name].settles_all_weights and run.planners[part].ceilings:
             for route in (route for route in part.sector.routes if not route.proves):
                 level = Candidate(route, name, run.options).level(route.problem.n, run.control)
-                for word in level.runner()(0, run.control).words:
-                    run.proof.offer(part, route.lift_exactly(word), name)
+                search = level.runner()
+                for unit in range(level.units):
+                    for word in search(unit, run.control).words:
+                        run.proof.offer(part, route.lift_exactly(word), name)
         return part.upper < before

@@ -158,7 +158,8 @@ def _symmetry(stored: Any, source: Problem, target: Problem) -> Symmetry:
 
 def has_known_plan(search: LevelRecord, document: Document) -> bool:
     """Version 1 pruned an error model by other trivial words, and those are gone."""
-    oldest = 2 if search.route.is_model and "trivial" in METHODS[search.method].forms else 1
+    method = METHODS[search.method]
+    oldest = 2 if search.route.is_model and "trivial" in method.forms else method.oldest_plan
     known = range(1, PLANNING_VERSION + 1)
     return document.get("planning") in known and search.settings.planning in known[oldest - 1 :]
 

@@ -160,6 +160,7 @@ class Method(NamedTuple):
     lists: bool = True
     settles_all_weights: bool = False  # one search finds a lightest word
     longest_jump: int = tuning.NEAR_WEIGHTS  # beyond this, asking for a cost is too dear
+    oldest_plan: int = 1  # the first planning version whose levels it can still make
     sprinter: Any = None  # tries small problems before any planning
     hunter: Any = None  # looks for light words, with no end and no proof
     sampler: Any = None  # a Level of random trials, with a bound on the chance of a miss

@@ -11,7 +11,7 @@ from distverify._algebra.linear import null_space
 from distverify._algebra.sparse import SparseMatrix
 from distverify._base import tuning
 from distverify._base.control import Control
-from distverify._problem import Problem
+from distverify._problem import Problem, Symmetry
 from distverify._sectors.find import find_sectors
 from distverify._sectors.sector import Question
 from distverify._techniques.contract import Goal, Settings
@@ -47,6 +47,61 @@ def test_the_shortest_cycle_matches_brute_force(q, backend):
         assert set(map(bytes, found)) <= set(map(bytes, words))
         lengths.update(sorted(weights)[:1])
     assert lengths >= {1, 2, 3, 4}
+
+
+@pytest.mark.parametrize("q", [2, 3])
+def test_the_units_of_a_graph_search_cover_every_cycle(monkeypatch, q):
+    monkeypatch.setattr(tuning, "UNIT_ARCS", 1)
+    rng, most_units = np.random.default_rng(q), 0
+    for _ in range(150):
+        problem = random_graph_problem(rng, q)
+        if q ** null_space(problem.checks, problem.field).rows > 5000:
+            continue
+        least = min(all_words(problem)[1], default=problem.n + 1)
+        for weight in {min(least, problem.n), least - 1}:
+            technique = build_technique("graph", "fast", problem, Settings(), Control())
+            assert bool(run_level(technique, Goal(weight))) == (weight == least)
+            most_units = max(most_units, technique.level(Goal(weight), Control()).units)
+    assert most_units > 3
+
+
+def random_cover(rng):
+    """A cyclic cover of a random graph, with the rotation of its sheets."""
+    vertices, edges, sheets = int(rng.integers(2, 5)), int(rng.integers(5, 8)), rng.integers(3, 9)
+    turns = np.arange(sheets)
+    dense = np.zeros((vertices, sheets, edges, sheets), np.uint8)
+    for edge in range(edges):
+        for vertex in rng.integers(vertices, size=2):
+            dense[vertex, (turns + rng.integers(sheets)) % sheets, edge, turns] ^= 1
+    checks = SparseMatrix.from_dense(dense.reshape(vertices * sheets, -1))
+    labels = SparseMatrix.from_dense(random_matrix(rng, 2, edges, 2, 0.3).repeat(sheets, axis=1))
+    image = np.roll(np.arange(edges * sheets).reshape(edges, sheets), 1, axis=1).ravel()
+    return Problem(get_field(2), checks, labels), Symmetry(image, np.ones(len(image), np.uint8))
+
+
+def test_symmetry_spares_starts_but_no_lightest_cycle():
+    rng, fewer = np.random.default_rng(0), 0
+    for _ in range(200):
+        problem, rotation = random_cover(rng)
+        plain, symmetric = (
+            build_technique("graph", "fast", problem, Settings(symmetries=group), Control())
+            for group in [(), (rotation,)]
+        )
+        expected, found = (
+            min(map(problem.weight, run_level(technique, Goal(problem.n))), default=None)
+            for technique in (plain, symmetric)
+        )
+        assert found == expected
+        fewer += len(symmetric.roots) < len(plain.roots)
+    assert fewer > 50
+
+
+def test_a_graph_search_on_threads_certifies(monkeypatch, tmp_path):
+    monkeypatch.setattr(tuning, "UNIT_ARCS", 1000)
+    monkeypatch.setattr(tuning, "NEGLIGIBLE", 0)
+    code, path = dv.families.toric(23, 19), tmp_path / "proof.json"
+    assert dv.distance(code, "graph", threads=2, certificate=path).distance == 19
+    assert dv.check(path, code, replay="all").status == "confirmed"
 
 
 def test_a_graph_with_gains_is_left_to_other_methods():

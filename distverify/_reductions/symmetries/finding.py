@@ -17,6 +17,8 @@ def symmetry_price(problem: Problem) -> float:
     """About what a search for symmetries takes, in seconds."""
     checks = problem.checks
     verifying = 0.0 if problem.logicals is None else 1e-11 * checks.rows**2 * checks.columns
+    if len(checks.indices) <= 2 * checks.columns:
+        verifying = min(verifying, 5e-6 * len(checks.indices))  # a graph's ranks come by peeling
     return 1e-3 + 3e-6 * len(checks.indices) * (problem.field.q - 1) + verifying
 
 

@@ -16,5 +16,5 @@ def is_graphlike(problem: Problem) -> bool:
 GRAPH = Method(
     "graph", "_techniques.graph.technique.ShortestCycle", "_reference.graph.search",
     lambda route, backend: Bid(0, 0.0) if is_graphlike(route.problem) else None,
-    lists=False, settles_all_weights=True,
+    uses_symmetries=True, lists=False, settles_all_weights=True, oldest_plan=2,
 )  # fmt: skip

@@ -1,13 +1,11 @@
-from typing import Any
-
-from numpy.typing import NDArray
-
+from distverify._algebra import Array
 from distverify._base.control import Control
+from distverify._techniques.graph.incidence import Incidence
 
 class CycleSearch:
-    is_balanced: bool
     work: int
-    roots_left: int
-    def __init__(self, problem: Any) -> None: ...
-    def search_roots(self, count: int, control: Control) -> None: ...
-    def lightest(self) -> NDArray[Any] | None: ...
+    def __init__(self, graph: Incidence) -> None: ...
+    def seams(self) -> tuple[Array, Array]: ...
+    def lightest(
+        self, roots: Array, first: int, last: int, weight: int, control: Control
+    ) -> Array | None: ...

@@ -1,15 +1,16 @@
-"""The shortest cycle with a non-zero label, where each column has at most two checks.
+"""The shortest cycle with a non-zero label.
 
-Checks are vertices and columns are edges; one more vertex, the boundary, ends the columns with
-fewer checks. A breadth-first search from a vertex of the best cycle meets an edge that closes a
-labelled walk of at most that length.
+A breadth-first search from a vertex of that cycle meets an edge that closes a labelled walk of at
+most its length.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcmp, memcpy, memset
 
 from distverify._base.arena cimport Arena
-from distverify._base.control cimport Control
+from distverify._base.control cimport Control, poll
+from distverify._base.primitives cimport dv_prefetch
+from distverify._techniques.graph.incidence cimport BOUNDARY, Arc, Incidence
 
 cimport cython
 
@@ -18,219 +19,192 @@ import numpy as np
 cdef enum:
     UNSEEN = -1
     REMOVED = -2
+    POLL_STEPS = 100_000
+    LOOK_AHEAD = 12  # vertices of the queue: their arcs then arrive in time
+
+
+cdef struct Visit:
+    int32_t depth
+    uint32_t label  # of the tree path, in the quick search
 
 
 @cython.final
 cdef class CycleSearch:
-    """`is_balanced` is false if no scaling of the checks makes each column (a, -a).
-
-    Building it takes linear time, and so does the search from each of the `roots_left`.
-    """
+    """The scratch of one thread. `work` counts the arcs that it has followed."""
 
     cdef Arena arena
-    cdef const uint8_t[:, ::1] add, multiply
-    cdef const uint8_t[::1] negate, invert
-    cdef const int32_t[::1] starts, edges, label_starts, label_rows
-    cdef const uint8_t[::1] label_values
-    cdef int boundary, edge_count, width, best, next_root
-    cdef bint is_binary, has_labels
-    cdef int32_t* tail
-    cdef int32_t* head
-    cdef uint8_t* unit  # the symbol of a column that carries one unit from its tail to its head
-    cdef int32_t* at_boundary
-    cdef int boundary_degree
-    cdef int32_t* depth
-    cdef int32_t* parent_edge
+    cdef Incidence graph
+    cdef Visit* visits
+    cdef int32_t* parent
+    cdef int32_t* parent_arc
     cdef int32_t* queue
-    cdef uint8_t* is_root
     cdef uint8_t* potential  # the label of the tree path to each vertex, then one spare
-    cdef uint8_t[::1] word
-    cdef readonly bint is_balanced
+    cdef uint8_t* word
+    cdef uint8_t* is_root
+    cdef int64_t best
     cdef readonly int64_t work
-    cdef readonly int roots_left
 
-    def __init__(self, problem):
-        field, checks, columns = problem.field, problem.checks, problem.checks.transposed
-        self.add, self.multiply = field.add, field.multiply
-        self.negate, self.invert = field.negate, field.invert
-        self.starts, self.edges = checks.starts, checks.indices
-        self.boundary, self.edge_count = checks.shape
-        self.is_binary, self.has_labels = field.q == 2, problem.logicals is not None
-        if self.has_labels:
-            labels = problem.logicals.transposed
-            self.label_starts, self.label_rows = labels.starts, labels.indices
-            self.label_values = labels.values
-            self.width = (labels.columns + 7) // 8 if self.is_binary else labels.columns
-        self.arena = Arena()
-        self.tail = <int32_t*>self.arena.take(3 * <size_t>self.edge_count, sizeof(int32_t))
-        self.head = self.tail + self.edge_count
-        self.at_boundary = self.head + self.edge_count
-        self.depth = <int32_t*>self.arena.take(3 * (<size_t>self.boundary + 1), sizeof(int32_t))
-        self.parent_edge = self.depth + self.boundary + 1
-        self.queue = self.parent_edge + self.boundary + 1
-        self.unit = <uint8_t*>self.arena.take(self.edge_count, 1)
-        self.is_root = <uint8_t*>self.arena.take(self.boundary + 1, 1)
-        self.potential = <uint8_t*>self.arena.take(self.boundary + 2, self.width)
-        self.word = np.zeros(self.edge_count, np.uint8)
-        cdef const int32_t[::1] starts = columns.starts, ends = columns.indices
-        cdef const uint8_t[::1] values = columns.values
-        cdef uint8_t* scale = <uint8_t*>self.arena.take(self.boundary, 1)
-        with nogil:
-            self.is_balanced = self._orient(starts, ends, values, scale)
-            if self.is_balanced:
-                self._survey()
+    def __init__(self, Incidence graph not None):
+        cdef size_t count = graph.vertex_count + 1, vertex
+        self.arena, self.graph = Arena(), graph
+        self.visits = <Visit*>self.arena.take(count, sizeof(Visit))
+        self.parent = <int32_t*>self.arena.take(3 * count, sizeof(int32_t))
+        self.parent_arc, self.queue = self.parent + count, self.parent + 2 * count
+        self.potential = <uint8_t*>self.arena.take(count, graph.label_bytes)
+        for vertex in range(count):
+            self.visits[vertex].depth = UNSEEN
 
-    cdef bint _orient(
-        self, const int32_t[::1] starts, const int32_t[::1] ends, const uint8_t[::1] values,
-        uint8_t* scale,
-    ) noexcept nogil:
-        cdef int edge, first, vertex, here, there, entry, read, count
-        cdef uint8_t flow, wanted
-        for edge in range(self.edge_count):
-            count = starts[edge + 1] - starts[edge]
-            self.tail[edge] = ends[starts[edge]] if count > 0 else self.boundary
-            self.head[edge] = ends[starts[edge] + 1] if count > 1 else self.boundary
-            self.unit[edge] = 1
-            if count < 2:
-                self.at_boundary[self.boundary_degree] = edge
-                self.boundary_degree += 1
-        for first in range(0 if self.is_binary else self.boundary):
-            if scale[first]:
-                continue
-            scale[first], self.queue[0], read, count = 1, first, 0, 1
-            while read < count:
-                vertex = self.queue[read]
-                read += 1
-                for entry in range(self.starts[vertex], self.starts[vertex + 1]):
-                    edge = self.edges[entry]
-                    here = starts[edge] + (self.tail[edge] != vertex)
-                    there = starts[edge] + (self.tail[edge] == vertex)
-                    flow = self.multiply[scale[vertex], values[here]]
-                    if self.tail[edge] == vertex:
-                        self.unit[edge] = self.invert[flow]
-                    if self.head[edge] == self.boundary:
-                        continue
-                    wanted = self.multiply[self.negate[flow], self.invert[values[there]]]
-                    if scale[ends[there]] == 0:
-                        scale[ends[there]], self.queue[count] = wanted, ends[there]
-                        count += 1
-                    elif scale[ends[there]] != wanted:
-                        return False
-        return True
+    cdef inline uint8_t* _label(self, int slot) noexcept nogil:
+        return self.potential + <size_t>slot * self.graph.label_bytes
 
-    cdef inline uint8_t _symbol(self, int edge, int leaving) noexcept nogil:
-        return self.unit[edge] if self.tail[edge] == leaving else self.negate[self.unit[edge]]
-
-    cdef inline void _extend(self, int vertex, int edge, int slot) noexcept nogil:
-        """Write the label of the tree path to the vertex, and on along the edge, into a slot."""
-        cdef uint8_t* label = self.potential + <size_t>slot * self.width
-        cdef int entry, row
-        if not self.has_labels:
+    cdef inline void _extend(self, int vertex, int arc, int slot) noexcept nogil:
+        """Write the label of the tree path to the vertex, and on along the arc, into a slot."""
+        cdef uint8_t* label = self._label(slot)
+        cdef int entry, row, edge = self.graph.arc_edge[arc]
+        cdef uint8_t step
+        if not self.graph.has_labels:
             return
-        memcpy(label, self.potential + <size_t>vertex * self.width, self.width)
-        for entry in range(self.label_starts[edge], self.label_starts[edge + 1]):
-            row = self.label_rows[entry]
-            if self.is_binary:
+        memcpy(label, self._label(vertex), self.graph.label_bytes)
+        for entry in range(self.graph.labels.starts[edge], self.graph.labels.starts[edge + 1]):
+            row, step = self.graph.labels.indices[entry], self.graph.labels.values[entry]
+            if self.graph.is_binary:
                 label[row >> 3] ^= 1 << (row & 7)
             else:
-                label[row] = self.add[
-                    label[row], self.multiply[self._symbol(edge, vertex), self.label_values[entry]]
-                ]
+                step = self.graph.multiply[self.graph.arc_symbol[arc], step]
+                label[row] = self.graph.add[label[row], step]
 
-    cdef inline bint _closes_labelled_walk(self, int vertex, int edge, int other) noexcept nogil:
-        self._extend(vertex, edge, self.boundary + 1)
-        return not self.has_labels or memcmp(
-            self.potential + <size_t>(self.boundary + 1) * self.width,
-            self.potential + <size_t>other * self.width, self.width,
+    cdef inline bint _closes_labelled_walk(self, int vertex, int arc, int other) noexcept nogil:
+        cdef int spare = self.graph.vertex_count
+        self._extend(vertex, arc, spare)
+        return not self.graph.has_labels or memcmp(
+            self._label(spare), self._label(other), self.graph.label_bytes
         ) != 0
 
-    cdef void _keep(self, int vertex, int edge, int other) noexcept nogil:
-        cdef int side, at, step
+    cdef void _keep(self, int vertex, int arc, int other) noexcept nogil:
+        cdef int side, at, edge
         cdef uint8_t symbol
-        self.best = self.depth[vertex] + self.depth[other] + 1
-        memset(&self.word[0], 0, self.edge_count)
-        self.word[edge] = self._symbol(edge, vertex)
+        self.best = self.visits[vertex].depth + self.visits[other].depth + 1
+        memset(self.word, 0, self.graph.edge_count)
+        self.word[self.graph.arc_edge[arc]] = self.graph.arc_symbol[arc]
         for side in range(2):
             at = other if side else vertex
-            while self.depth[at]:
-                step = self.parent_edge[at]
-                symbol = self._symbol(step, at)
-                self.word[step] = self.add[self.word[step], symbol if side else self.negate[symbol]]
-                at = self.tail[step] + self.head[step] - at
+            while self.visits[at].depth:
+                edge = self.graph.arc_edge[self.parent_arc[at]]
+                symbol = self.graph.arc_symbol[self.parent_arc[at]]
+                if side:
+                    symbol = self.graph.negate[symbol]
+                self.word[edge] = self.graph.add[self.word[edge], symbol]
+                at = self.parent[at]
 
-    cdef int _explore(self, int root, bint marks_roots) noexcept nogil:
+    cdef int _explore(self, int root, bint marks_seams) noexcept nogil:
         """Search from the root, and return how many vertices the queue holds.
 
-        With `marks_roots`, span its whole component and mark an end of each edge that closes a
-        labelled walk: every labelled cycle uses such an edge.
+        With `marks_seams`, span its whole component, and mark each edge that closes a labelled
+        walk, and an end of it.
         """
-        cdef int read = 0, count = 1, vertex, degree, i, edge, other
-        cdef const int32_t* edges
-        self.queue[0], self.depth[root], self.parent_edge[root] = root, 0, -1
-        memset(self.potential + <size_t>root * self.width, 0, self.width)
+        cdef int read = 0, count = 1, vertex, depth, arc, other
+        cdef const int32_t* starts = self.graph.starts
+        cdef Visit* visits = self.visits
+        self.queue[0], visits[root].depth = root, 0
+        memset(self._label(root), 0, self.graph.label_bytes)
         while read < count:
             vertex = self.queue[read]
+            depth = visits[vertex].depth
             read += 1
-            if 2 * self.depth[vertex] + 1 >= self.best and not marks_roots:
+            if 2 * depth + 1 >= self.best and not marks_seams:
                 break
-            edges, degree = self.at_boundary, self.boundary_degree
-            if vertex != self.boundary:
-                degree = self.starts[vertex + 1] - self.starts[vertex]
-                if degree:
-                    edges = &self.edges[self.starts[vertex]]
-            self.work += degree
-            for i in range(degree):
-                edge = edges[i]
-                other = self.tail[edge] + self.head[edge] - vertex
-                if self.depth[other] == UNSEEN:
-                    self.depth[other], self.parent_edge[other] = self.depth[vertex] + 1, edge
-                    self._extend(vertex, edge, other)
+            self.work += starts[vertex + 1] - starts[vertex]
+            for arc in range(starts[vertex], starts[vertex + 1]):
+                other = self.graph.arcs[arc].other
+                if visits[other].depth == UNSEEN:
+                    visits[other].depth = depth + 1
+                    self.parent[other], self.parent_arc[other] = vertex, arc
+                    self._extend(vertex, arc, other)
                     self.queue[count] = other
                     count += 1
-                elif self.depth[other] < self.depth[vertex]:
+                elif visits[other].depth < depth:
                     continue  # removed, or already seen from its other end
-                elif marks_roots:
-                    if not self.is_root[other] and self._closes_labelled_walk(vertex, edge, other):
-                        self.is_root[vertex] = True
-                elif self.depth[vertex] + self.depth[other] + 1 < self.best:
-                    if self._closes_labelled_walk(vertex, edge, other):
-                        self._keep(vertex, edge, other)
+                elif marks_seams:
+                    if self._closes_labelled_walk(vertex, arc, other):
+                        self.word[self.graph.arc_edge[arc]] = True
+                        self.is_root[vertex] |= not self.is_root[other]
+                elif depth + visits[other].depth + 1 < self.best:
+                    if self._closes_labelled_walk(vertex, arc, other):
+                        self._keep(vertex, arc, other)
         return count
 
-    cdef void _finish_root(self, int root) noexcept nogil:
+    cdef bint _has_shorter_walk(self, int root) noexcept nogil:
+        """As `_explore`, for short labels: it keeps no tree, and its loop has no hard branch."""
+        cdef const int32_t* starts = self.graph.starts
+        cdef const Arc* arcs = self.graph.arcs
+        cdef Visit* visits = self.visits
+        cdef int32_t* queue = self.queue
+        cdef int read = 0, count = 1, vertex, arc, other, is_new
+        cdef int64_t work = 0, best = self.best
+        cdef uint32_t label, clash
+        cdef Visit here, there
+        cdef bint is_found = False
+        queue[0], visits[root] = root, Visit(0, 0)
+        while read < count and not is_found:
+            vertex = queue[read]
+            here = visits[vertex]
+            dv_prefetch(arcs + starts[queue[min(read + LOOK_AHEAD, count - 1)]])
+            read += 1
+            if 2 * here.depth + 1 >= best:
+                break
+            work += starts[vertex + 1] - starts[vertex]
+            for arc in range(starts[vertex], starts[vertex + 1]):
+                other, label = arcs[arc].other, arcs[arc].label ^ here.label
+                there = visits[other]
+                is_new, clash = there.depth == UNSEEN, there.label ^ label
+                if clash & ~<uint32_t>(there.depth >> 31):
+                    is_found |= here.depth + there.depth + 1 < best
+                visits[other].depth = there.depth + (-is_new & (here.depth + 1 - UNSEEN))
+                visits[other].label = there.label ^ (clash & <uint32_t>-is_new)
+                queue[count] = other
+                count += is_new
+        self.work += work
+        self._forget(count)
+        return is_found
+
+    cdef inline void _forget(self, int count) noexcept nogil:
         cdef int i
-        for i in range(self._explore(root, False)):
-            self.depth[self.queue[i]] = UNSEEN
-        self.depth[root] = REMOVED
+        for i in range(count):
+            self.visits[self.queue[i]].depth = UNSEEN
 
-    cdef void _survey(self) noexcept nogil:
-        """Search from the boundary, and mark the roots that cycles clear of it need."""
+    def seams(self):
+        """Edges of which each labelled cycle clear of the boundary holds one, and vertices."""
+        cdef uint8_t[::1] is_seam = np.zeros(self.graph.edge_count + 1, np.uint8)
+        cdef uint8_t[::1] is_root = np.zeros(self.graph.vertex_count, np.uint8)
         cdef int vertex
-        self.best = self.edge_count + 2 * self.boundary + 2
-        for vertex in range(self.boundary + 1):
-            self.depth[vertex] = UNSEEN
-        self._finish_root(self.boundary)
-        for vertex in range(self.boundary):
-            if self.depth[vertex] == UNSEEN:
-                self._explore(vertex, True)
-        for vertex in range(self.boundary):
-            self.depth[vertex] = UNSEEN
-            self.roots_left += self.is_root[vertex]
-
-    def search_roots(self, int count, Control control not None):
-        """Search from up to so many of the roots that are left."""
-        cdef int goal = max(self.roots_left - count, 0)
+        self.word, self.is_root = &is_seam[0], &is_root[0]
         with nogil:
-            while self.roots_left > goal and not control.stopped():
-                while not self.is_root[self.next_root]:
-                    self.next_root += 1
-                self._finish_root(self.next_root)
-                self.next_root += 1
-                self.roots_left -= 1
-        if self.roots_left > goal:
-            control.check()
+            self.visits[BOUNDARY].depth = REMOVED
+            for vertex in range(self.graph.vertex_count):
+                if self.visits[vertex].depth == UNSEEN:
+                    self._explore(vertex, True)
+            for vertex in range(self.graph.vertex_count):
+                self.visits[vertex].depth = UNSEEN
+        return np.flatnonzero(is_seam), np.flatnonzero(is_root)
 
-    def lightest(self):
-        """The lightest word so far, or None; once no root is left, none is lighter."""
-        word = np.array(self.word)
-        return word if word.any() else None
+    def lightest(
+        self, const int32_t[::1] roots, int first, int last, int weight, Control control not None
+    ):
+        """A word within the weight, or None. None is lighter whose first root is in this range."""
+        cdef uint8_t[::1] word = np.zeros(self.graph.edge_count + 1, np.uint8)
+        cdef int64_t next_poll = self.work + POLL_STEPS
+        cdef int i
+        cdef bint is_stopped = False
+        self.word, self.best = &word[0], <int64_t>weight + 1
+        with nogil:
+            for i in range(last):
+                if i >= first and not is_stopped:
+                    if not self.graph.has_short_labels or self._has_shorter_walk(roots[i]):
+                        self._forget(self._explore(roots[i], False))
+                    is_stopped = poll(control, self.work, &next_poll, POLL_STEPS)
+                self.visits[roots[i]].depth = REMOVED
+            for i in range(last):
+                self.visits[roots[i]].depth = UNSEEN
+        if is_stopped:
+            control.check()
+        return np.asarray(word)[: self.graph.edge_count] if self.best <= weight else None
