@@ -1,15 +1,22 @@
 """Small random problems of every kind, and the brute force that they are checked against."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
 
+import distverify as dv
 from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space, null_space_modulo
 from distverify._algebra.sparse import SparseMatrix
 from distverify._base.control import Control
 from distverify._problem import Problem
+from distverify._reductions.symmetries.finding import find_symmetries
+from distverify._sectors.find import find_sectors
+from distverify._sectors.sector import Question
+from distverify._techniques.contract import Goal, Settings
+from distverify._techniques.registry import build_technique
 
 FIELDS = (2, 3, 4, 5, 7, 8, 9, 16)
 KINDS = ("classical", "logical", "blocks")
@@ -78,3 +85,31 @@ def run_level(technique, goal):
     level = technique.level(goal, Control())
     run = level.runner()
     return [word for unit in reversed(range(level.units)) for word in run(unit, Control()).words]
+
+
+def symmetric_sector(seed):
+    """A sector of a random bicycle or product code with shuffled columns, whose words are few."""
+    rng = np.random.default_rng(seed)
+    while True:
+        if seed % 4:
+            sides = int(rng.integers(3, 16)), int(rng.integers(1, 4))
+            a, b = (rng.integers(0, sides, (rng.integers(2, 5), 2)).tolist() for _ in range(2))
+            code = dv.families.bivariate_bicycle(*sides, a, b)
+        else:
+            code = dv.families.hypergraph_product(*(random_matrix(rng, 4, 5, 2, 0.5) for _ in "ab"))
+        if code.k and code.n <= 64:
+            order = rng.permutation(code.n)
+            code = dv.CSSCode(code.hx[:, order], code.hz[:, order])
+            return find_sectors(code, Question(), Control())[0].problem
+
+
+@cache
+def symmetric_sectors():
+    """With each one's distance, by a method that shares no rule with the cluster search."""
+    cases = []
+    for seed in range(160):
+        problem = symmetric_sector(seed)
+        technique = build_technique("bz", "fast", problem, Settings(), Control())
+        distance = next(w for w in range(1, 65) if run_level(technique, Goal(w)))
+        cases.append((problem, distance, find_symmetries(problem, Control())))
+    return cases

@@ -78,6 +78,11 @@ class SparseMatrix:
     def transposed(self) -> SparseMatrix:
         return SparseMatrix(*kernel.transpose(self), self.rows)
 
+    @cached_property
+    def findings(self) -> dict[Any, Any]:
+        """What searches have learned about it, for all the problems that share it."""
+        return {}
+
     def equals(self, other: SparseMatrix) -> bool:
         return (
             self.columns == other.columns

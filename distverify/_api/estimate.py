@@ -91,7 +91,8 @@ def estimate(
 
 def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
     proof, control = run.proof, run.control
-    TwinFinder(run).look(math.inf)
+    twins = TwinFinder(run)
+    twins.look(math.inf)
     hunt = Hunt(run)
     budget = min(_SHARE_FOR_UPPER_BOUND * control.seconds_left(), 1e-3 * proof.code.n)
     while hunt.for_seconds(max(budget - proof.seconds_hunting, 1e-4)):
@@ -112,6 +113,9 @@ def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
                     spent[part].clear()
                 spent[part].append(choice.cost)
             proved[part] = weight
+        if twins.look(math.inf):
+            parts = [part for part in parts if part.twin is None]
+            spent = {part: spent[part] for part in parts}
         if weight >= max(map(run.limit, parts)):
             return
         # The prover skips the levels just below the last, so those before it add little.

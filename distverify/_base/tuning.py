@@ -53,6 +53,14 @@ SYMMETRY_STEPS = 3_000_000  # some 10 ms, as any subgroup is sound
 SYMMETRY_STEPS_PER_EDGE = 150  # more, for a few dozen refinements of a large graph
 MOST_GENERATORS = 48  # each is verified by a rank
 
+# Light checks
+HEAVIEST_LIGHT_ROW = 32  # positions: heavier checks are no help to the cluster search
+LEAST_DRAWS, MOST_DRAWS = 24, 4000  # row reductions: enough to meet a light row, and all of them
+LONGEST_LIGHTENING = 30.0  # s for a matrix, by the cost model
+MOST_LIGHTENED_CELLS = 1 << 25  # rows times columns: several copies are held as bytes
+MOST_ROWS_PER_RANK = 4  # more checks slow each node more than they prune
+DOUBT_OF_LIGHTER_ROWS = 4  # times the price, where the rows are light and so probably all there
+
 # Rounds
 PRICE_OF_ROUNDS = 1e-6  # s for each entry: finding them, and a first look at what they give
 LEAST_LIKENESS = 0.75  # of two detectors' neighbours: a check and its next copy share nearly all
@@ -75,6 +83,15 @@ UNITS_WANTED = 128  # so that threads end together
 MOST_UNITS = 1 << 17  # a checkpoint lists each one
 SHORTEST_UNIT = 2_000_000  # ns: each must first descend to its start
 LONGEST_UNIT = 600_000_000  # ns: what a killed run loses on a thread
+
+# Batches of clusters. Plans depend on these too.
+WORTH_A_BATCH_SAMPLE = 8  # times its cost, at stake in the plain tree
+LEAST_SAMPLE_WIDTH, MOST_SAMPLE_WIDTH = 64, 1024  # nodes of a generation: errors of 50% and 10%
+SHORTEST_BATCH_UNIT = 12_000  # steps: its first and last batches are far from full
+MOST_BATCH_UNITS = 1 << 14  # each cut takes a few hundred steps to find
+PARTS_OF_A_CUTTING = 32  # from one sample, of a few lines of descent for each
+MOST_ELEMENT_CELLS = 1 << 22  # symmetries times columns, for patterns: 8 bytes each
+LEAST_SPLIT_COLUMNS, MOST_REGIONS = 512, 32  # smaller sweeps gain little; each region is sampled
 
 # Windows. Plans depend on these too.
 UNIT_COMBINATIONS = 1 << 25  # some 20 ms

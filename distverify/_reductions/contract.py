@@ -28,6 +28,7 @@ class Reduction:
     is_model = False  # many errors act alike, so heavy checks do not make it dense
     closes_gap = False  # it has a `lifter`
     shows_symmetries = False  # it has `source_symmetries`
+    restates = False  # it has the source's words by better rows, so hunts and twins look there
     problem: Problem
 
     def __init__(self, source: Reduction | None, hints: Any = None, control: Any = None) -> None:

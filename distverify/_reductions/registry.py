@@ -11,6 +11,7 @@ from distverify._reductions.contract import Reduction
 REDUCTIONS: dict[str, Any] = {
     "expanded": "_reductions.pauli_expansion.PauliExpansion",
     "trivial": "_reductions.trivial_words.reduction.TrivialWords",
+    "light": "_reductions.light_checks.reduction.LightChecks",
     "summed": "_reductions.rounds.summed.SummedRounds",
     "window": "_reductions.rounds.window.WindowOfRounds",
     "repeated": "_reductions.rounds.repetition.RepeatedRounds",

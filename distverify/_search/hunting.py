@@ -53,7 +53,8 @@ class Hunt:
         """Where to hunt, in the order of the turns."""
         grounds = []
         for part in self.run.open_parts():
-            for route in self.run.planners[part].routes:
+            planner = self.run.planners[part]
+            for route in dict.fromkeys(map(planner.best_form, planner.routes)):
                 if all(link.always_lifts for link in route.chain) and (
                     hunter := self._hunter(part, route, seconds)
                 ):

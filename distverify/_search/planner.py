@@ -63,6 +63,9 @@ class Planner:
                     self.add(route)
         return len(self.routes) > known
 
+    def best_form(self, route: Reduction) -> Reduction:
+        return next((r for r in self.routes if r.source is route and r.restates), route)
+
     def _showing_symmetries(self, route: Reduction) -> list[Reduction]:
         return [other for other in self.routes if other.source is route and other.shows_symmetries]
 

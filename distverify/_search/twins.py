@@ -1,5 +1,6 @@
 """Spares the search of one CSS sector, where a symmetry swaps the two."""
 
+from distverify._problem import Problem
 from distverify._reductions.symmetries.finding import find_equivalence, symmetry_price
 from distverify._search.run import Run
 
@@ -7,6 +8,7 @@ from distverify._search.run import Run
 class TwinFinder:
     def __init__(self, run: Run) -> None:
         self.run = run
+        self._tried: Problem | None = None
         parts = run.proof.parts
         self.is_done = (
             [part.sector.name for part in parts] != ["X", "Z"]
@@ -20,12 +22,14 @@ class TwinFinder:
         if self.is_done:
             return False
         first, second = self.run.proof.parts
-        if seconds_at_stake < symmetry_price(first.sector.problem):
+        forms = [self.run.planners[part].best_form(part.sector.exact) for part in (first, second)]
+        shown = max(forms, key=lambda route: route.restates).problem
+        if shown is self._tried or seconds_at_stake < symmetry_price(shown):
+            return False
+        self._tried, problems = shown, (first.sector.problem, second.sector.problem)
+        if (symmetry := find_equivalence(*problems, self.run.control, shown)) is None:
             return False
         self.is_done = True
-        symmetry = find_equivalence(first.sector.problem, second.sector.problem, self.run.control)
-        if symmetry is None:
-            return False
         second.twin, second.twin_map, second.pending = first, symmetry, None
         if second.finished is None or second.finished.weight < first.lower:
             second.finished = None

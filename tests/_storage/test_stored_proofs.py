@@ -119,6 +119,7 @@ def test_a_full_disk_leaves_the_last_checkpoint_valid(tmp_path, monkeypatch):
 def test_work_is_saved_while_a_level_runs(tmp_path, long_code, monkeypatch):
     monkeypatch.setattr(tuning, "SAVE_INTERVAL", 0)
     monkeypatch.setattr(tuning, "SAVING_SHARE", 1)
+    monkeypatch.setattr(tuning, "PROGRESS_INTERVAL", 0)
     path, saved = tmp_path / "proof.json", set()
 
     def watch(_):
@@ -185,7 +186,7 @@ def test_certificates_and_checkpoints_of_every_kind(tmp_path, name):
 @pytest.fixture(scope="module")
 def certificate_text(tmp_path_factory):
     path = tmp_path_factory.mktemp("proof") / "certificate.json"
-    dv.distance(families.named("two-gross"), certificate=path)
+    dv.distance(families.named("bb-360"), certificate=path)
     return path.read_text()
 
 

@@ -12,6 +12,7 @@ from problems import (
     random_matrix,
     random_problem,
     run_level,
+    symmetric_sectors,
     with_error,
 )
 
@@ -62,6 +63,7 @@ def dual_bound(request, monkeypatch):
 
 
 def split_finely(monkeypatch):
+    monkeypatch.setattr(tuning, "WORTH_A_BATCH_SAMPLE", np.inf)
     monkeypatch.setattr(tuning, "SMALL_TREE", 0)
     monkeypatch.setattr(tuning, "SHORTEST_UNIT", 1)
 
@@ -110,32 +112,9 @@ def test_each_binary_kernel_matches_brute_force(binary_kernel, dual_bound):
         assert_matches_brute_force(random_problem(seed, 2, KINDS[seed % 2], 3000), "fast")
 
 
-def symmetric_sector(seed):
-    """A sector of a random bicycle or product code with shuffled columns, whose words are few."""
-    rng = np.random.default_rng(seed)
-    while True:
-        if seed % 4:
-            sides = int(rng.integers(3, 16)), int(rng.integers(1, 4))
-            a, b = (rng.integers(0, sides, (rng.integers(2, 5), 2)).tolist() for _ in range(2))
-            code = dv.families.bivariate_bicycle(*sides, a, b)
-        else:
-            code = dv.families.hypergraph_product(*(random_matrix(rng, 4, 5, 2, 0.5) for _ in "ab"))
-        if code.k and code.n <= 64:
-            order = rng.permutation(code.n)
-            code = dv.CSSCode(code.hx[:, order], code.hz[:, order])
-            return find_sectors(code, Question(), Control())[0].problem
-
-
-@pytest.fixture(scope="module")
+@pytest.fixture
 def sectors():
-    """With each one's distance, by a method that shares no rule with the cluster search."""
-    cases = []
-    for seed in range(160):
-        problem = symmetric_sector(seed)
-        technique = build_technique("bz", "fast", problem, Settings(), Control())
-        distance = next(w for w in range(1, 65) if run_level(technique, Goal(w)))
-        cases.append((problem, distance, find_symmetries(problem, Control())))
-    return cases
+    return symmetric_sectors()
 
 
 def test_all_rules_together_keep_a_lightest_word(binary_kernel, dual_bound, sectors):
@@ -209,13 +188,16 @@ def test_split_trees_keep_a_lightest_word(sectors, dual_bound, monkeypatch):
             assert_matches_brute_force(random_problem(seed, q, "blocks", 3000), "fast")
 
 
-def test_the_plan_is_the_same_at_every_vector_level(gross, monkeypatch):
+@pytest.mark.parametrize("planning", [1, 2])
+def test_the_plan_is_the_same_at_every_vector_level(gross, monkeypatch, planning):
+    monkeypatch.setattr(tuning, "WORTH_A_BATCH_SAMPLE", np.inf)
     plans = set()
     for level in supported_levels():
         monkeypatch.setattr(
             cluster_trees, "_bitsets", load_kernel("_techniques.clusters.bitset_tree", level)
         )
-        planned = Clusters(gross[0], Settings(), Control()).level(Goal(11), Control())
+        planned = Clusters(gross[0], Settings(planning=planning), Control())
+        planned = planned.level(Goal(11), Control())
         plans.add(
             (planned.units, planned.plan(), planned.runner()(planned.units - 1, Control()).work)
         )
@@ -279,7 +261,7 @@ def test_the_estimate_is_near_the_truth(gross):
 def test_the_dual_bound_is_chosen_for_a_large_tree_and_prunes():
     problem = find_sectors(dv.families.named("bb-756"), Question(), Control())[0].problem
     settings = {"symmetries": find_symmetries(problem, Control())}
-    assert 2 * nodes(problem, 20, **settings) < nodes(
+    assert 20 * nodes(problem, 20, **settings) < nodes(
         problem, 20, without=frozenset({"dual_bound"}), **settings
     )
 

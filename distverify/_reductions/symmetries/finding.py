@@ -43,14 +43,17 @@ def graph_permutations(problem: Problem, control: Control) -> list[Array]:
     return [image[: problem.n] for image in graph.automorphisms()]
 
 
-def find_equivalence(source: Problem, target: Problem, control: Control) -> Symmetry | None:
-    """A verified map of one CSS sector onto the other, if the Tanner graph has one."""
+def find_equivalence(
+    source: Problem, target: Problem, control: Control, shown: Problem | None = None
+) -> Symmetry | None:
+    """A verified map of one CSS sector onto the other, from their Tanner graph or `shown`."""
     # The sectors of a subsystem code have two different graphs.
     if source.trivial is not target.checks or source.checks is not target.trivial:
         return None
-    if source.checks.shape != target.checks.shape:
+    shown = shown or source
+    if shown.trivial is None or shown.checks.shape != shown.trivial.shape:
         return None
-    graph = TannerGraph.of(source, control)
+    graph = TannerGraph.of(shown, control)
     if graph is None:
         return None
     image = graph.swap()

@@ -11,6 +11,7 @@ from distverify._algebra import Array
 from distverify._base import Stopped, tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
+from distverify._techniques.clusters.batches.planning import BatchEstimate, BatchPlanner
 from distverify._techniques.clusters.images import list_images
 from distverify._techniques.clusters.tree_sampling import cut_tree, new_classes, sample_tree
 from distverify._techniques.clusters.trees import TreeFactory
@@ -56,11 +57,12 @@ class Clusters(Technique):
     def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
         super().__init__(problem, settings, control)
         self.factory = TreeFactory(problem, settings)
-        self._estimates: dict[Goal, TreeEstimate] = {}
+        self._estimates: dict[Goal, TreeEstimate | BatchEstimate] = {}
         self._trees: dict[bool, tuple[Goal, Any]] = {}
+        self._batches = BatchPlanner(self.factory)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_estimates": {}, "_trees": {}}
+        return self.__dict__ | {"_estimates": {}, "_trees": {}, "_batches": None}
 
     def _tree_for(self, goal: Goal, is_screened: bool) -> Any:
         """One tree serves the estimates of rising weights."""
@@ -73,7 +75,7 @@ class Clusters(Technique):
         tree.set_limit(goal.weight)
         return tree
 
-    def estimate(self, goal: Goal, control: Control) -> TreeEstimate:
+    def estimate(self, goal: Goal, control: Control) -> TreeEstimate | BatchEstimate:
         """Sample the tree, at a small share of the cost of walking it."""
         if goal not in self._estimates:
             pace = self.factory.node_nanoseconds
@@ -81,7 +83,11 @@ class Clusters(Technique):
             best = self.sample(goal, False, 1, control, in_full=in_full)
             cost_per_class = max(best.sampled_steps - in_full, 300)
             is_large = best.outcome is None and best.steps * pace > tuning.WORTH_THE_DUAL_BOUND
-            if is_large and self.factory.can_screen(goal):
+            if self._batches.takes(goal):
+                to_beat = 0 if best.outcome else best.steps * pace
+                if (batched := self._batches.estimate(goal.weight, to_beat, control)) is not None:
+                    return self._estimates.setdefault(goal, batched)
+            elif is_large and self.factory.can_screen(goal):
                 screened = self.sample(goal, True, 1, control)
                 if screened.steps < best.steps:
                     best, cost_per_class = screened, screened.sampled_steps
@@ -120,6 +126,8 @@ class Clusters(Technique):
 
     def level(self, goal: Goal, control: Control) -> Level:
         estimate = self.estimate(goal, control)
+        if isinstance(estimate, BatchEstimate):
+            return self._batches.level(goal, estimate, control)
         if estimate.outcome is not None and not goal.listing:
             return FinishedLevel(estimate.outcome)
         pace = self.factory.node_nanoseconds

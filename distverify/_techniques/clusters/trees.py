@@ -35,11 +35,12 @@ class TreeFactory:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.without, self.memory = problem, settings.without, settings.memory
+        self.planning = settings.planning
         if settings.planning < 2:
             self.without |= {"ordering"}
         use_group = "symmetry" not in self.without and problem.syndrome is None
         self.symmetries = settings.symmetries if use_group else ()
-        permutations = position_maps(problem, self.symmetries)
+        self.permutations = permutations = position_maps(problem, self.symmetries)
         self.roots, self.next_in_orbit = roots_and_orbits(problem, permutations)
         self.has_bitsets = (
             problem.is_binary

@@ -1,0 +1,1 @@
+"""The light checks and stabilizers of a code that came by some other basis."""

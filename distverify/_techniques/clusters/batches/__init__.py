@@ -1,0 +1,1 @@
+"""The cluster search with the dual bound, for many clusters at once; see docs/clusters.md."""
