@@ -110,7 +110,7 @@ def test_no_edit_that_raises_the_claim_passes_a_full_replay(certificate_of, tmp_
 @pytest.fixture(scope="module")
 def long_proof(tmp_path_factory):
     path = tmp_path_factory.mktemp("proof") / "proof"
-    dv.verify(families.named("bb-360"), 20, "ic", certificate=path)
+    dv.verify(families.named("bb-360"), 24, "ic", certificate=path)
     return path
 
 
@@ -120,14 +120,14 @@ def checked(capsys, *arguments):
 
 
 def test_only_a_full_replay_is_called_valid(long_proof, capsys):
-    assert checked(capsys, long_proof, "--replay", "all") == (0, "valid: 20 <= d")
+    assert checked(capsys, long_proof, "--replay", "all") == (0, "valid: 24 <= d")
     status, line = checked(capsys, long_proof, "--replay", 2)
     assert status == 0 and line.startswith("no proof") and "valid" not in line
     status, line = checked(capsys, long_proof, "--replay", 0)
     assert status == 3 and "valid" not in line
     audits = [dv.check(long_proof, replay=replay) for replay in ("all", 2, 0)]
     assert [(a.status, bool(a), a.lower) for a in audits] == [
-        ("confirmed", True, 20), ("sampled", True, 20), ("unchecked", False, None),
+        ("confirmed", True, 24), ("sampled", True, 24), ("unchecked", False, None),
     ]  # fmt: skip
 
 

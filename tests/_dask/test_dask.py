@@ -36,9 +36,9 @@ def test_workers_run_the_same_units(client, tmp_path):
     code, path = dv.families.named("bb-360"), tmp_path / "certificate.json"
     processes = client.run(os.getpid)
     with distributed.get_task_stream(client) as stream:
-        assert dv.verify(code, 20, "ic", client=client, certificate=path)
+        assert dv.verify(code, 24, "ic", client=client, certificate=path)
     assert sum("run_task" in str(task["key"]) for task in stream.data) > 3
-    assert dv.check(path, replay="all").lower == 20
+    assert dv.check(path, replay="all").lower == 24
     assert dv.distance(dv.theory.random_linear_code(90, 40), "bz", client=client).exact
     assert client.run(os.getpid) == processes, "a worker crashed, and its units were run again"
 

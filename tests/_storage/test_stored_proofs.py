@@ -186,7 +186,7 @@ def test_certificates_and_checkpoints_of_every_kind(tmp_path, name):
 @pytest.fixture(scope="module")
 def certificate_text(tmp_path_factory):
     path = tmp_path_factory.mktemp("proof") / "certificate.json"
-    dv.distance(families.named("bb-360"), certificate=path)
+    dv.distance(families.named("two-gross"), certificate=path)
     return path.read_text()
 
 
@@ -268,8 +268,8 @@ def test_a_raised_bound_cannot_hide_behind_another_planning_version(tmp_path, ce
     assert "finds a word" in dv.check(path, replay="all").reason
 
 
-def test_check_says_what_it_took_on_trust(tmp_path, certificate_text):
-    (path := tmp_path / "certificate.json").write_text(certificate_text)
+def test_check_says_what_it_took_on_trust(tmp_path, long_code):
+    dv.distance(long_code, certificate=(path := tmp_path / "certificate.json"))
     trusted = " ".join(dv.check(path, replay=1).trusted)
     assert "those of your code" in trusted and "units have no word" in trusted
     assert "another code" in dv.check(path, families.named("gross")).reason

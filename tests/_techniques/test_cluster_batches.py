@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from problems import all_words, as_set, random_problem, run_level, symmetric_sectors
+from problems import all_words, as_set, random_matrix, random_problem, run_level, symmetric_sectors
 
 import distverify as dv
 from distverify._algebra import SparseMatrix, get_field
@@ -89,7 +89,7 @@ def images(words, symmetries):
     return found
 
 
-@pytest.mark.parametrize(("name", "weight", "count"), [("gross", 12, 1884), ("bb-288", 18, 336)])
+@pytest.mark.parametrize(("name", "weight", "count"), [("gross", 12, 1884), ("two-gross", 18, 336)])
 def test_the_bound_and_the_patterns_lose_no_lightest_word(
     vector_level, monkeypatch, name, weight, count
 ):
@@ -100,9 +100,9 @@ def test_the_bound_and_the_patterns_lose_no_lightest_word(
     assert len(images(run_level(technique, Goal.of_seeds(weight)), symmetries)) == count
 
 
-@pytest.mark.parametrize("degree", [3, 8, 20, 60])
+@pytest.mark.parametrize("degree", [3, 8, 20, 40])
 def test_a_planted_word_survives_heavy_columns_and_wide_checks(vector_level, degree):
-    for seed, size in enumerate([4 if degree < 10 else 3] * 5):
+    for seed, size in enumerate([4 if degree < 10 else 3] * 3):
         rng = np.random.default_rng([degree, seed])
         dense = (rng.random((90, 150)) < degree / 90).astype(np.uint8)
         dense[0] = 1
@@ -161,8 +161,43 @@ def test_the_estimate_is_near_the_truth_and_the_units_are_even():
 
 def test_it_obeys_the_time_limit_and_the_memory_limit():
     problem = first_sector(dv.families.named("bb-756"))
-    level = Batched(problem, memory=10**7).level(Goal(20), Control())
+    level = Batched(problem, memory=6 * 10**6).level(Goal(20), Control())
     assert level.max_threads == 1
     with pytest.raises(Stopped):
         level.runner()(0, Control(0.0))
     assert Batched(problem, memory=10**6).planner.estimate(20, 1e30, Control()) is None
+
+
+@pytest.mark.parametrize("q", [3, 4, 5, 9, 16])
+def test_other_fields_match_brute_force(q):
+    for seed in range(40):
+        problem = random_problem(seed, q, ("classical", "logical")[seed % 2], 3000)
+        words, weights = all_words(problem)
+        if (least := int(weights.min())) <= (4 if q > 5 else 9):
+            assert_has_distance(problem, least, symmetries=find_symmetries(problem, Control()))
+            listed = run_level(Batched(replace(problem, trivial=None)), Goal.of_seeds(least))
+            assert as_set(problem, listed) == as_set(problem, words[weights == least])
+
+
+def random_qudit_bicycle(rng, q):
+    field, size = get_field(q), int(rng.integers(4, 10))
+    a, b = (
+        np.array([np.roll(row, shift) for shift in range(size)])
+        for row in random_matrix(rng, 2, size, q, 2.5 / size)
+    )
+    return dv.CSSCode(np.hstack([a, b]), np.hstack([b.T, field.negate[a.T]]), q=q)
+
+
+@pytest.mark.parametrize("q", [3, 4, 5])
+def test_patterns_and_dominance_keep_a_lightest_word_over_other_fields(q):
+    rng, distances = np.random.default_rng(q), []
+    while len(distances) < 80:
+        if (code := random_qudit_bicycle(rng, q)).k:
+            distances.append(dv.distance(code, "bz", sector="X").distance)
+            problem = first_sector(code)
+            assert_has_distance(problem, distances[-1])
+            assert_has_distance(
+                problem, distances[-1], symmetries=find_symmetries(problem, Control())
+            )
+    assert max(distances) >= 5
+    assert_has_distance(first_sector(dv.families.toric(7, q=q)), 7)

@@ -266,6 +266,16 @@ def test_the_dual_bound_is_chosen_for_a_large_tree_and_prunes():
     )
 
 
+def test_patterns_prune_a_long_code_too(gross, monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_BITSET_COLUMNS", 0)
+    problem, symmetries = gross
+    with_rule, without_it = (
+        nodes(problem, 11, symmetries=symmetries, without=frozenset({"dual_bound", rule}))
+        for rule in ("", "patterns")
+    )
+    assert 2 * with_rule < without_it
+
+
 def test_the_dual_bound_keeps_a_planted_word_where_it_is_tight(binary_kernel, dual_bound):
     """The last column is the sum of a few others, and most checks see the word just twice."""
     for seed in range(12):

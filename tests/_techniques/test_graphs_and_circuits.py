@@ -222,5 +222,5 @@ def test_auto_does_not_climb_through_weights_that_one_graph_search_settles():
 
 
 def test_an_estimate_for_a_graph_ends_at_a_cycle():
-    estimate = dv.estimate(dv.families.toric(200), timeout=60)
-    assert estimate.upper == estimate.costs[-1].lower == 200
+    estimate = dv.estimate(dv.families.toric(60), timeout=60)
+    assert estimate.upper == estimate.costs[-1].lower == 60

@@ -15,7 +15,6 @@ from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
 from distverify._problem import first_symbols
 
-
 _kernel = load_kernel("_reductions.light_checks.pivot_walk")
 
 
@@ -72,7 +71,11 @@ class _Pool:
 
     def take(self, found: list[Array]) -> bool:
         """True if the pool has changed. Where there are too many, it keeps only a basis."""
-        rows, field, before = np.vstack([self.rows, *map(self._scaled, found)]), self.field, self.rows
+        rows, field, before = (
+            np.vstack([self.rows, *map(self._scaled, found)]),
+            self.field,
+            self.rows,
+        )
         rows = rows[list({row.tobytes(): at for at, row in enumerate(rows)}.values())]
         order = (weights := self.weights(rows)).argsort(kind="stable")
         rows, weights = rows[order], weights[order]

@@ -24,7 +24,8 @@ class LightChecks(Reduction):
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
         super().__init__(source, hints)
-        problem, changes = source.problem, {}
+        problem = source.problem
+        changes: dict[str, Any] = {}
         if not isinstance(hints, dict) or not set(hints) <= set(_PARTS):
             raise InputError("light checks must be given as 'checks' and 'trivial'")
         for part, stored in hints.items():

@@ -46,3 +46,10 @@ def roots_and_orbits(problem: Problem, permutations: Sequence[Array]) -> tuple[A
         # A large orbit first takes the most columns out of the later searches.
         roots = roots[(-np.bincount(labels)[roots]).argsort(kind="stable")]
     return roots, following
+
+
+def turns(roots: Array, labels: Array) -> Array:
+    """For each point, the place of its orbit among the roots; the others come after them all."""
+    places = np.full(len(labels), len(roots))
+    places[roots] = np.arange(len(roots))
+    return places[labels]

@@ -3,6 +3,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from distverify._base.arena cimport Rows
 from distverify._techniques.clusters.tree cimport Tree
 
+cdef enum:
+    MOST_SORTED = 128
+
 
 cdef struct Syndrome:
     # The unsatisfied checks: as flags now, and as a list for each depth.
@@ -59,3 +62,20 @@ cdef inline int add_column(Syndrome* syndrome, Rows columns, int depth, int colu
         weight += flags[check]
     syndrome.weights[depth + 1] = weight
     return weight
+
+
+cdef inline void most_useful_first(
+    const Syndrome* syndrome, Rows columns, int32_t* children, int count
+) noexcept nogil:
+    """Such a column weakens the bounds most, and is forbidden to the siblings after it."""
+    cdef const int32_t* starts = columns.starts
+    cdef int[MOST_SORTED] uses
+    cdef int i, place, column, entry, use
+    for i in range(count if count <= MOST_SORTED else 0):
+        column, place, use = children[i], i, 0
+        for entry in range(starts[column], starts[column + 1]):
+            use += 1 + syndrome.is_unsatisfied[columns.indices[entry]]
+        while place and uses[place - 1] < use:
+            uses[place], children[place] = uses[place - 1], children[place - 1]
+            place -= 1
+        uses[place], children[place] = use, column

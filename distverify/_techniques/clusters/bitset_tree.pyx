@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 
 from distverify._base.arena cimport Rows
 from distverify._techniques.clusters.binary_tree cimport (
-    BinaryTree, Holding, add_column, flip_checks, let_go,
+    BinaryTree, Holding, add_column, flip_checks, let_go, most_useful_first,
 )
 from distverify._base.primitives cimport DV_LANE_WORDS, dv_lane, dv_popcount, dv_without
 from distverify._techniques.clusters.tree cimport WHOLE
@@ -29,7 +29,6 @@ cimport cython
 
 cdef enum:
     PATTERN_SIZE = 3
-    MOST_SORTED = 128
     # Below a node that the cover bound leaves less weight than this, the plain search is cheaper.
     LEAST_SLACK_TO_SCREEN = 2
 
@@ -279,24 +278,9 @@ cdef inline int _branch(Lanes* size, BitsetTree tree, int depth, int32_t* childr
     for i in range(tree.checks.starts[chosen], tree.checks.starts[chosen + 1]):
         column = children[count] = tree.checks.indices[i]
         count += has_column(free, column)
-    if tree.rules.ordering and count <= MOST_SORTED:
-        _most_useful_first(tree, children, count)
+    if tree.rules.ordering:
+        most_useful_first(&tree.syndrome, tree.columns, children, count)
     return count
-
-
-cdef inline void _most_useful_first(BitsetTree tree, int32_t* children, int count) noexcept nogil:
-    """Such a column weakens the bounds most, and is forbidden to the siblings after it."""
-    cdef const int32_t* starts = tree.columns.starts
-    cdef int[MOST_SORTED] uses
-    cdef int i, place, column, entry, use
-    for i in range(count):
-        column, place, use = children[i], i, 0
-        for entry in range(starts[column], starts[column + 1]):
-            use += 1 + tree.syndrome.is_unsatisfied[tree.columns.indices[entry]]
-        while place and uses[place - 1] < use:
-            uses[place], children[place] = uses[place - 1], children[place - 1]
-            place -= 1
-        uses[place], children[place] = use, column
 
 
 cdef inline void _forbid_wasteful(

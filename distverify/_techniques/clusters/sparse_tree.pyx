@@ -5,12 +5,13 @@ word are looked up by a hash of the syndrome. The rules are those of docs/cluste
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from distverify._techniques.clusters.binary_tree cimport (
-    BinaryTree, Holding, add_column, flip_checks, let_go,
+    BinaryTree, Holding, add_column, flip_checks, let_go, most_useful_first,
 )
 from distverify._base.primitives cimport dv_mix
+from distverify._techniques.clusters.opening cimport Link, Opening, Orbit, Place
 from distverify._techniques.clusters.tree cimport WHOLE
 
 cimport cython
@@ -34,9 +35,16 @@ cdef class SparseTree(BinaryTree):
     cdef uint64_t* entry_hashes  # beside `checks.indices`
     cdef uint64_t* known  # a bit for the hash of each column, and for zero
     cdef int known_shift
+    cdef Opening opening
+    cdef int32_t* places  # for each depth: in the opening, or -1
+    cdef int32_t* epochs
 
-    def __init__(self, problem, goal, without, roots, next_in_orbit):
+    def __init__(self, problem, goal, without, roots, next_in_orbit, Opening opening):
+        """An opening, for the same roots, turns on refuted patterns."""
         super().__init__(problem, goal, without, roots, next_in_orbit)
+        self.opening = opening if opening is not None and opening.orbits != NULL else None
+        self.places = <int32_t*>self.arena.take(2 * (self.capacity + 2), sizeof(int32_t))
+        self.epochs = self.places + self.capacity + 2
         cdef int entries = self.checks.starts[self.check_count], column, entry, bits = 12
         while bits < 26 and (1 << bits) < 32 * <int64_t>self.n:
             bits += 1
@@ -95,9 +103,11 @@ cdef class SparseTree(BinaryTree):
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil:
         cdef int remaining = self.limit - depth - 1
         cdef int weight = add_column(&self.syndrome, self.columns, depth, move)
-        cdef bint is_allowed = self.touches[move] >= 0
         self.is_word = False
         self.trail_start[depth + 1] = self.trail_length
+        if self.opening is not None:
+            self._follow_opening(depth)
+        cdef bint is_allowed = self.touches[move] >= 0
         self.hashes[depth + 1] = self.hashes[depth] ^ self.column_hashes[move]
         if self.rules.syndrome_weight and weight > <int64_t>remaining * self.heaviest_column:
             is_allowed = False
@@ -109,7 +119,32 @@ cdef class SparseTree(BinaryTree):
             if self.rules.dominance:
                 is_allowed = self._hold(move)
         self._forbid(move)
+        if self.opening is not None and is_allowed and self.is_counted[depth + 1]:
+            self._apply_patterns(depth, self.epochs[depth + 1])
         return self._branch(depth + 1, children) if is_allowed else 0
+
+    cdef void _follow_opening(self, int depth) noexcept nogil:
+        cdef int place = self.places[depth], i
+        self.places[depth + 1], self.epochs[depth + 1] = -1, self.epochs[depth]
+        if place >= 0:
+            place = self.opening.places[place].first_child + self.frames[depth].cursor
+            self.epochs[depth + 1] = self.opening.places[place].epoch
+            if self.opening.places[place].child_count >= 0:
+                self.places[depth + 1] = place
+            for i in range(depth):
+                self._apply_patterns(i, self.epochs[depth + 1])
+
+    cdef inline void _apply_patterns(self, int last, int epoch) noexcept nogil:
+        """Those that hold this column of the path, and no later one."""
+        cdef const Link* links = self.opening.links
+        cdef const Orbit* orbit
+        cdef int i, link
+        for i in range(last + 1):
+            orbit = self.opening.orbits + self.path[i]
+            link = orbit.heads[orbit.there[self.path[last]]]
+            while links[link].epoch < epoch:
+                self._forbid(orbit.back[links[link].column])
+                link = links[link].next
 
     cdef bint _hold(self, int move) noexcept nogil:
         """Apply dominance; false if the cluster now holds too much of a trivial word."""
@@ -161,6 +196,7 @@ cdef class SparseTree(BinaryTree):
         cdef const int32_t* columns = self.checks.indices
         cdef int i, entry, column, most, count = 0, fewest = FORBIDDEN, chosen = 0
         cdef int64_t slack = <int64_t>remaining * WHOLE
+        cdef Place place
         self.slack = slack
         if weight == 0:
             self.is_word = self.counts(depth)
@@ -172,6 +208,7 @@ cdef class SparseTree(BinaryTree):
         if remaining == 0:
             return 0
         if not self.is_counted[depth]:
+            self.places[depth] = -1
             return self._look_up(depth, checks, weight, children)
         for i in range(weight):
             most = count = 0
@@ -183,17 +220,25 @@ cdef class SparseTree(BinaryTree):
                 if slack < 0 or count == 0:
                     return 0
                 self.best[checks[i]] = most
+            if count and self.rules.ordering:
+                count = 4 * count + 3 * (self.heaviest_column - most)
             if count <= fewest and self.rules.fewest_columns:
                 fewest, chosen = count, checks[i]
         if not self.rules.fewest_columns:
             chosen = checks[weight - 1]
         self.slack, count = slack, 0
+        if self.opening is not None and self.places[depth] >= 0:
+            place = self.opening.places[self.places[depth]]
+            memcpy(children, self.opening.moves + place.first_child, 4 * place.child_count)
+            return place.child_count
         for entry in range(self.checks.starts[chosen], self.checks.starts[chosen + 1]):
             column = children[count] = columns[entry]
             if touches[column] >= 0 and self.rules.cover_bound and slack < WHOLE:
                 if self._share_of(column) + slack < WHOLE:
                     self._forbid(column)
             count += touches[column] >= 0
+        if self.rules.ordering:
+            most_useful_first(&self.syndrome, self.columns, children, count)
         return count
 
     cdef inline int64_t _share_of(self, int column) noexcept nogil:

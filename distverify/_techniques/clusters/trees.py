@@ -11,7 +11,13 @@ from distverify._algebra.permutations import group_elements
 from distverify._base import UnsupportedError, tuning
 from distverify._base.vector_levels import load_kernel
 from distverify._problem import Problem
-from distverify._reductions.symmetries.orbits import position_maps, roots_and_orbits
+from distverify._reductions.symmetries.orbits import (
+    orbit_labels,
+    position_maps,
+    roots_and_orbits,
+    turns,
+)
+from distverify._techniques.clusters.opening import Opening
 from distverify._techniques.clusters.sparse_tree import SparseTree
 from distverify._techniques.clusters.sweep_layout import SweepLayout, sweep_layout
 from distverify._techniques.clusters.symbol_tree import SymbolTree
@@ -47,10 +53,18 @@ class TreeFactory:
             and problem.n <= tuning.MOST_BITSET_COLUMNS
             and problem.checks.rows <= _MAX_PACKED_CHECKS
         )
-        self.elements = None
-        has_few_orbits = bool(permutations) and len(self.roots) <= tuning.MOST_PATTERN_ORBITS
-        if self.has_bitsets and has_few_orbits and "patterns" not in self.without:
-            self.elements = group_elements(np.array(permutations), tuning.MOST_PATTERN_IMAGES)
+
+    @cached_property
+    def elements(self) -> Array | None:
+        """Symmetries as rows, for patterns."""
+        most = min(tuning.MOST_PATTERN_IMAGES, tuning.MOST_ELEMENT_CELLS // self.problem.n)
+        if not self.permutations or "patterns" in self.without or most < 2:
+            return None
+        return group_elements(np.array(self.permutations), most)
+
+    @cached_property
+    def orbits(self) -> Array:
+        return orbit_labels(self.permutations, self.problem.n)
 
     @cached_property
     def node_nanoseconds(self) -> int:
@@ -82,19 +96,25 @@ class TreeFactory:
                 f"a cluster search to weight {goal.weight} needs {needed / 1e6:.0f} MB here, "
                 "which is over the memory limit"
             )
+        # Patterns skip some images of a word and not others, so repeats could not be told.
+        has_patterns = not goal.once and len(self.roots) <= tuning.MOST_PATTERN_ORBITS
         if self.has_bitsets:
             layout = self._layout if is_screened else None
-            # Patterns skip some images of a word and not others, so repeats could not be told.
             is_wide = (
                 goal.is_for_a_reader
                 and problem.checks.row_weights.max(initial=0) > _MAX_PATTERN_WIDTH
             )
-            elements = None if goal.once or is_wide else self.elements
+            elements = self.elements if has_patterns and not is_wide else None
             return _bitsets.BitsetTree(
                 problem, goal, self.without, self.roots, self.next_in_orbit, elements, layout
             )
         if problem.is_binary:
-            return SparseTree(problem, goal, self.without, self.roots, self.next_in_orbit)
+            opening = None
+            has_patterns &= self.planning >= 2 and not goal.is_for_a_reader
+            if has_patterns and "siblings" not in self.without and self.elements is not None:
+                ranks = turns(self.roots, self.orbits)
+                opening = Opening(problem, self.roots, ranks, self.elements)
+            return SparseTree(problem, goal, self.without, self.roots, self.next_in_orbit, opening)
         return self.build_symbol_tree(goal)
 
     def build_symbol_tree(self, goal: Goal) -> SymbolTree:

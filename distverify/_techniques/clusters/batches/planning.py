@@ -8,20 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._algebra.permutations import group_elements
 from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
-from distverify._reductions.symmetries.orbits import orbit_labels
 from distverify._techniques.clusters.batches.cuts import Cut, Sample, even_cuts, total_steps
-from distverify._techniques.clusters.batches.opening import Opening
 from distverify._techniques.clusters.batches.regions import Region, regions, root_orders
+from distverify._techniques.clusters.opening import Opening
 from distverify._techniques.clusters.trees import TreeFactory
 from distverify._techniques.contract import Goal, Level, Outcome, Runner, Sink
 
 _kernel = load_kernel("_techniques.clusters.batches.search")
 
-_MOST_COLUMNS = 1 << 24  # offsets into a ledger have 32 bits
+_MOST_COLUMNS = 1 << 22  # moves, and offsets into a ledger, have 32 bits
+_WARM_PACE = 0.75  # of a sample's, whose batches do not stay in the cache
 _ROOM = 8  # weights beyond the one asked for, so that a kernel serves the next estimates
 
 
@@ -54,9 +53,7 @@ class _Searcher:
 
     def start(self, region: Region, weight: int, stretch: Stretch) -> Any:
         if region is not self.region or weight > self.capacity:
-            by_root = region.ranks.argsort(kind="stable").astype(np.int32)
-            starts = region.ranks[by_root].searchsorted(region.ranks[region.roots]).astype(np.int32)
-            opening = Opening(region.problem.checks, region.roots, by_root, starts, region.elements)
+            opening = Opening(region.problem, region.roots, region.ranks, region.elements)
             self.region, self.capacity = region, weight + _ROOM
             self.kernel = _kernel.BatchSearch(region.problem, self.capacity, self.without, opening)
         self.kernel.start(weight, *(np.array(c, np.int32) if c else None for c in stretch[1:]))
@@ -72,7 +69,7 @@ class BatchPlanner:
         factory, problem = self.factory, self.factory.problem
         return (
             factory.planning >= 2
-            and problem.is_binary
+            and problem.block == 1
             and problem.syndrome is None
             and not goal.is_for_a_reader
             and not {"dual_bound", "siblings"} & factory.without
@@ -82,12 +79,8 @@ class BatchPlanner:
     def _ways(self) -> list[list[Region]]:
         """The regions, for each order of the roots that is worth a look."""
         factory, problem = self.factory, self.factory.problem
-        orbits, elements = orbit_labels(factory.permutations, problem.n), None
-        most = min(tuning.MOST_PATTERN_IMAGES, tuning.MOST_ELEMENT_CELLS // problem.n)
-        if factory.permutations and "patterns" not in factory.without and most > 1:
-            elements = group_elements(np.array(factory.permutations), most)
-        orders = root_orders(problem, factory.roots, orbits)
-        return [regions(problem, roots, orbits, elements) for roots in orders]
+        orders = root_orders(problem, factory.roots, factory.orbits)
+        return [regions(problem, roots, factory.orbits, factory.elements) for roots in orders]
 
     def _threads(self, region: Region, weight: int) -> int:
         """That fit into the memory. A walk holds about one batch for each depth."""
@@ -102,7 +95,9 @@ class BatchPlanner:
         started = thread_time()
         sample = kernel.sample(max(int(width) // 64 * 64, tuning.LEAST_SAMPLE_WIDTH), control)
         # A coarse clock can read zero over a short sample.
-        return sample, max((thread_time() - started) / max(kernel.lanes_swept, 1), 1e-7)
+        return sample, max(
+            _WARM_PACE * (thread_time() - started) / max(kernel.lanes_swept, 1), 1e-7
+        )
 
     def _measure(
         self, way: list[Region], weight: int, widths: list[float], control: Control
@@ -117,9 +112,9 @@ class BatchPlanner:
     def estimate(self, weight: int, to_beat: float, control: Control) -> BatchEstimate | None:
         """None unless it promises fewer nanoseconds."""
         problem = self.factory.problem
-        whole = Region(problem, *[self.factory.roots] * 3, None)
+        whole = Region(problem, np.empty(0), self.factory.roots, np.empty(0), None)
         price = tuning.LEAST_SAMPLE_WIDTH * weight * whole.step_nanoseconds
-        if to_beat < tuning.WORTH_A_BATCH_SAMPLE * price or not len(self.factory.roots):
+        if to_beat <= tuning.WORTH_A_BATCH_SAMPLE * price or not len(self.factory.roots):
             return None
         if problem.n > _MOST_COLUMNS or not self._threads(whole, weight):
             return None
@@ -179,8 +174,9 @@ class _BatchLevel(Level):
         return repr([self.goal.weight, roots, list(map(tuple, self.stretches))]).encode()
 
     def _words(self, region: Region, moves: Array) -> Array:
-        words = np.zeros((len(moves), self.n + 1), np.uint8)
-        words[np.arange(len(moves))[:, None], np.append(region.columns, -1)[moves]] = 1
+        q, words = region.problem.field.q, np.zeros((len(moves), self.n + 1), np.uint8)
+        columns, symbols = np.divmod(moves, q) if q > 2 else (moves, 1)
+        words[np.arange(len(moves))[:, None], np.append(region.columns, -1)[columns]] = symbols
         return words[:, :-1]
 
     def runner(self, sink: Sink | None = None) -> Runner:

@@ -12,6 +12,7 @@ from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.permutations import components
 from distverify._base import tuning
 from distverify._problem import Problem
+from distverify._reductions.symmetries.orbits import turns
 
 
 class Region(NamedTuple):
@@ -30,7 +31,9 @@ class Region(NamedTuple):
     def batch_bytes(self) -> int:
         """At the widest vector level."""
         checks, trivial = self.problem.checks, self.problem.trivial
-        return 64 * (2 * checks.columns + 3 * checks.rows + (trivial.rows // 8 if trivial else 0))
+        symbols = sum(checks.shape) if self.problem.field.q > 2 else 0
+        ties = trivial.rows // 8 if trivial else 0
+        return 64 * (2 * checks.columns + 3 * checks.rows + symbols + ties)
 
 
 def root_orders(problem: Problem, needed: Array, orbits: Array) -> list[Array]:
@@ -45,9 +48,7 @@ def root_orders(problem: Problem, needed: Array, orbits: Array) -> list[Array]:
 
 
 def regions(problem: Problem, roots: Array, orbits: Array, elements: Array | None) -> list[Region]:
-    turns = np.full(problem.n, len(roots))
-    turns[roots] = np.arange(len(roots))
-    whole = Region(problem, np.arange(problem.n), roots, turns[orbits], elements)
+    whole = Region(problem, np.arange(problem.n), roots, turns(roots, orbits), elements)
     degrees = problem.checks.transposed.row_weights[roots]
     for turn in np.diff(degrees).nonzero()[0] + 1 if problem.n > tuning.LEAST_SPLIT_COLUMNS else ():
         left = (whole.ranks >= turn).nonzero()[0]

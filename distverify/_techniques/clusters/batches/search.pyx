@@ -19,7 +19,7 @@ from distverify._techniques.clusters.batches.charges cimport (
 from distverify._techniques.clusters.batches.cluster cimport (
     Cluster, Code, add_column, apply_patterns, branch, forbid,
 )
-from distverify._techniques.clusters.batches.opening cimport Opening
+from distverify._techniques.clusters.opening cimport Opening
 
 cimport cython
 
@@ -48,6 +48,11 @@ cdef struct Cut:
     int length
 
 
+cdef const uint8_t* _first(table) except NULL:
+    cdef const uint8_t[::1] cells = table.reshape(-1)
+    return &cells[0]
+
+
 @cython.final
 cdef class BatchSearch:
     """The scratch of one thread, for weights up to `capacity`. A step is one use of a lane."""
@@ -58,7 +63,7 @@ cdef class BatchSearch:
     cdef Rows labels
     cdef uint8_t* label_sums
     cdef int check_count, capacity, limit, widest
-    cdef Py_ssize_t rows, path_at, unsatisfied_at, block_bytes
+    cdef Py_ssize_t rows, ties_at, path_at, unsatisfied_at, block_bytes
     cdef Layout layout
     cdef Batch* stack
     cdef Batch* spare
@@ -73,6 +78,10 @@ cdef class BatchSearch:
         self.arena, self.opening, self.capacity = Arena(), opening, capacity
         self.check_count, self.code.n = problem.checks.shape
         self.code.checks, self.code.columns = opening.checks, opening.columns
+        field = problem.field
+        self.arena.borrowed.append(field)
+        self.code.add, self.code.multiply = _first(field.add), _first(field.multiply)
+        self.code.invert, self.code.q = _first(field.invert), field.q
         self.code.orbits, self.code.links = opening.orbits, opening.links
         self.code.has_dominance = problem.trivial is not None and "dominance" not in without
         self.code.sizes = &opening.sizes[0]
@@ -87,7 +96,8 @@ cdef class BatchSearch:
         self.widest = longest_row(self.code.checks.starts, self.check_count)
         cdef Py_ssize_t heaviest = longest_row(self.code.columns.starts, self.code.n)
         self.rows = (self.code.n + ACCOUNT_ROWS * <Py_ssize_t>self.check_count + 3) // 4 * 4
-        self.path_at = (self.code.n + words // 8 + 4) // 4 * 4
+        self.ties_at = self.code.n + (self.code.n + self.check_count) * (field.q > 2)
+        self.path_at = (self.ties_at + words // 8 + 4) // 4 * 4
         self.unsatisfied_at = self.path_at + 4 * (capacity + 1)
         self.block_bytes = self.unsatisfied_at + 4 * (
             min(self.check_count, capacity * heaviest) + 1 + self.widest
@@ -104,7 +114,9 @@ cdef class BatchSearch:
         for lane in range(DV_BYTES):
             cluster = batch.clusters + lane
             cluster.ledger, cluster.status = <int8_t*>batch.ledger + lane, block
-            cluster.lost_ties, cluster.path = block + self.code.n, <int32_t*>(block + self.path_at)
+            if self.code.q > 2:
+                cluster.symbols, cluster.sums = block + self.code.n, block + 2 * self.code.n
+            cluster.lost_ties, cluster.path = block + self.ties_at, <int32_t*>(block + self.path_at)
             cluster.unsatisfied = <int32_t*>(block + self.unsatisfied_at)
             block += self.block_bytes
             cluster.own_children = <int32_t*>block - self.widest
@@ -146,13 +158,17 @@ cdef class BatchSearch:
         batch.count, batch.cursor, batch.below, self.stack = 1, 0, NULL, batch
 
     cdef inline void _list_children(self, Cluster* cluster) noexcept nogil:
+        """A child is a column and a symbol, of which a root needs just one."""
         cdef int depth = cluster.depth
-        if depth < self.opening.depth:
+        if cluster.place >= 0 and self.opening.places[cluster.place].child_count < 0:
+            cluster.place = -1
+        if cluster.place >= 0:
             cluster.children = self.opening.moves + self.opening.places[cluster.place].first_child
             cluster.child_count = self.opening.places[cluster.place].child_count
         else:
             cluster.children = cluster.own_children
             cluster.child_count = branch(&self.code, cluster)
+        cluster.child_count *= self.code.q - 1 if depth else 1
         cluster.cursor = 0
         if cluster.is_on_end:
             cluster.child_count = min(
@@ -180,7 +196,7 @@ cdef class BatchSearch:
         self.lanes_swept += DV_BYTES
 
     cdef inline void _make(self, Cluster* cluster, const Cluster* parent, int child) noexcept nogil:
-        cdef int depth = parent.depth, i
+        cdef int depth = parent.depth, symbol = 1, i
         memcpy(cluster.status, parent.status, self.unsatisfied_at + 4 * parent.weight)
         cluster.depth, cluster.weight = depth, parent.weight
         cluster.place, cluster.epoch = parent.place, parent.epoch
@@ -201,14 +217,16 @@ cdef class BatchSearch:
             for i in range(self.opening.root_starts[child]):
                 forbid(cluster.status, cluster.ledger, self.opening.by_root[i])
         else:
+            if self.code.q > 2:
+                child, symbol = child // (self.code.q - 1), child % (self.code.q - 1) + 1
             for i in range(child):
                 forbid(cluster.status, cluster.ledger, parent.children[i])
-        if depth < self.opening.depth:
+        if parent.place >= 0:
             cluster.place = self.opening.places[parent.place].first_child + child
             cluster.epoch = self.opening.places[cluster.place].epoch
             for i in range(depth):
                 apply_patterns(&self.code, cluster, i)
-        cluster.is_alive = add_column(&self.code, cluster, parent.children[child])
+        cluster.is_alive = add_column(&self.code, cluster, parent.children[child], symbol)
 
     cdef void _judge(self, Batch* batch) noexcept nogil:
         """Each cluster is pruned, or closed, or gets its children, or another turn."""
@@ -251,25 +269,32 @@ cdef class BatchSearch:
                 cluster.ledger[<Py_ssize_t>column * DV_BYTES] = TOP
 
     cdef void _record(self, const Cluster* cluster) noexcept nogil:
-        """If the closed cluster counts."""
-        cdef int i, entry, column, _round, odd_labels = 0
-        cdef bint counts = True
+        """If the closed cluster counts. Over GF(q) a move is q times a column, plus its symbol."""
+        cdef int q = self.code.q, i, entry, column, symbol, term
+        cdef bint counts = self.label_sums == NULL
+        cdef uint8_t* total
         if self.found is None:
             return
-        # The second round puts the sums back to zero.
-        for _round in range(0 if self.label_sums == NULL else 2):
-            counts = odd_labels != 0
-            for i in range(cluster.depth):
-                column = cluster.path[i]
+        for i in range(cluster.depth):
+            column = cluster.path[i]
+            symbol = cluster.symbols[column] if q > 2 else 1
+            self.found[self.found_count, i] = q * column + symbol if q > 2 else column
+            if self.label_sums != NULL:
                 for entry in range(self.labels.starts[column], self.labels.starts[column + 1]):
-                    self.label_sums[self.labels.indices[entry]] ^= 1
-                    odd_labels += 2 * self.label_sums[self.labels.indices[entry]] - 1
-        if counts:
-            memcpy(&self.found[self.found_count, 0], cluster.path, 4 * cluster.depth)
-            self.found_count += 1
+                    total = self.label_sums + self.labels.indices[entry]
+                    term = self.code.multiply[q * symbol + self.labels.values[entry]]
+                    total[0] = self.code.add[q * term + total[0]]
+        for i in range(cluster.depth if self.label_sums != NULL else 0):
+            column = cluster.path[i]
+            for entry in range(self.labels.starts[column], self.labels.starts[column + 1]):
+                counts |= self.label_sums[self.labels.indices[entry]] != 0
+                self.label_sums[self.labels.indices[entry]] = 0
+        for i in range(cluster.depth, self.limit + 1):
+            self.found[self.found_count, i] = -1
+        self.found_count += counts
 
     def walk(self, int wanted, Control control not None):
-        """Go on until so many words are found. They come as rows of columns, padded with -1.
+        """Go on until so many words are found. They come as rows of moves, padded with -1.
 
         Fewer mean that the walk has ended.
         """
@@ -279,7 +304,7 @@ cdef class BatchSearch:
         cdef Cluster* parent
         cdef int count
         cdef bint is_stopped = False
-        self.found = found = np.full((wanted + DV_BYTES, self.limit + 1), -1, np.int32)
+        self.found = found = np.empty((wanted + DV_BYTES, self.limit + 1), np.int32)
         self.found_count = 0
         with nogil:
             while self.stack != NULL and self.found_count < wanted and not is_stopped:
@@ -343,7 +368,7 @@ cdef class BatchSearch:
                     else:
                         light += importance * (parent.child_count - parent.cursor)
                 batch = batch.below
-            if sure == known or sure >= width or light == 0:
+            if sure <= known or sure >= width or light == 0:
                 return spacing
             spacing, known = light / (width - sure), sure
 

@@ -23,13 +23,17 @@ _SIZES = np.array([256, 158, 98, 61, 37, 23, 14, 9], np.int32)
 
 @cython.final
 cdef class Opening:
-    """Place 0 is the empty cluster. `elements` are symmetries as rows, or None."""
+    """Place 0 is the empty cluster. A root forbids the columns of a lower rank than its own.
 
-    def __init__(self, checks, roots, by_root, root_starts, elements):
-        self.arena, self.n = Arena(), checks.columns
-        checks = checks.take_rows(checks.row_weights.argsort(kind="stable"))
+    `elements` are symmetries as rows, or None.
+    """
+
+    def __init__(self, problem, roots, ranks, elements):
+        self.arena, self.n, self.is_binary = Arena(), problem.n, problem.is_binary
+        checks = problem.checks.take_rows(problem.checks.row_weights.argsort(kind="stable"))
         self.checks, self.columns = self.arena.borrow(checks), self.arena.borrow_transposed(checks)
-        self.by_root, self.root_starts = by_root, root_starts
+        self.by_root = by_root = ranks.argsort(kind="stable").astype(np.int32)
+        self.root_starts = ranks[by_root].searchsorted(ranks[roots]).astype(np.int32)
         degrees = checks.transposed.row_weights
         self.sizes = _SIZES[(degrees - degrees.min()).clip(max=len(_SIZES) - 1)]
         width, most = longest_row(self.checks.starts, checks.rows), len(roots)
@@ -45,7 +49,7 @@ cdef class Opening:
         self.places[0], self.place_count = Place(1, len(roots), 0), len(roots) + 1
         cdef int root, column, at
         for root, column in enumerate(roots.tolist()):
-            self.moves[root + 1] = column
+            self.moves[root + 1], self.places[root + 1] = column, Place(0, -1, 0)
         if self.depth == 1:
             return
         self.elements = elements
@@ -59,6 +63,7 @@ cdef class Opening:
             self.orbits[column] = Orbit(&self.elements[at, 0], &backs[at, 0], heads + root * self.n)
         self.most_links, self.link_count = min(6 * most * len(elements), MOST_LINKS), 1
         self.links = <Link*>self.arena.take(self.most_links, sizeof(Link))
+        self.links[0].epoch = INT32_MAX
         self.stamps = <int32_t*>self.arena.take(self.n, sizeof(int32_t))
         cdef int32_t[3] path
         with nogil:
@@ -71,7 +76,7 @@ cdef class Opening:
     cdef void _grow(self, int place, int32_t* path, int length) noexcept nogil:
         """A column is free if its stamp is below `stamp`."""
         cdef int first = self.place_count, check, entry, child
-        self.places[place] = Place(first, 0, self.epoch)
+        self.places[place] = Place(first, -1, self.epoch)
         if length == self.depth:
             return
         self._stamp_forbidden(path, length)
@@ -92,7 +97,7 @@ cdef class Opening:
                 self._refute(path, length + 1)
 
     cdef int _branching_check(self, const int32_t* path, int length) noexcept nogil:
-        """The unsatisfied one with the fewest free columns; -1 if the cluster is closed."""
+        """Of those that any symbols leave unsatisfied, the one with the least below it; or -1."""
         cdef int best = -1, fewest = INT32_MAX, i, j, at, entry, check, column, free, held
         for i in range(length):
             for at in range(self.columns.starts[path[i]], self.columns.starts[path[i] + 1]):
@@ -102,7 +107,7 @@ cdef class Opening:
                     free += self.sizes[column] * (self.stamps[column] < self.stamp)
                     for j in range(length):
                         held += column == path[j]
-                if held & 1 and free <= fewest:
+                if (held == 1 or held == 3 and self.is_binary) and free <= fewest:
                     best, fewest = check, free
         return best
 

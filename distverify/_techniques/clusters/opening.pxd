@@ -6,14 +6,14 @@ from distverify._base.arena cimport Arena, Rows
 cdef struct Place:
     # A node of the first levels. Its children are consecutive places.
     int32_t first_child
-    int32_t child_count
+    int32_t child_count  # -1 where the opening ends
     int32_t epoch  # the patterns refuted before it
 
 
 cdef struct Link:
     int32_t column
     int32_t epoch
-    int32_t next  # 0 ends the list, whose epochs rise
+    int32_t next  # epochs rise along a list, up to link 0, which no cluster may use
 
 
 cdef struct Orbit:
@@ -26,7 +26,8 @@ cdef struct Orbit:
 cdef class Opening:
     cdef Arena arena
     cdef Rows checks, columns
-    cdef readonly int depth  # of its last level
+    cdef int depth  # of its last level
+    cdef bint is_binary
     cdef int n, place_count, link_count, most_links, epoch, stamp
     cdef Place* places
     cdef int32_t* moves  # beside the places
@@ -35,7 +36,7 @@ cdef class Opening:
     cdef Orbit* orbits  # NULL without patterns
     cdef Link* links
     cdef int32_t* stamps
-    cdef const int32_t[::1] sizes  # for each column: a guess at the relative size of the subtree of a move
+    cdef const int32_t[::1] sizes  # for each column: a guess at the size of its subtrees
 
     cdef void _grow(self, int place, int32_t* path, int length) noexcept nogil
     cdef int _branching_check(self, const int32_t* path, int length) noexcept nogil
