@@ -20,6 +20,7 @@ class Known(NamedTuple):
     lower: int | None
     upper: int | None
     sector: str | None = None
+    peer_seconds: float | None = None
 
     def load(self):
         return dv.load(*self.paths)
@@ -38,6 +39,7 @@ def read_corpus(folder, prefixes=("",)):
             [folder / name for name in row["files"].split()],
             *(int(row[bound]) if row[bound] else None for bound in ("lower", "upper")),
             row.get("sector") or None,
+            float(row.get("peer_seconds") or 0) or None,
         )
         for row in rows
     ]
