@@ -86,6 +86,7 @@ LONGEST_UNIT = 600_000_000  # ns: what a killed run loses on a thread
 
 # Batches of clusters. Plans depend on these too.
 WORTH_A_BATCH_SAMPLE = 8  # times its cost, at stake in the plain tree
+BATCH_START = 3_000_000  # ns: the opening, and fresh memory for the batches
 LEAST_SAMPLE_WIDTH, MOST_SAMPLE_WIDTH = 64, 1024  # nodes of a generation: errors of 50% and 10%
 SHORTEST_BATCH_UNIT = 12_000  # steps: its first and last batches are far from full
 MOST_BATCH_UNITS = 1 << 14  # each cut takes a few hundred steps to find

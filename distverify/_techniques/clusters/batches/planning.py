@@ -11,8 +11,9 @@ from distverify._algebra import Array
 from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
+from distverify._reductions.symmetries.orbits import turns
 from distverify._techniques.clusters.batches.cuts import Cut, Sample, even_cuts, total_steps
-from distverify._techniques.clusters.batches.regions import Region, regions, root_orders
+from distverify._techniques.clusters.batches.regions import Region, root_orders, split
 from distverify._techniques.clusters.opening import Opening
 from distverify._techniques.clusters.trees import TreeFactory
 from distverify._techniques.contract import Goal, Level, Outcome, Runner, Sink
@@ -76,11 +77,19 @@ class BatchPlanner:
         )
 
     @cached_property
-    def _ways(self) -> list[list[Region]]:
-        """The regions, for each order of the roots that is worth a look."""
+    def _whole(self) -> list[Region]:
+        """For each order of the roots that is worth a look."""
         factory, problem = self.factory, self.factory.problem
-        orders = root_orders(problem, factory.roots, factory.orbits)
-        return [regions(problem, roots, factory.orbits, factory.elements) for roots in orders]
+        return [
+            Region(
+                problem, np.arange(problem.n), roots, turns(roots, factory.orbits), factory.elements
+            )
+            for roots in root_orders(problem, factory.roots, factory.orbits)
+        ]
+
+    @cached_property
+    def _ways(self) -> list[list[Region]]:
+        return [split(whole) for whole in self._whole]
 
     def _threads(self, region: Region, weight: int) -> int:
         """That fit into the memory. A walk holds about one batch for each depth."""
@@ -113,12 +122,16 @@ class BatchPlanner:
         """None unless it promises fewer nanoseconds."""
         problem = self.factory.problem
         whole = Region(problem, np.empty(0), self.factory.roots, np.empty(0), None)
-        price = tuning.LEAST_SAMPLE_WIDTH * weight * whole.step_nanoseconds
-        if to_beat <= tuning.WORTH_A_BATCH_SAMPLE * price or not len(self.factory.roots):
+        price = tuning.BATCH_START + tuning.LEAST_SAMPLE_WIDTH * weight * whole.step_nanoseconds
+        affordable = to_beat / price / tuning.WORTH_A_BATCH_SAMPLE  # samples
+        if affordable < 1 or not len(self.factory.roots):
             return None
         if problem.n > _MOST_COLUMNS or not self._threads(whole, weight):
             return None
-        rough = [self._measure(way, weight, [0] * len(way), control) for way in self._ways]
+        ways = [[self._whole[0]]]
+        if affordable > 2 and affordable > sum(map(len, self._ways)):
+            ways = self._ways
+        rough = [self._measure(way, weight, [0] * len(way), control) for way in ways]
         best = min(rough, key=lambda estimate: estimate.nanoseconds)
         widths = [tuning.SAMPLED_SHARE * steps / weight for steps in best.steps]
         if best.nanoseconds < 2 * to_beat and max(widths) >= 2 * tuning.LEAST_SAMPLE_WIDTH:

@@ -12,7 +12,6 @@ from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.permutations import components
 from distverify._base import tuning
 from distverify._problem import Problem
-from distverify._reductions.symmetries.orbits import turns
 
 
 class Region(NamedTuple):
@@ -47,8 +46,8 @@ def root_orders(problem: Problem, needed: Array, orbits: Array) -> list[Array]:
     return [with_heavy] + [roots[is_needed]] * (len(with_heavy) > 1.5 * len(needed))
 
 
-def regions(problem: Problem, roots: Array, orbits: Array, elements: Array | None) -> list[Region]:
-    whole = Region(problem, np.arange(problem.n), roots, turns(roots, orbits), elements)
+def split(whole: Region) -> list[Region]:
+    problem, roots = whole.problem, whole.roots
     degrees = problem.checks.transposed.row_weights[roots]
     for turn in np.diff(degrees).nonzero()[0] + 1 if problem.n > tuning.LEAST_SPLIT_COLUMNS else ():
         left = (whole.ranks >= turn).nonzero()[0]
