@@ -109,7 +109,7 @@ def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
             if part.weights.above(proved[part]) == weight <= part.sector.problem.n:
                 choice = run.planners[part].cheapest(weight, control)
                 run.take_words_met(part)
-                if choice.candidate.method.settles_all_weights:
+                if choice.candidate.settles_all_weights:
                     spent[part].clear()
                 spent[part].append(choice.cost)
             proved[part] = weight

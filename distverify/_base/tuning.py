@@ -13,6 +13,7 @@ SPARSE_CHECK_WEIGHT = 12  # positions: up to here clusters usually beat windows
 DEEP_START = 6  # weight: a search that starts here has outrun a sprint, so symmetries will pay
 NEAR_WEIGHTS = 8  # below the last level: from here the levels between may be skipped
 JUMP_FACTOR = 60  # times the next level: the most that skipping to the last may cost
+WORTH_A_STRIDE, STRIDE_FACTOR = 0.03, 4  # s; times a level: skipping it saves a fifth or more
 WORTH_A_CLUSTER = 0.5  # s: less is lost in sending the level to Dask's workers
 LONGEST_REMOTE_LEVEL = 600  # s: a guess, for sharing out time, as a cluster's size is not known
 QUICK_RANK = 0.05  # s: for ranks that the bracket does not need, which can outlast the proof
@@ -121,6 +122,8 @@ FIRST_ANNEALING = 30  # passes along the order: enough to tell the starts apart
 ANNEALING_HEAT = 0.3  # bits of width: hotter loses the start's shape
 WIDTH_IN_DOUBT = 8  # bits: about the most that annealing gains
 LONGEST_ORDERING = 3.0  # s, by the cost model
+STATES_OF_A_PROBE, PROBE_STEPS = 1 << 18, 4_000_000  # some 50 ms, to size a sparse sweep
+WORTH_HELPERS = 0.05  # s: each thread of a sparse sweep repeats its light layers
 
 # Lists. Their plans are rough, so that the first words come at once.
 PATIENCE_OF_A_LISTING = 0.25  # s for a technique to name its cost

@@ -62,6 +62,11 @@ class Candidate:
         return self.technique
 
     @property
+    def settles_all_weights(self) -> bool:
+        is_bounded = self.technique is not None and self.technique.is_weight_bounded
+        return self.method.settles_all_weights and not is_bounded
+
+    @property
     def longest_jump(self) -> int:
         return tuning.LONGEST_LIFTING_JUMP if self.route.closes_gap else self.method.longest_jump
 

@@ -28,6 +28,10 @@ class Choice(NamedTuple):
     cost: float  # seconds on one thread
 
 
+def _entries(route: Reduction) -> int:
+    return len(route.problem.checks.indices)
+
+
 class Planner:
     def __init__(self, sector: Sector, options: Options) -> None:
         self.options = options
@@ -44,6 +48,8 @@ class Planner:
     def add(self, route: Reduction) -> None:
         options, used = self.options, {link.name for link in route.chain}
         self.routes.append(route)
+        if route.restates and route.source and _entries(route) <= _entries(route.source):
+            self.candidates = [each for each in self.candidates if each.route is not route.source]
         is_auto, is_fast = options.method == "auto", options.backend == "fast"
         offers = bidders(route, options.backend) if is_auto else [(METHODS[options.method], 0.0)]
         for method, price in offers if all(link.proves for link in route.chain) else ():
@@ -106,14 +112,15 @@ class Planner:
         for candidate in self.candidates:
             if candidate.refusal or weight > self.ceiling(candidate.route):
                 continue
-            credit = max(last - weight + 1, 1) if candidate.method.settles_all_weights else 1
+            credit = max(last - weight + 1, 1) if candidate.settles_all_weights else 1
             at_stake = best_rate * min(credit, tuning.LEVELS_FORESEEN)
             if best is not None and at_stake <= tuning.WORTH_ASKING * candidate.price:
                 continue
             started = perf_counter()
             with suppress(UnsupportedError):
                 cost = self._ask(candidate, weight, best_rate * credit, control)
-                rate = cost / credit if cost <= control.seconds_left() else cost
+                is_credited = candidate.settles_all_weights and cost <= control.seconds_left()
+                rate = cost / credit if is_credited else cost
                 if best is None or rate < best_rate:
                     best, best_rate = Choice(candidate, weight, cost), rate
             candidate.price = (candidate.price + perf_counter() - started) / 2

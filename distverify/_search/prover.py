@@ -52,7 +52,7 @@ class Prover:
         run.take_words_met(part)
         if run.limit(part) < limit:
             return
-        if choice.cost > 0 and not choice.candidate.method.settles_all_weights:
+        if choice.cost > 0 and not choice.candidate.settles_all_weights:
             if self.twins.look(choice.cost) or self._is_empty(part):
                 return
             if part.pending is None and self._hunt_before(part, choice):
@@ -89,10 +89,23 @@ class Prover:
             jump = planner.offer_of(choice.candidate, last, run.control)
             if jump.cost <= tuning.JUMP_FACTOR * choice.cost and self._fits(2 * jump.cost):
                 return jump
+        if (stride := self._stride(part, choice, last)) is not None:
+            return stride
         technique, route = choice.candidate.technique, choice.candidate.route
         assert technique is not None
         reach = min(technique.reach(weight, run.control), last, planner.ceiling(route))
         return choice._replace(weight=max(weight, reach))
+
+    def _stride(self, part: SectorProof, choice: Choice, last: int) -> Choice | None:
+        """Where levels grow slowly, every second one is skipped, so as to end on the last."""
+        following, candidate = part.weights.above(choice.weight), choice.candidate
+        if following > last or (last - following) // part.weights.step % 2:
+            return None
+        if choice.cost < tuning.WORTH_A_STRIDE or candidate.settles_all_weights:
+            return None
+        offer = self.run.planners[part].offer_of(candidate, following, self.run.control)
+        is_near = offer.cost <= tuning.STRIDE_FACTOR * choice.cost
+        return offer if is_near and self._fits(offer.cost) else None
 
     def _fits(self, cost: float) -> bool:
         if self.run.options.timeout is None or self.run.options.remote is not None:

@@ -23,9 +23,9 @@ _UNREAD_PER_THREAD = 16
 
 
 def run_level(level: Level, units: Iterable[int], threads: int, control: Control) -> Reports:
-    return run_units(
-        level.runner, units, min(threads, level.units, level.max_threads or threads), control
-    )
+    at_once = min(threads, level.units, level.max_threads or threads)
+    level.threads_per_unit = max(threads // max(at_once, 1), 1)
+    return run_units(level.runner, units, at_once, control)
 
 
 def run_units(

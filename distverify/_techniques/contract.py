@@ -77,6 +77,7 @@ class Level(ABC):
 
     units: int
     max_threads: int | None = None  # where more would break the memory limit
+    threads_per_unit = 1  # the scheduler raises it if there are threads to spare
     is_portable = False  # it pickles with its plan, so a worker need not plan it again
 
     @abstractmethod
@@ -110,6 +111,8 @@ class FinishedLevel(Level):
 
 class Technique(ABC):
     """An exact method. Its constructor is cheap, and raises UnsupportedError to refuse."""
+
+    is_weight_bounded = False  # here it cannot settle all weights, though its method may
 
     def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
         self.problem = problem

@@ -12,15 +12,17 @@ import distverify as dv
 from distverify import families
 from distverify._algebra import SparseMatrix, get_field
 from distverify._algebra.linear import rank
+from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel, supported_levels
 from distverify._problem import Problem
 from distverify._techniques.contract import Goal, Settings
 from distverify._techniques.registry import build_technique
-from distverify._techniques.trellis import binary_sweep
+from distverify._techniques.trellis import binary_sweep, light_states
 from distverify._techniques.trellis.binary_sweep import BinarySweep
 from distverify._techniques.trellis.column_swaps import Spans
 from distverify._techniques.trellis.orders import narrow_order, rough_orders
+from distverify._techniques.trellis.sparse_sweep import Side, Size, SparseSweep
 from distverify._techniques.trellis.sweep import AnyFieldSweep, in_minimal_span_form
 
 GF2 = get_field(2)
@@ -154,3 +156,85 @@ def test_it_keeps_to_the_memory_and_can_be_cancelled():
     threading.Timer(0.02, (control := Control()).stop).start()
     with pytest.raises(dv._base.Stopped):
         level.runner()(0, control)
+
+
+def random_equations(seed):
+    rng = np.random.default_rng(seed)
+    m, n = rng.integers(4, 30), rng.integers(35, 70)
+    band = np.abs(np.arange(n) - rng.integers(n, size=(m, 1))) < rng.integers(3, 16)
+    rows = np.vstack([random_matrix(rng, m, n, 2, 0.6) * band, np.ones((1, n), np.uint8)])
+    wanted = GF2.matmul(rows, random_matrix(rng, n, 1, 2, 0.3 * (seed % 3 > 0)))
+    return in_minimal_span_form(np.hstack([rows, wanted]), GF2)
+
+
+def assert_sparse_matches_dense(equations, memory=10**7, threads=1):
+    least, sweep = (
+        int(BinarySweep(equations, GF2, 1).least_weight(Control())),
+        SparseSweep(equations),
+    )
+    for weight in (least - 1, least, least + 3):
+        word = sweep.search(weight, sweep.sizes(weight, Control()), memory, threads, Control())
+        assert (word is None) == (weight < least)
+        if word is not None:
+            assert 0 < word.sum() <= weight
+            assert (GF2.matmul(equations[:, :-1], word[:, None])[:, 0] == equations[:, -1]).all()
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_sparse_sweep_matches_the_dense_one(monkeypatch, threads):
+    monkeypatch.setattr(tuning, "WORTH_HELPERS", 0)
+    for seed in range(90):
+        assert_sparse_matches_dense(random_equations(seed), threads=threads)
+
+
+def test_a_store_that_is_too_small_is_split(monkeypatch):
+    monkeypatch.setattr(SparseSweep, "sizes", lambda *_: [Size(1, 1, 1)] * 2)
+    monkeypatch.setattr(light_states, "STORED_BYTES", 10**5)
+    for seed in range(30):
+        assert_sparse_matches_dense(random_equations(seed))
+
+
+def test_clashing_keys_lose_no_word_and_give_no_false_one(monkeypatch):
+    real_hash, salts = Side._hash, set()
+
+    def weak_hash(self, salt):
+        real_hash(self, salt)
+        salts.add(salt)
+        if salt == 0:
+            self.keys, self.whole_key = self.keys & np.uint64(7), self.whole_key & 7
+
+    monkeypatch.setattr(Side, "_hash", weak_hash)
+    for seed in range(1, 30, 3):
+        assert_sparse_matches_dense(random_equations(seed))
+    assert len(salts) > 1
+
+
+def test_the_bound_on_the_rest_prunes():
+    equations = in_minimal_span_form(np.pad(families.named("bb-72").hx, ((0, 0), (0, 1))), GF2)
+    side, kernel = SparseSweep(equations).sides[0], light_states.LightStates(10**6)
+
+    def made():
+        kernel.run(side, light_states.Task.COUNT, 4, 8, 0, 0, Control())
+        return kernel.made
+
+    with_bound = made()
+    side.bounds[:] = 0
+    assert 2 * with_bound < made()
+
+
+def test_a_code_that_is_too_wide_for_tables_gets_the_sparse_sweep(tmp_path):
+    code, path = dv.theory.random_linear_code(70, 40), tmp_path / "proof"
+    expected = dv.distance(code).distance
+    assert dv.distance(code, "trellis", memory=10**7, certificate=path).distance == expected
+    assert dv.check(path, code, replay="all").lower == expected
+    assert dv.distance(families.named("bb-72"), "trellis", memory=4 * 10**6).distance == 6
+    with pytest.raises(dv.UnsupportedError, match=r"width \d\d.*light states.*memory"):
+        dv.distance(dv.theory.random_linear_code(100, 45), "trellis", memory=2 * 10**6)
+
+
+def test_threads_share_one_dense_sweep():
+    rows = random_matrix(np.random.default_rng(0), 24, 54, 2, 0.5)
+    sweep = BinarySweep(in_minimal_span_form(rows, GF2), GF2, 1)
+    alone = sweep.advanced(None, 0, 28, Control())[0]
+    sweep.threads = 3
+    assert len(alone) >= 2**23 and np.array_equal(sweep.advanced(None, 0, 28, Control())[0], alone)

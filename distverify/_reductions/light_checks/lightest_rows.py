@@ -85,7 +85,7 @@ class _Pool:
         counts = np.bincount(weights[is_kept], minlength=weights[-1] + 1).cumsum()
         is_kept &= counts[weights] <= tuning.MOST_ROWS_PER_RANK * len(basis)
         is_kept[basis] = True
-        self.rows = rows[is_kept]
+        self.rows, self.basis_weight = rows[is_kept], int(weights[basis].sum())
         return not np.array_equal(self.rows, before)
 
     def is_remarkable(self, weight: int) -> bool:
@@ -113,7 +113,10 @@ def lightest_rows(matrix: SparseMatrix, field: Field, block: int, control: Contr
         count = max(draws // 6, tuning.LEAST_DRAWS // 6)
         draws += 3 * count
         found = [pool.draw(strength * cover, heaviest, count) for strength in (0, 4, 16)]
-        if pool.take([rows for each in found for rows in each]):
+        before = pool.basis_weight
+        has_changed = pool.take([rows for each in found for rows in each])
+        # Beside very light rows, others have many forms of one weight, which trickle in for long.
+        if pool.basis_weight < before or (has_changed and draws < 4 * tuning.LEAST_DRAWS):
             last_change = draws
     weights = pool.weights(pool.rows)
     if weights[0] > tuning.HEAVIEST_LIGHT_ROW or not pool.is_remarkable(weights[0]):

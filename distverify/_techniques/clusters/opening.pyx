@@ -14,6 +14,7 @@ import numpy as np
 
 cdef enum:
     MOST_PLACES = 1 << 18
+    MOST_IMAGES = 1 << 22  # places times symmetries: some 20 ms
     MOST_LINKS = 1 << 20  # any may be left out
     MOST_HEADS = 1 << 23
 
@@ -40,7 +41,8 @@ cdef class Opening:
         self.depth = 1
         if elements is not None:
             least, classes = np.unique(elements.min(axis=0), return_inverse=True)
-            while self.depth < 3 and most * (width + 1) <= MOST_PLACES:
+            room = min(MOST_PLACES, MOST_IMAGES // len(elements))
+            while self.depth < 3 and most * (width + 1) <= room:
                 self.depth, most = self.depth + 1, most * (width + 1)
             if len(least) * checks.columns > MOST_HEADS:
                 self.depth = 1

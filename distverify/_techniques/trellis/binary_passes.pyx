@@ -9,23 +9,54 @@ from libc.string cimport memcpy, memset
 
 from distverify._base.control cimport Control, poll
 
+from functools import partial
+
+from distverify._techniques.trellis.helpers import first_result
+
 
 cdef extern from "byte_blocks.h" nogil:
     void dv_relax(uint8_t* a, uint8_t* b, int low)
 
 cdef enum:
     BLOCK = 32
-    PIECE = 1 << 20  # bytes between two looks at the control
+    PIECE = 1 << 15  # pairs of blocks between two looks at the control
+    SHARED_SIZE = 1 << 23  # bytes: a smaller pass ends before threads have started
 
 
 cdef void _add_column(uint8_t* table, int64_t first, int64_t last, int64_t flips) noexcept nogil:
-    """Each pair of blocks once, from the one that comes first."""
-    cdef int64_t block, at, high = flips & ~(BLOCK - 1)
+    """To these pairs of blocks. A pair's number is its first block's, less the top flipped bit."""
+    cdef int64_t pair, at, high = flips & ~(BLOCK - 1), top = high
     cdef int low = flips & (BLOCK - 1)
-    for block in range(first // BLOCK, last // BLOCK):
-        at = block * BLOCK
-        if at ^ high >= at:
-            dv_relax(table + at, table + (at ^ high), low)
+    while top & (top - 1):
+        top &= top - 1
+    for pair in range(first, last):
+        at = pair * BLOCK
+        at += at & -top
+        dv_relax(table + at, table + (at ^ high), low)
+
+
+cdef bint _pass(
+    uint8_t* table, int64_t size, int64_t flips, int share, int shares, Control control
+) noexcept nogil:
+    """One share of a column's pass; false if it is stopped."""
+    cdef int64_t pairs = size // BLOCK >> (flips >= BLOCK)
+    cdef int64_t first = pairs * share // shares, last = pairs * (share + 1) // shares
+    while last - first > PIECE:
+        _add_column(table, first, first + PIECE, flips)
+        first += PIECE
+        if control.stopped():
+            return False
+    _add_column(table, first, last, flips)
+    return True
+
+
+def run_share(
+    uint8_t[::1] weights, int64_t size, int64_t flips, int shares, int share,
+    Control control not None,
+):
+    with nogil:
+        _pass(&weights[0], size, flips, share, shares, control)
+    control.check()
 
 
 cdef void _close(uint8_t* table, int64_t size, int64_t bit, int64_t kept) noexcept nogil:
@@ -46,12 +77,14 @@ cdef void _close(uint8_t* table, int64_t size, int64_t bit, int64_t kept) noexce
         memcpy(table, table + half, half)
 
 
-def run_steps(uint8_t[::1] weights, const int64_t[:, ::1] steps, Control control not None):
+def run_steps(
+    uint8_t[::1] weights, const int64_t[:, ::1] steps, int threads, Control control not None
+):
     """Each step is: the size before it, the size for its pass, the bits that its column flips, the
     bit that closes or 0, and the value kept there. Returns the lightest way back into state 0 by
     a column, and that step; 255 if there is none."""
     cdef uint8_t* table = &weights[0]
-    cdef int64_t step, piece, before, size, flips, work = 0, next_poll = PIECE, best_step = -1
+    cdef int64_t step, before, size, flips, work = 0, next_poll = PIECE, best_step = -1
     cdef int best = 255
     cdef bint is_stopped = False
     with nogil:
@@ -60,13 +93,14 @@ def run_steps(uint8_t[::1] weights, const int64_t[:, ::1] steps, Control control
             memset(table + before, 255, size - before)
             if table[flips] + 1 < best:
                 best, best_step = table[flips] + 1, step
-            for piece in range((size + PIECE - 1) // PIECE):
-                _add_column(table, piece * PIECE, min((piece + 1) * PIECE, size), flips)
-                work += min(PIECE, size)
-                is_stopped = poll(control, work, &next_poll, PIECE)
-                if is_stopped:
-                    break
-            if is_stopped:
+            work += size
+            if threads > 1 and size >= SHARED_SIZE:
+                with gil:
+                    first_result(partial(run_share, weights, size, flips, threads), threads, control)
+            elif not _pass(table, size, flips, 0, 1, control):
+                is_stopped = True
+            if is_stopped or poll(control, work, &next_poll, BLOCK * PIECE):
+                is_stopped = True
                 break
             if steps[step, 3]:
                 _close(table, size, steps[step, 3], steps[step, 4])

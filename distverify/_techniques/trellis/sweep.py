@@ -43,6 +43,8 @@ class Sweep(ABC):
     A row's sum is 0 before it opens, and must be its right side when it closes.
     """
 
+    threads = 1  # that it may use
+
     def __init__(self, rows: Array, field: Field, block: int) -> None:
         self.field, self.block, self.n = field, block, (rows.shape[1] - 1) // block
         self.columns, self.wanted = np.ascontiguousarray(rows[:, :-1].T), rows[:, -1]

@@ -17,6 +17,7 @@ from distverify._techniques.trellis.orders import (
     rough_orders,
     states,
 )
+from distverify._techniques.trellis.sparse_sweep import BOUND_BYTES, WIDEST, Size, SparseSweep
 from distverify._techniques.trellis.sweep import AnyFieldSweep, Sweep, in_minimal_span_form
 
 # What the way back needs: a table to start from, one being made, and two between.
@@ -38,6 +39,8 @@ class Trellis(Technique):
         self.position_checks = position_checks(problem)
         self.rough: list[Spans] = []
         self.rows: Array | None = None
+        self._first_sweep: SparseSweep | None = None
+        self._sizes: dict[int, list[Size]] = {}
         self.least: dict[tuple[int, bool], float] = {}  # of each sweep that has been run
 
     def _rough_orders(self, control: Control) -> list[Spans]:
@@ -80,20 +83,42 @@ class Trellis(Technique):
         return self.problem.is_binary and weight <= HEAVIEST
 
     def tables(self, weight: int, control: Control) -> int:
-        """How many of the widest fit into the memory."""
+        """How many of the widest fit into the memory; 0 if the sweep must be sparse."""
         self._arrange(control)
         # The sweep over any field has floats, and makes copies of them for each value.
-        width, q = int(self.widths.max()), self.problem.field.q
-        size = q**width * (1 if self._is_in_bytes(weight) else 8)
-        if (tables := self.settings.memory // size) < _LEAST_TABLES:
-            raise UnsupportedError(
-                f"the narrowest trellis found has width {width}, so method 'trellis' would need "
-                f"{_LEAST_TABLES} tables of {q}^{width} states, which is over the memory limit"
-            )
-        return tables
+        width, in_bytes = int(self.widths.max()), self._is_in_bytes(weight)
+        tables = self.settings.memory // (self.problem.field.q**width * (1 if in_bytes else 8))
+        if tables >= _LEAST_TABLES:
+            return tables
+        if not in_bytes or width > WIDEST or self._sparse_memory() < self.settings.memory // 2:
+            raise self._refusal(f"{_LEAST_TABLES} tables of it are over the memory limit")
+        self.is_weight_bounded = True
+        return 0
+
+    def _refusal(self, reason: object) -> UnsupportedError:
+        return UnsupportedError(
+            f"the narrowest trellis found has width {self.widths.max()} over {self.problem.field}, "
+            f"and {reason}"
+        )
+
+    def _sparse_memory(self) -> int:
+        """What the bounds leave, of this sweep and of the one that is kept for estimates."""
+        return self.settings.memory - 2 * BOUND_BYTES * self.problem.n
+
+    def _sparse_sizes(self, weight: int, control: Control) -> list[Size]:
+        """The first sweep stands for all."""
+        if self._first_sweep is None:
+            each = (self._equations(unit, control) for unit in range(self.sweeps))
+            if (rows := next((rows for rows in each if rows is not None), None)) is None:
+                return []
+            self._first_sweep = SparseSweep(rows)
+        if weight not in self._sizes:
+            self._sizes[weight] = self._first_sweep.sizes(weight, control)
+        return self._sizes[weight]
 
     def cost(self, weight: int, control: Control) -> float:
-        self.tables(weight, control)
+        if not self.tables(weight, control):
+            return self.sweeps * sum(size.seconds for size in self._sparse_sizes(weight, control))
         problem, in_bytes = self.problem, self._is_in_bytes(weight)
         values = problem.field.q**problem.block
         pace = SECONDS_PER_STATE if in_bytes else _SECONDS_PER_MOVED_STATE * values
@@ -102,6 +127,8 @@ class Trellis(Technique):
         return each * sum((unit, in_bytes) not in self.least for unit in range(self.sweeps))
 
     def reach(self, weight: int, control: Control) -> int:
+        if not self.tables(weight, control):
+            return weight
         return min(HEAVIEST, self.problem.n) if self._is_in_bytes(weight) else self.problem.n
 
     def level(self, goal: Goal, control: Control) -> Level:
@@ -109,30 +136,45 @@ class Trellis(Technique):
             raise UnsupportedError(
                 "method 'trellis' finds one lightest word, and does not list them"
             )
-        return _TrellisLevel(self, goal.weight, self.tables(goal.weight, control))
+        if not (tables := self.tables(goal.weight, control)):
+            self._sparse_sizes(goal.weight, control)
+        return _TrellisLevel(self, goal.weight, tables)
 
-    def search(self, unit: int, weight: int, tables: int, control: Control) -> list[Array]:
-        """The lightest word on which this logical row is 1, if it is within the weight."""
+    def _equations(self, unit: int, control: Control) -> Array | None:
+        """With this logical row set to 1; None if no word has that."""
+        checks, logicals = self._arrange(control), self.problem.logicals
+        if logicals is None:
+            return checks
+        logical = logicals.take_rows(np.array([unit])).to_dense()[0, self.columns]
+        equations = np.vstack([checks, np.append(logical, np.uint8(1))])
+        return in_minimal_span_form(equations, self.problem.field)
+
+    def search(
+        self, unit: int, weight: int, tables: int, threads: int, control: Control
+    ) -> list[Array]:
+        """A word on which this logical row is 1, within the weight; with tables, the lightest."""
         problem, key = self.problem, (unit, self._is_in_bytes(weight))
         if self.least.get(key, 0) > weight:
             return []
-        checks = self._arrange(control)
-        rows: Array | None = checks
-        if problem.logicals is not None:
-            logical = problem.logicals.take_rows(np.array([unit])).to_dense()[0, self.columns]
-            equations = np.vstack([checks, np.append(logical, np.uint8(1))])
-            rows = in_minimal_span_form(equations, problem.field)
-        if rows is None:
+        if (rows := self._equations(unit, control)) is None:
             self.least[key] = np.inf
             return []
-        sweep: Sweep = (BinarySweep if key[1] else AnyFieldSweep)(
-            rows, problem.field, problem.block
-        )
-        self.least[key] = least = sweep.least_weight(control)
-        if least > weight:
+        if tables:
+            kind = BinarySweep if key[1] else AnyFieldSweep
+            sweep: Sweep = kind(rows, problem.field, problem.block)
+            sweep.threads = threads
+            self.least[key] = least = sweep.least_weight(control)
+            found = sweep.lightest_word(tables - 2, control) if least <= weight else None
+        else:
+            sizes, memory = self._sparse_sizes(weight, control), self._sparse_memory()
+            try:
+                found = SparseSweep(rows).search(weight, sizes, memory, threads, control)
+            except UnsupportedError as reason:
+                raise self._refusal(reason) from None
+        if found is None:
             return []
         word = np.empty(len(self.columns), np.uint8)
-        word[self.columns] = sweep.lightest_word(tables - 2, control)
+        word[self.columns] = found
         return [word]
 
 
@@ -142,7 +184,7 @@ class _TrellisLevel(Level):
     def __init__(self, trellis: Trellis, weight: int, tables: int) -> None:
         self.trellis, self.weight, self.units = trellis, weight, trellis.sweeps
         self.tables = min(tables, 2 * _LEAST_TABLES)
-        self.max_threads = tables // self.tables
+        self.max_threads = tables // self.tables if tables else 1
 
     def plan(self) -> bytes:
         """A finished unit says nothing about that row of another basis."""
@@ -153,5 +195,6 @@ class _TrellisLevel(Level):
     def runner(self, sink: Sink | None = None) -> Runner:
         trellis = self.trellis
         return lambda unit, control: Outcome(
-            trellis.problem.n, trellis.search(unit, self.weight, self.tables, control)
+            trellis.problem.n,
+            trellis.search(unit, self.weight, self.tables, self.threads_per_unit, control),
         )
