@@ -214,7 +214,7 @@ def test_the_bound_on_the_rest_prunes():
     side, kernel = SparseSweep(equations).sides[0], light_states.LightStates(10**6)
 
     def made():
-        kernel.run(side, light_states.Task.COUNT, 4, 8, 0, 0, Control())
+        kernel.run(side, light_states.Task.COUNT, 4, 6, 0, 0, Control())
         return kernel.made
 
     with_bound = made()

@@ -96,7 +96,8 @@ def run_steps(
             work += size
             if threads > 1 and size >= SHARED_SIZE:
                 with gil:
-                    first_result(partial(run_share, weights, size, flips, threads), threads, control)
+                    task = partial(run_share, weights, size, flips, threads)
+                    first_result(task, threads, control)
             elif not _pass(table, size, flips, 0, 1, control):
                 is_stopped = True
             if is_stopped or poll(control, work, &next_poll, BLOCK * PIECE):

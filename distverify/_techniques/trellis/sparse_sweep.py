@@ -18,7 +18,7 @@ WIDEST = 64
 BOUND_BYTES = 2 * 8 * 256  # for each column
 _PART_BITS = 16  # of a key, which no salt changes
 _ALL_BITS = 2**64 - 1
-_SECONDS_PER_STEP, _SECONDS_PER_STATE = 4e-9, 2.5e-8
+_SECONDS_PER_STEP, _SECONDS_PER_STATE = 1e-8, 7e-8
 
 
 class Side:
@@ -93,9 +93,10 @@ class SparseSweep:
         for side, limit in zip(self.sides, (weight - weight // 2, weight // 2), strict=True):
             before = size = Size(1, 1, 1)
             known = 0
-            while known < limit and Ending.FINISHED == kernel.run(
-                side, Task.COUNT, known + 1, weight, 0, 0, control, most_steps=tuning.PROBE_STEPS
-            ):
+            while known < limit:
+                task = side, Task.COUNT, known + 1, weight, 0, 0, control
+                if kernel.run(*task, most_steps=tuning.PROBE_STEPS) != Ending.FINISHED:
+                    break
                 before, size = size, Size(kernel.steps + 1, kernel.made + 1, kernel.most_live + 1)
                 known += 1
             growth = max(size.made / before.made, 1) ** min(limit - known, 30)
