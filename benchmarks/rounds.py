@@ -38,6 +38,7 @@ def solve(path, options):
     """In a process of its own, which the peak memory needs."""
     question = ["verify", "--at-least", options.at_least] if options.at_least else ["distance"]
     flags = [path, "--json", "--threads", options.threads, "--timeout", options.timeout]
+    flags += ["--memory", options.memory]
     command = [sys.executable, "-m", "distverify", *map(str, question + flags)]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         return json.load(process.stdout), os.wait4(process.pid, 0)[2].ru_maxrss // 1000
@@ -47,6 +48,7 @@ def main():
     parser = new_parser(__doc__)
     parser.add_argument("names", nargs="+", help="the circuits, by the starts of their names")
     parser.add_argument("--timeout", type=float, default=900)
+    parser.add_argument("--memory", default="1GB")
     parser.add_argument("--at-least", type=int, help="stop at this lower bound")
     parser.add_argument("--forms", nargs="+", default=["circuit", "shuffled"])
     options = parser.parse_args()
