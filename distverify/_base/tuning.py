@@ -13,6 +13,7 @@ SPARSE_CHECK_WEIGHT = 12  # positions: up to here clusters usually beat windows
 DEEP_START = 6  # weight: a search that starts here has outrun a sprint, so symmetries will pay
 NEAR_WEIGHTS = 8  # below the last level: from here the levels between may be skipped
 JUMP_FACTOR = 60  # times the next level: the most that skipping to the last may cost
+PATIENCE_OF_A_JUMP = 0.03  # s beyond the next level's cost, for an offer that may not be taken
 WORTH_A_STRIDE, STRIDE_FACTOR = 0.03, 4  # s; times a level: skipping it saves a fifth or more
 WORTH_A_CLUSTER = 0.5  # s: less is lost in sending the level to Dask's workers
 LONGEST_REMOTE_LEVEL = 600  # s: a guess, for sharing out time, as a cluster's size is not known
@@ -113,6 +114,7 @@ MOST_GRAPH_UNITS = 256  # each may lower the upper bound, and so restart the lev
 # The trellis
 PRICE_OF_AN_ORDER = 0.02  # s: five times the search for one, so that asking costs under 5%
 PRICE_OF_AN_ENTRY = 2e-6  # s more, for each entry and each root of the length: the smoothing
+DOUBT_OF_NARROW_MODELS = 8  # times that price: rounds make a circuit wide
 MOST_TRELLIS_CELLS = 1 << 26  # rows times columns: the checks are held as bytes
 SMOOTHING_STEPS = 4  # for each root of the length: enough for a wave to cross a lattice
 SWEEP_DIRECTIONS = 12  # across a lattice: its width changes little within 15 degrees

@@ -10,7 +10,7 @@ from contextlib import suppress
 from time import perf_counter
 from typing import NamedTuple
 
-from distverify._base import UnsupportedError, resolve, tuning
+from distverify._base import Stopped, UnsupportedError, resolve, tuning
 from distverify._base.control import Control
 from distverify._problem import Symmetry
 from distverify._reductions.contract import Reduction
@@ -132,12 +132,15 @@ class Planner:
             return self.cheapest(weight, control, last)
         return best
 
-    def offer_of(self, candidate: Candidate, weight: int, control: Control) -> Choice:
-        """What one candidate asks for another weight; infinite if it cannot take it."""
-        cost = math.inf
+    def offer_of(self, choice: Choice, weight: int, control: Control) -> Choice:
+        """What its candidate asks for another weight; infinite if it cannot say so in good time."""
+        candidate, cost = choice.candidate, math.inf
+        # A lifting's cost comes from running lighter levels, which are budgeted there.
+        patience = None if candidate.route.closes_gap else tuning.PATIENCE_OF_A_JUMP + choice.cost
         if candidate.technique is not None and weight <= self.ceiling(candidate.route):
-            with suppress(UnsupportedError):
-                cost = candidate.cost(weight, control)
+            with suppress(UnsupportedError, Stopped):
+                cost = candidate.cost(weight, Control(patience, control))
+            control.check()
         return Choice(candidate, weight, cost)
 
     def _ask(self, candidate: Candidate, weight: int, to_beat: float, control: Control) -> float:

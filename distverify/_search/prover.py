@@ -86,7 +86,7 @@ class Prover:
         choice = planner.cheapest(weight, run.control, last)
         near = choice.candidate.longest_jump
         if choice.cost > tuning.NEGLIGIBLE and weight < last <= weight + near:
-            jump = planner.offer_of(choice.candidate, last, run.control)
+            jump = planner.offer_of(choice, last, run.control)
             if jump.cost <= tuning.JUMP_FACTOR * choice.cost and self._fits(2 * jump.cost):
                 return jump
         if (stride := self._stride(part, choice, last)) is not None:
@@ -103,7 +103,7 @@ class Prover:
             return None
         if choice.cost < tuning.WORTH_A_STRIDE or candidate.settles_all_weights:
             return None
-        offer = self.run.planners[part].offer_of(candidate, following, self.run.control)
+        offer = self.run.planners[part].offer_of(choice, following, self.run.control)
         is_near = offer.cost <= tuning.STRIDE_FACTOR * choice.cost
         return offer if is_near and self._fits(offer.cost) else None
 

@@ -11,6 +11,7 @@ def _bid(route: Reduction, backend: str) -> Bid | None:
         tuning.PRICE_OF_AN_ORDER
         + tuning.PRICE_OF_AN_ENTRY * len(checks.indices) * checks.columns**0.5
     )
+    work *= tuning.DOUBT_OF_NARROW_MODELS if route.is_model else 1
     return Bid(4, work) if backend == "fast" and not route.keeps_columns else None
 
 
