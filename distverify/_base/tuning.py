@@ -25,6 +25,7 @@ HUNT_SHARE_FAR = 0.6  # of the proof's time: while the bracket is wide, the witn
 HUNT_SHARE_NEAR = 0.1  # likewise: the witness is probably the lightest
 HUNT_SHARE_AT_THE_END = 0.02  # likewise: the last level would find a lighter one itself
 HUNT_SHARE_EARLY, EARLY_HUNT = 0.2, 0.03  # likewise, for so many s: the first moments pay best
+OVERESTIMATE = 4  # times: a circuit's level can be offered at three times its real cost
 LONGEST_TURN = 0.05  # s: so that sectors alternate and progress shows
 PATIENCE_PER_POSITION, MOST_PATIENCE = 2e-3, 10.0  # s: an open-ended hunt waits at least this
 PATIENCE_FACTOR = 4  # times its best word's time: and this, as later words come ever slower

@@ -133,7 +133,7 @@ class Prover:
         seconds = max(share * total, min(tuning.HUNT_SHARE_EARLY * total, tuning.EARLY_HUNT))
         seconds -= proof.seconds_hunting
         # A level that cannot finish in time is of use only to a stored proof.
-        if not run.keeps_units and not self._fits(choice.cost / 2):
+        if not run.keeps_units and not self._fits(choice.cost / tuning.OVERESTIMATE):
             seconds = math.inf
         elif proof.upper == math.inf:
             seconds = max(seconds, tuning.NEGLIGIBLE)
