@@ -3,12 +3,82 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from distverify._base.arena cimport Arena, Rows
 from distverify._base.control cimport Control
+from distverify._base.primitives cimport dv_lowest_bit
 
 import numpy as np
+
+
+cdef enum:
+    ROWS_WORTH_A_TABLE = 1024
+
+
+cdef int _pivot_strip(
+    uint64_t* matrix, Py_ssize_t rows, Py_ssize_t words, Py_ssize_t start, Py_ssize_t stop,
+    Py_ssize_t rank, int32_t* pivots, uint8_t* strip, uint8_t* sums,
+) noexcept nogil:
+    """Find the pivots of up to eight columns, and move their rows up. `sums` then says which of
+    those rows to add to each row."""
+    cdef Py_ssize_t row, k, column, top = rank
+    cdef uint8_t bit, bits, addends, mask
+    for row in range(rows):
+        strip[row], sums[row] = <uint8_t>(matrix[row * words + (start >> 6)] >> (start & 63)), 0
+    for column in range(start, stop):
+        bit, row = 1 << (column - start), top
+        while row < rows and not strip[row] & bit:
+            row += 1
+        if row == rows:
+            continue
+        for k in range(start >> 6, words):
+            matrix[top * words + k], matrix[row * words + k] = (
+                matrix[row * words + k], matrix[top * words + k]
+            )
+        bits, addends = strip[row], sums[row] ^ 1 << (top - rank)
+        strip[row], sums[row] = strip[top], sums[top]
+        for row in range(rows):
+            mask = 255 if strip[row] & bit else 0
+            strip[row] ^= bits & mask
+            sums[row] ^= addends & mask
+        strip[top], sums[top], pivots[top] = bits, addends ^ 1 << (top - rank), <int32_t>column
+        top += 1
+    return <int>(top - rank)
+
+
+cdef Py_ssize_t _reduce_by_tables(
+    uint64_t* matrix, Py_ssize_t rows, Py_ssize_t words, Py_ssize_t columns, int32_t* pivots,
+    Control control, uint64_t* table,
+) noexcept nogil:
+    """The method of the four Russians. It chooses the pivots that the plain loop would."""
+    cdef uint8_t* strip = <uint8_t*>(table + 256 * words)
+    cdef uint8_t* sums = strip + rows
+    cdef Py_ssize_t rank = 0, start = 0, row, first, last, k, entry, count
+    cdef uint64_t* target
+    cdef const uint64_t* source
+    while start < columns and rank < rows:
+        if control is not None and control.stopped():
+            return -1
+        count = _pivot_strip(
+            matrix, rows, words, start, min(start + 8, columns), rank, pivots, strip, sums
+        )
+        first = last = start >> 6
+        for row in range(rank, rank + count):
+            for k in range(last, words):
+                last = k + 1 if matrix[row * words + k] else last
+        for entry in range(1, 1 << count):
+            source = matrix + (rank + dv_lowest_bit(entry)) * words
+            for k in range(first, last):
+                table[entry * words + k] = table[(entry & entry - 1) * words + k] ^ source[k]
+        for row in range(rows):
+            if sums[row]:
+                target, source = matrix + row * words, table + sums[row] * words
+                for k in range(first, last):
+                    target[k] ^= source[k]
+        rank, start = rank + count, start + 8
+    return rank
 
 
 cdef Py_ssize_t _reduce_packed(
@@ -19,6 +89,13 @@ cdef Py_ssize_t _reduce_packed(
     cdef uint64_t bit
     cdef uint64_t* pivot
     cdef uint64_t* other
+    cdef uint64_t* table = NULL
+    if rows >= ROWS_WORTH_A_TABLE:
+        table = <uint64_t*>calloc(256 * words + rows // 4 + 1, 8)
+    if table:
+        rank = _reduce_by_tables(matrix, rows, words, columns, pivots, control, table)
+        free(table)
+        return rank
     for column in range(columns):
         if rank == rows:
             break

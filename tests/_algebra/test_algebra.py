@@ -97,3 +97,18 @@ def test_a_shuffled_torus_is_reduced_in_linear_work(q, monkeypatch):
     assert logicals.rows == 2
     assert not any(hx.apply(row, field).any() for row in logicals.to_dense())
     assert linear.rank(SparseMatrix.stack([hz, logicals]), field) == hz.rows + 1
+
+
+@pytest.mark.parametrize("density", [0.002, 0.02, 0.5])
+def test_tall_binary_matrices_are_reduced_as_by_the_plain_loop(density):
+    dense = (np.random.default_rng(0).random((1030, 330)) < density).astype(np.uint8)
+    dense[:, 70:90] = dense[:, 50:70]
+    expected, pivots = dense.copy(), []
+    for column in range(301):
+        top = len(pivots)
+        if len(rows := top + np.flatnonzero(expected[top:, column])):
+            expected[[top, rows[0]]] = expected[[rows[0], top]]
+            expected[np.setdiff1d(np.flatnonzero(expected[:, column]), top)] ^= expected[top]
+            pivots.append(column)
+    reduced, found = linear.row_reduce(dense, get_field(2), pivot_columns=301)
+    assert found.tolist() == pivots and np.array_equal(reduced, expected)
