@@ -74,15 +74,22 @@ def warm_up():
 
 
 def shuffled(code, seed):
+    """With its rows and columns in a random order; a circuit becomes a bare error model."""
     rng = np.random.default_rng(seed)
     columns = rng.permutation(code.n)
-    if isinstance(code, dv.ClassicalCode):
-        checks = rng.permutation(code.h[:, columns])
-        return dv.ClassicalCode(checks, code.q, polynomial=code.polynomial)
-    if isinstance(code, dv.CSSCode):
-        matrices = (rng.permutation(checks[:, columns]) for checks in (code.hx, code.hz))
-        return dv.CSSCode(*matrices, q=code.q, polynomial=code.polynomial)
-    return code
+    if code.kind not in ("classical", "css", "error-model"):
+        return code
+    matrices = [
+        matrix.take_rows(rng.permutation(matrix.rows)).take_columns(columns)
+        for matrix in code._matrices().values()
+    ]
+    field = {} if code.kind == "error-model" else {"q": code.q, "polynomial": code.polynomial}
+    return type(code)(*matrices, **field)
+
+
+def unshuffled(support, n, seed):
+    """The columns of the original for those of `shuffled(code, seed)`."""
+    return sorted(np.random.default_rng(seed).permutation(n)[list(support)].tolist())
 
 
 def timed(function, *arguments, **keywords):

@@ -64,6 +64,27 @@ def row_reduce(
     return reduced, _kernel.reduce_bytes(reduced, columns, field, control)
 
 
+def null_vectors(rows: Array, columns: int, most: int, field: Field, control: Control) -> Array:
+    """Some independent ones, of rows that are reduced in place. Over GF(2) the bytes hold bits."""
+    if field.q == 2:
+        pivots = _kernel.reduce_packed(rows.view(np.uint64), columns, control)
+    else:
+        pivots = _kernel.reduce_bytes(rows, columns, field, control)
+    return _solved(rows, pivots, _complement(pivots, columns)[:most], columns, field)
+
+
+def _solved(reduced: Array, pivots: Array, free: Array, columns: int, field: Field) -> Array:
+    rows = reduced[: len(pivots)]
+    if field.q == 2:
+        solved = rows.view(np.uint8)[:, free >> 3] >> (free & 7).astype(np.uint8) & 1
+    else:
+        solved = field.negate[rows[:, free]]
+    vectors = np.zeros((len(free), columns), np.uint8)
+    vectors[:, pivots] = solved.T
+    vectors[np.arange(len(free)), free] = 1
+    return vectors
+
+
 def _complement(columns: Array, count: int) -> Array:
     is_other = np.ones(count, bool)
     is_other[columns] = False
@@ -74,7 +95,7 @@ class _SparseForm:
     """A sparse echelon form, whose column j is the matrix's `columns[j]`."""
 
     def __init__(self, matrix: SparseMatrix, field: Field, control: Control) -> None:
-        rows, self.columns = peeling_order(matrix, control)
+        rows, self.columns, _ = peeling_order(matrix, control)
         by_column = matrix.take_rows(rows).transposed
         control.check()
         ordered = by_column.take_rows(self.columns).transposed
@@ -91,11 +112,13 @@ class _SparseForm:
 class _Reduction:
     """An echelon form of a sparse matrix, by whichever elimination suits its size."""
 
-    def __init__(self, matrix: SparseMatrix, field: Field, control: Control) -> None:
+    def __init__(
+        self, matrix: SparseMatrix, field: Field, control: Control, is_dense: bool = False
+    ) -> None:
         self.field, self.columns, self.control = field, matrix.columns, control
         self.sparse: _SparseForm | None = None
         dense_bytes = matrix.rows * matrix.columns // (8 if field.q == 2 else 1)
-        if dense_bytes > _SMALL_DENSE_BYTES:
+        if dense_bytes > _SMALL_DENSE_BYTES and not is_dense:
             form = _SparseForm(matrix, field, control)
             if form.echelon.complete:
                 self.sparse, self.pivots = form, form.columns[form.echelon.pivots]
@@ -132,19 +155,12 @@ class _Reduction:
     def _null_vectors(self, free: Array) -> Array:
         if self.sparse is not None:
             return self.sparse.null_vectors(free)
-        rows = self.dense[: len(self.pivots)]
-        if self.field.q == 2:
-            solved = rows.view(np.uint8)[:, free >> 3] >> (free & 7).astype(np.uint8) & 1
-        else:
-            solved = self.field.negate[rows[:, free]]
-        vectors = np.zeros((len(free), self.columns), np.uint8)
-        vectors[:, self.pivots] = solved.T
-        vectors[np.arange(len(free)), free] = 1
-        return vectors
+        return _solved(self.dense, self.pivots, free, self.columns, self.field)
 
 
 def rank(matrix: SparseMatrix, field: Field, control: Control | None = None) -> int:
-    return len(_Reduction(matrix, field, control or Control()).pivots)
+    is_dense = field.q == 2 and 64 * len(matrix.indices) > matrix.rows * matrix.columns
+    return len(_Reduction(matrix, field, control or Control(), is_dense).pivots)
 
 
 def null_space(matrix: SparseMatrix, field: Field, control: Control | None = None) -> SparseMatrix:

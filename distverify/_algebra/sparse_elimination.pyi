@@ -4,7 +4,9 @@ from numpy.typing import NDArray
 
 from distverify._base.control import Control
 
-def peeling_order(matrix: Any, control: Control) -> tuple[NDArray[Any], NDArray[Any]]: ...
+def peeling_order(
+    matrix: Any, control: Control, is_sparing: bool = False
+) -> tuple[NDArray[Any], NDArray[Any], int]: ...
 
 class Echelon:
     complete: bool

@@ -16,11 +16,19 @@ cdef enum:
     POLL_INTERVAL = 50000
 
 
-def peeling_order(matrix, Control control not None):
-    """Orders of the rows and columns that make most of the matrix triangular.
+cdef inline int _row_left(Rows columns, int column, const uint8_t* is_gone) noexcept nogil:
+    cdef int entry = columns.starts[column]
+    while is_gone[columns.indices[entry]]:
+        entry += 1
+    return columns.indices[entry]
+
+
+def peeling_order(matrix, Control control not None, bint is_sparing=False):
+    """Orders of the rows and columns that make most of the matrix triangular, and that size.
 
     A column with one row left is that row's pivot, and no later row has it. Where there is no such
-    column, a row is put off to the end; only those rows need reducing.
+    column, a row is put off to the end; only those rows need reducing. It is the first row left,
+    or if `is_sparing` one whose loss gives a pivot at once.
     """
     cdef Arena arena = Arena()
     cdef Rows rows = arena.borrow(matrix), columns = arena.borrow_transposed(matrix)
@@ -29,8 +37,10 @@ def peeling_order(matrix, Control control not None):
     cdef int32_t[::1] row_order = orders[0], column_order = orders[1]
     cdef int32_t* degrees = <int32_t*>arena.take(column_count, sizeof(int32_t))  # -1 for a pivot
     cdef int32_t* lonely = <int32_t*>arena.take(column_count, sizeof(int32_t))
+    cdef int32_t* paired = <int32_t*>arena.take(column_count, sizeof(int32_t))
     cdef uint8_t* is_gone = <uint8_t*>arena.take(row_count, 1)
     cdef int row, column, entry, peeled = 0, put_off = 0, read = 0, written = 0, first_left = 0
+    cdef int pairs = 0, size
     cdef int64_t next_poll = 0
     cdef bint is_stopped = False
     with nogil:
@@ -39,36 +49,44 @@ def peeling_order(matrix, Control control not None):
             if degrees[column] == 1:
                 lonely[written] = column
                 written += 1
+            elif degrees[column] == 2 and is_sparing:
+                paired[pairs] = column
+                pairs += 1
         while peeled + put_off < row_count and not is_stopped:
             while read < written and degrees[lonely[read]] != 1:
                 read += 1
             if read < written:
                 column = lonely[read]
-                entry = columns.starts[column]
-                while is_gone[columns.indices[entry]]:
-                    entry += 1
-                row = row_order[peeled] = columns.indices[entry]
+                row = row_order[peeled] = _row_left(columns, column, is_gone)
                 column_order[peeled], degrees[column] = column, 0
                 peeled += 1
             else:
                 while is_gone[first_left]:
                     first_left += 1
+                while pairs and degrees[paired[pairs - 1]] != 2:
+                    pairs -= 1
+                row = _row_left(columns, paired[pairs - 1], is_gone) if pairs else first_left
                 put_off += 1
-                row = row_order[row_count - put_off] = first_left
+                row_order[row_count - put_off] = row
             is_gone[row] = True
             for entry in range(rows.starts[row], rows.starts[row + 1]):
-                degrees[rows.indices[entry]] -= 1
-                if degrees[rows.indices[entry]] == 1:
-                    lonely[written] = rows.indices[entry]
+                column = rows.indices[entry]
+                degrees[column] -= 1
+                if degrees[column] == 1:
+                    lonely[written] = column
                     written += 1
+                elif degrees[column] == 2 and is_sparing:
+                    paired[pairs] = column
+                    pairs += 1
             is_stopped = poll(control, peeled + put_off, &next_poll, POLL_INTERVAL)
+        size = peeled
         for column in range(column_count):
             if degrees[column] >= 0:
                 column_order[peeled] = column
                 peeled += 1
     if is_stopped:
         control.check()
-    return orders
+    return *orders, size
 
 
 cdef struct Entry:

@@ -1,24 +1,24 @@
 """`estimate`."""
 
 import math
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from time import perf_counter
 from typing import Any
 
 from distverify._base import InputError, Stopped, public, whole_number
-from distverify._codes import as_code
+from distverify._codes import ClassicalCode, Code, as_code
 from distverify._reductions.weights.possible import possible_weights
 from distverify._search.hunting import Hunt
 from distverify._search.options import validate
 from distverify._search.proof import Proof
 from distverify._search.run import Run
 from distverify._search.twins import TwinFinder
-from distverify._sectors.find import find_sectors, why_nothing_exists
+from distverify._sectors.find import changes_made, find_sectors, why_nothing_exists
 from distverify._techniques.contract import DEFAULT_MEMORY
 
 _SHARE_FOR_UPPER_BOUND = 0.15
 _LONGEST_OF_INTEREST = 1e9
+_QUICK_PROOF = 60.0  # s: it would find any lighter word by itself
 
 
 @public
@@ -35,12 +35,17 @@ class Cost:
 @public
 @dataclass(frozen=True)
 class Estimate:
-    """Costs by rising weight. They end below `upper`, the weight of a word that was found."""
+    """Costs by rising weight. They end below `upper`, the weight of a word that was found.
+
+    `needs_witness` is true if that weight is probably not the distance, so that a proof would be
+    aimed at the wrong bound; `message` then says why.
+    """
 
     costs: tuple[Cost, ...]
     upper: int | None
     threads: int
     message: str | None = None
+    needs_witness: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"costs": [asdict(cost) for cost in self.costs]}
@@ -75,28 +80,70 @@ def estimate(
     heaviest = math.inf if max_weight is None else whole_number("max_weight", max_weight, 1)
     code, control, started = as_code(code), options.new_control(), perf_counter()
     costs: list[Cost] = []
-    proof, message = None, "the time ran out; a longer timeout reaches higher weights"
-    with suppress(Stopped):
+    proof, notes, is_settled = None, [changes_made(code)], False
+    try:
         proof = Proof(code, find_sectors(code, options.question, control))
         for part in proof.parts:
             part.find_out_if_empty(control)
             part.weights = possible_weights(part.sector.problem, control)
         if proof.lower == math.inf:
             return Estimate((), None, options.thread_count(), why_nothing_exists(code))
-        _add_costs(costs, Run(proof, options, control, started), heaviest)
-        return Estimate(tuple(costs), proof.bracket().upper, options.thread_count())
+        run = Run(proof, options, control, started)
+        twins = TwinFinder(run)
+        twins.look(math.inf)
+        is_settled = _find_witness(run)
+        _add_costs(costs, run, twins, heaviest)
+    except Stopped:
+        notes.append("the time ran out; a longer timeout reaches higher weights")
     upper = proof.bracket().upper if proof else None
-    return Estimate(tuple(costs), upper, options.thread_count(), message)
+    is_near = costs and costs[-1].lower >= min(upper or math.inf, heaviest + 1)
+    doubt = None
+    if proof and not (is_near and costs[-1].seconds < _QUICK_PROOF):
+        doubt = _doubt(code, upper, is_settled)
+    if doubt is not None:
+        notes.append(
+            f"the witness is what is missing, not the proof: {doubt}; "
+            "run distance with the method isd first"
+        )
+    message = "; ".join(filter(None, notes)) or None
+    return Estimate(tuple(costs), upper, options.thread_count(), message, doubt is not None)
 
 
-def _add_costs(costs: list[Cost], run: Run, heaviest: float) -> None:
+def _find_witness(run: Run) -> bool:
+    """Whether two searches with different seeds end at the same weight."""
+    proof, options = run.proof, run.options
+    budget = min(_SHARE_FOR_UPPER_BOUND * run.control.seconds_left(), 1e-3 * proof.code.n) / 2
+    other = Proof(proof.code, [part.sector for part in proof.parts])
+    rerun = Run(other, options._replace(seed=options.seed + 1), run.control, run.started)
+    for part, copy in zip(proof.parts, other.parts, strict=True):
+        copy.weights, copy.is_empty, copy.twin = part.weights, part.is_empty, part.twin
+        rerun.planners[copy] = run.planners[part]
+    for each in (run, rerun):
+        hunt = Hunt(each)
+        while hunt.for_seconds(max(budget - each.proof.seconds_hunting, 1e-4)):
+            pass
+    is_settled = other.upper == proof.upper
+    proof.seconds_hunting += other.seconds_hunting
+    for part, copy in zip(proof.parts, other.parts, strict=True):
+        if copy.upper < part.upper:
+            part.witness, part.found_by = copy.witness, copy.found_by
+    return is_settled
+
+
+def _doubt(code: Code, upper: int | None, is_settled: bool) -> str | None:
+    if upper is None:
+        return "no word has been found"
+    if isinstance(code, ClassicalCode):
+        # Sphere packing: more errors of this weight than syndromes, so two of them share one.
+        t = (upper - 1) // 2
+        log_errors = math.lgamma(code.n + 1) - math.lgamma(t + 1) - math.lgamma(code.n - t + 1)
+        if log_errors + t * math.log(code.q - 1) > code._h.rows * math.log(code.q) + 1e-6:
+            return f"by sphere packing a word lighter than {upper} exists"
+    return None if is_settled else f"only one of two short searches reached {upper}"
+
+
+def _add_costs(costs: list[Cost], run: Run, twins: TwinFinder, heaviest: float) -> None:
     proof, control = run.proof, run.control
-    twins = TwinFinder(run)
-    twins.look(math.inf)
-    hunt = Hunt(run)
-    budget = min(_SHARE_FOR_UPPER_BOUND * control.seconds_left(), 1e-3 * proof.code.n)
-    while hunt.for_seconds(max(budget - proof.seconds_hunting, 1e-4)):
-        pass
     parts = run.open_parts()
     set_up = perf_counter() - run.started - proof.seconds_hunting
     proved = dict.fromkeys(parts, 0)

@@ -13,8 +13,7 @@ from distverify._base import InputError, printable
 from distverify._base.paths import check_distinct
 from distverify._cli.display import describe_progress, live_line
 from distverify._cli.flags import flags, take_input_options
-from distverify._cli.inputs import input_files, input_options, read_input
-from distverify._io.load import load_all
+from distverify._cli.inputs import input_files, input_options, read_all, read_input
 from distverify._search.options import validate
 from distverify._storage.batch_files import first_line, format_row
 from distverify._storage.files import has_content
@@ -80,7 +79,7 @@ def _files_in(name: str, output: str | None) -> list[str]:
 
 def _read(group: tuple[str, ...], reading: dict[str, Any]) -> Iterator[Labelled]:
     if len(group) == 1 and (group[0] == "-" or os.path.exists(group[0])):
-        yield from load_all(group[0], **reading)
+        yield from read_all(group[0], **reading)
         return
     try:
         yield " ".join(group), read_input(*group, **reading)

@@ -20,6 +20,7 @@ from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes import ClassicalCode, Code, ErrorModel, SubsystemCode
 from distverify._io.words import describe_word, save_words
 from distverify._search.results import Interrupted, Progress, Result, Verdict
+from distverify._sectors.find import changes_made
 
 
 def _search_flags(command: Command) -> Command:
@@ -177,8 +178,10 @@ def _lines(code: Code, result: Result) -> Iterator[str]:
         for name, sector in result.sectors.items():
             bound = f">= {sector.lower}" + (f", <= {sector.upper}" if sector.upper else "")
             yield f"d{name} " + (f"= {sector.lower}" if sector.exact else bound)
-    if result.message is not None and result.lower is not None:
-        yield result.message
+    # The first line has said how the code was changed.
+    message = (result.message or "").removeprefix(changes_made(code) or "").lstrip("; ")
+    if message and result.lower is not None:
+        yield message
     if result.confidence is not None:
         yield (
             f"not proved: a lighter word would have escaped {result.confidence.trials} random "

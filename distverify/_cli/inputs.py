@@ -2,14 +2,15 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import click
 
 from distverify._base import InputError, printable
-from distverify._codes import Code
-from distverify._io.load import load
+from distverify._codes import ClassicalCode, Code
+from distverify._codes.column_lists import marked_columns
+from distverify._io.load import load, load_all
 from distverify._io.options import CHOICES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -23,6 +24,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "lift": {"type": int, "help": "The circulant size of a quasi-cyclic base matrix."},
     "transpose": {"is_flag": True, "help": "The file has a row for each position."},
     "format": {"help": "The input's format. Default: told by its content."},
+    "puncture": {"metavar": "COLUMNS", "help": "Columns that are not sent, as 0-767 or 3,5."},
+    "shorten": {"metavar": "COLUMNS", "help": "Columns that are always zero, and not sent."},
 }
 INPUT_OPTIONS = tuple(_OPTIONS)
 
@@ -47,8 +50,45 @@ def input_files(first: str, second: str | None) -> dict[str, str | int | None]:
     }
 
 
-def read_input(first: str, second: str | None = None, **options: Any) -> Code:
+def _changed(code: Code, puncture: str | None, shorten: str | None) -> Code:
+    """Both flags number the columns as they were read."""
+    if puncture is None and shorten is None:
+        return code
+    if not isinstance(code, ClassicalCode):
+        flag = "--shorten" if puncture is None else "--puncture"
+        raise InputError(f"{flag} is for classical codes, not for this {type(code).__name__}")
+    if shorten is None or puncture is None:
+        return code.punctured(puncture) if shorten is None else code.shortened(shorten)
+    is_punctured = marked_columns(puncture, code.n, "the columns to puncture")
+    is_shortened = marked_columns(shorten, code.n, "the columns to shorten")
+    if (both := is_punctured & is_shortened).any():
+        raise InputError(f"column {both.argmax()} cannot be both punctured and shortened")
+    return code.shortened(shorten).punctured(is_punctured[~is_shortened].nonzero()[0])
+
+
+def read_all(
+    path: str, puncture: str | None = None, shorten: str | None = None, **options: Any
+) -> Iterator[tuple[str, Code | InputError]]:
+    """As `load_all`."""
+    for label, code in load_all(path, **options):
+        try:
+            yield label, _changed(code, puncture, shorten) if isinstance(code, Code) else code
+        except InputError as error:
+            yield label, error
+
+
+def read_input(
+    first: str,
+    second: str | None = None,
+    puncture: str | None = None,
+    shorten: str | None = None,
+    **options: Any,
+) -> Code:
     """A file, "-" or a built-in name; an existing file wins."""
+    return _changed(_as_given(first, second, options), puncture, shorten)
+
+
+def _as_given(first: str, second: str | None, options: dict[str, Any]) -> Code:
     is_file = first == "-" or (os.path.exists(first) and not os.path.isdir(first))
     if is_file or second is not None or re.search(r"[/\\]|\.[A-Za-z]\w*$", first):
         return load(first, second, **options)

@@ -38,6 +38,7 @@ def describe(code: Code) -> str:
         parts.append(f"k = {code._k}")
     parts.append(f"{field} modulo {format_polynomial(field)}" if field.m > 1 else str(field))
     parts.append(_check_weights(code))
+    parts += code._changes
     notes = "; ".join(code._reading_notes)
     return ", ".join(parts) + (f" (read: {notes})" if notes else "")
 

@@ -17,6 +17,7 @@ class Code:
     """
 
     kind: ClassVar[str]
+    _changes: tuple[str, ...] = ()  # from the code that was given, which each result repeats
 
     def __init__(self, field: Field, n: int) -> None:
         # A circuit without noise is a valid question, whose answer says that nothing can fail.

@@ -17,7 +17,7 @@ from distverify._codes import (
 from distverify._codes.limits import check_limit
 from distverify._codes.matrices import as_matrix_pair
 from distverify._io import kinds, leftovers
-from distverify._io.claims import about, agreed
+from distverify._io.claims import Force, about, agreed
 from distverify._io.options import ReadOptions
 from distverify._io.reading import PAULI_KINDS, Reading
 
@@ -99,5 +99,13 @@ def build(reading: Reading, options: ReadOptions) -> Code:
         if reason is None or not reason.line:
             raise
         raise InputError(f"by {reason.source} the kind is {kind}, but {error}") from None
-    code._reading_notes = (*notes, *leftovers.check(code, kind, reading, options))
-    return code
+    if reading.punctured is None:
+        code._reading_notes = (*notes, *leftovers.check(code, kind, reading, options))
+        return code
+    if not isinstance(code, ClassicalCode) or options.transpose:
+        raise InputError("the file has a puncturing row, which needs a classical code as it stands")
+    sent = code.punctured(reading.punctured)
+    # A title may give the length before puncturing, or after.
+    titled = sent if sent.n in about(reading.claims, "n", Force.ASIDE) else code
+    sent._reading_notes = (*notes, *leftovers.check(titled, kind, reading, options))
+    return sent

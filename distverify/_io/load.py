@@ -136,6 +136,8 @@ def _as_code(content: Content, options: ReadOptions) -> Code:
 
 
 def _plain(content: Content) -> Reading:
+    if isinstance(content, Reading) and content.punctured is not None:
+        raise InputError("a file with a puncturing row holds a classical code, not one of a pair")
     if isinstance(content, Reading) and len(content.matrices) == 1 and not content.columns:
         return content
     raise InputError("each of two files must hold one plain matrix, not a whole code")

@@ -44,14 +44,15 @@ def read(table: Table, options: ReadOptions) -> Reading:
         raise InputError(f"the file's lift is {lift}, but {options.lift} was given")
     body = table[1:]
     numbers = body.rectangle(columns, "the header's number of columns")
-    if not (numbers[rows:] == 1).all():
+    if ((pattern := numbers[rows:].ravel()) >> 1).any():
         raise InputError(
-            f"line {table.lines[-1]}: this extra row is a puncturing pattern, which changes the "
-            "distance; remove it to check the code before puncturing"
+            f"line {table.lines[-1]}: the row after the header's {rows} is a puncturing pattern, "
+            "so it must hold 1 for each block that is sent, and 0 for the others"
         )
     matrix = expand(numbers[:rows], lift, options.field, body.place)
     notes, lines = (f"lifted by {lift}",), body.lines[:rows].repeat(lift)
-    return Reading((matrix,), options.field, notes=notes, lines=lines, lift=lift)
+    punctured = None if pattern.all() else (pattern == 0).repeat(lift).nonzero()[0]
+    return Reading((matrix,), options.field, None, None, notes, (), lines, lift, punctured)
 
 
 def _base(matrix: SparseMatrix, lift: int) -> Array | None:

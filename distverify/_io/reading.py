@@ -25,3 +25,4 @@ class Reading:
     claims: tuple[Claim, ...] = ()
     lines: Array | None = None
     lift: int = 1
+    punctured: Array | None = None  # the columns that the file says are not sent

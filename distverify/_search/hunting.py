@@ -61,6 +61,11 @@ class Hunt:
                     grounds.append((part, route, hunter))
         return grounds
 
+    def try_restrictions(self, seconds_at_stake: float) -> None:
+        """For a search without a prover, which would look for them."""
+        for part in self.run.open_parts():
+            self.run.planners[part].try_reductions(seconds_at_stake, self.run.control)
+
     def is_possible(self) -> bool:
         return bool(self._grounds(0))
 

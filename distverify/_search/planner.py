@@ -56,8 +56,11 @@ class Planner:
             if method.lists or not route.closes_gap:
                 price = price if is_fast else math.inf  # a twin's cost means nothing
                 self.candidates.append(Candidate(route, method.name, options, price))
-        if is_auto and is_fast:
-            self._untried += [(name, route) for name in REDUCTIONS if name not in used]
+        names = [name for name in REDUCTIONS if is_fast and name not in used]
+        if not is_auto:
+            hunts = METHODS[options.method].hunter
+            names = [name for name in names if hunts and not resolve(REDUCTIONS[name]).proves]
+        self._untried += [(name, route) for name in names]
 
     def try_reductions(self, seconds_at_stake: float, control: Control) -> bool:
         """Look for those whose price is small beside what is at stake; true if one was found."""

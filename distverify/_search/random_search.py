@@ -35,6 +35,7 @@ def hunt_only(run: Run) -> None:
     while run.open_parts():
         patience = max(least, tuning.PATIENCE_FACTOR * (perf_counter() - run.started))
         twins.look(patience / 4)
+        hunt.try_restrictions(patience)
         if not hunt.for_seconds(patience) and is_open_ended:
             return
 

@@ -16,7 +16,7 @@ from distverify._search.prover import Prover
 from distverify._search.results import Bracket, Result, Verdict
 from distverify._search.run import Observer, Run
 from distverify._search.sprint import sprint
-from distverify._sectors.find import find_sectors, why_nothing_exists
+from distverify._sectors.find import changes_made, find_sectors, why_nothing_exists
 from distverify._techniques.registry import METHODS
 
 
@@ -91,6 +91,8 @@ def _result(
             fields["sectors"] = brackets
     if bracket.lower is None:
         fields["message"] = why_nothing_exists(code)
+    if changes := changes_made(code):
+        fields["message"] = "; ".join(filter(None, [fields.get("message"), changes]))
     if options.at_least is not None:
         fields["at_least"] = options.at_least
     kind = Result if options.at_least is None else Verdict

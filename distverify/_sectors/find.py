@@ -3,8 +3,8 @@
 from distverify._base import InputError
 from distverify._base.control import Control
 from distverify._codes import ClassicalCode, Code, ErrorModel, QuantumCode
-from distverify._problem import Problem
 from distverify._reductions.contract import Reduction
+from distverify._sectors.classical import classical_sector
 from distverify._sectors.models import model_problem, model_sectors
 from distverify._sectors.quantum import pauli_problem, quantum_sectors
 from distverify._sectors.sector import Question, Sector, whole_sector
@@ -29,7 +29,7 @@ def _new_sectors(code: Code, question: Question, control: Control) -> list[Secto
     if isinstance(code, ErrorModel):
         return model_sectors(code, control)
     assert isinstance(code, ClassicalCode)
-    return [whole_sector(Problem(code._field, code._h))]
+    return [classical_sector(code)]
 
 
 def listing_routes(code: Code, question: Question, control: Control) -> list[Reduction]:
@@ -41,6 +41,10 @@ def listing_routes(code: Code, question: Question, control: Control) -> list[Red
     else:
         sectors = find_sectors(code, question, control)
     return [sector.exact for sector in sectors]
+
+
+def changes_made(code: Code) -> str | None:
+    return "this is the code " + "; ".join(code._changes) if code._changes else None
 
 
 def why_nothing_exists(code: Code) -> str:

@@ -55,8 +55,7 @@ class WitnessChecker:
         """Whether this code word is a word of the sector that counts."""
         code = self.code
         if isinstance(code, ClassicalCode):
-            is_solution = bool(word) and not self._product(code._h, word)
-            return is_solution and self._is_spanned(code, word)
+            return bool(word) and self._is_codeword(code, word)
         if isinstance(code, ErrorModel):
             assert sector.duals is not None
             flips = all(self._product(rows, word) for rows in (sector.duals, code._observables))
@@ -93,6 +92,18 @@ class WitnessChecker:
     def _centre(self) -> list[Vector]:
         assert isinstance(self.code, SubsystemCode)
         return reference.centre(self.field, self.code._paulis.to_dicts())
+
+    def _is_codeword(self, code: ClassicalCode, word: Vector) -> bool:
+        if self._product(code._h, word):
+            return False
+        if code._parent is None:
+            return self._is_spanned(code, word)
+        parent, kept, steps = code._parent
+        whole = np.zeros(parent.n, np.uint8)
+        whole[kept] = dense_word(word, code.n)
+        for pivots, rows in reversed(steps):
+            whole[pivots] = code._field.negate[rows.apply(whole, code._field)]
+        return self._is_codeword(parent, plain_word(whole))
 
     def _is_spanned(self, code: ClassicalCode, word: Vector) -> bool:
         if code._generator is None:

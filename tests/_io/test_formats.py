@@ -166,7 +166,7 @@ def test_spellings_of_paulis(read, text):
         (ALIST_HEAD + "1 4\n2 3\n1 2\n1\n" + ROWS, "line 5: indices must be from 1 to 3"),
         ("4 3\n2 3\n1 3\n2 3\n1 2\n", "3 lines follow"),
         ("2 1 4\n1 2\n1 1\n2\n1 3\n1 1\n1 3 2 1\n", "--entries"),
-        ("3 1 4\n0 1 2\n1 0 1\n", "puncturing"),
+        ("3 1 4\n0 1 2\n1 0 2\n", "puncturing"),
         ("XZZXA\nIXZZX\nXIXZZ", "line 1: .*'A'"),
         ("QZZXI\nIXZZX\nXIXZZ", "line 1: .*'Q'"),
         ("XZZXI\nIXZZ", "line 2: this string has 4 letters"),

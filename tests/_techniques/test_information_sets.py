@@ -15,7 +15,7 @@ from distverify._algebra.linear import null_space, null_space_modulo
 from distverify._algebra.sparse import SparseMatrix
 from distverify._base import tuning
 from distverify._base.control import Control
-from distverify._base.errors import Stopped, UnsupportedError
+from distverify._base.errors import Stopped
 from distverify._base.vector_levels import load_kernel, supported_levels
 from distverify._problem import Problem, Symmetry
 from distverify._problem.plain import dense_word, plain_problem, plain_word
@@ -310,13 +310,6 @@ def test_no_checks_and_many_logicals(q):
     problem = Problem(get_field(q), SparseMatrix.empty(5), SparseMatrix.from_dense(logicals))
     word = WordHunter(problem, 0, Control()).hunt(6, 0.01, Control())
     assert word.nonzero()[0].tolist() == [3]
-
-
-@pytest.mark.parametrize(("q", "n"), [(2, 100_000), (3, 20_000)])
-def test_a_problem_too_large_for_memory_is_refused(q, n):
-    checks = SparseMatrix(np.arange(n), np.arange(n - 1), np.ones(n - 1), n)
-    with pytest.raises(UnsupportedError, match="limit is 500 MB"):
-        WordHunter(Problem(get_field(q), checks), 0, Control())
 
 
 def test_a_walk_keeps_alive_the_transpose_that_it_reads():

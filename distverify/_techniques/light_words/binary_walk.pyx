@@ -1,7 +1,8 @@
 # distverify: every vector level
 """A walk over the information sets of a binary problem; docs/upper-bounds.md describes it."""
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.math cimport sqrt
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memset
 
 from distverify._base.primitives cimport dv_popcount, dv_random_below
@@ -12,7 +13,8 @@ from distverify._techniques.light_words.systematic_basis cimport (
 )
 
 cdef enum:
-    MAX_KEY_BITS = 16
+    MAX_KEY_BITS = 13
+    BUCKET = 4
     MAX_HALF = 256  # rows on each side of a match
 
 
@@ -20,29 +22,40 @@ cdef class BinaryWalk(Basis):
     """Depth 0 anneals, depth 1 sums two rows, and depth 2 matches sums of two rows.
 
     The first information set is random, or else its pivots spread out from the columns `centre`;
-    then the pivots of later sets gather round the lightest word.
+    then the pivots of later sets gather round the lightest word, or if `is_lopsided` keep to the
+    centre.
     """
 
     cdef uint64_t* current
     cdef int32_t* held  # the support of the current word
     cdef int current_weight, next_row, swaps_due
-    # The hash table of a match.
-    cdef int32_t* keys
-    cdef int32_t* heads
-    cdef int32_t* entries
+    cdef bint is_lopsided
+    # For a match.
+    cdef int32_t* slots  # those that have a pivot
+    cdef int slot_count, drawn
+    cdef uint64_t* keys
+    cdef uint64_t* sketches
+    cdef uint64_t* table  # the sketches of pairs, in a bucket for each key
+    cdef uint16_t* pairs
+    cdef uint8_t* fills
 
     def __init__(
         self, checks, logicals, uint64_t seed, int64_t patience, int depth, double temperature,
-        int capacity, centre=None,
+        int capacity, centre=None, bint is_lopsided=False,
     ):
         self.prepare(checks, checks.columns, seed, patience, depth, temperature)
         self.set_up(checks, logicals, capacity, centre)
+        self.is_lopsided = is_lopsided
         self.current = <uint64_t*>self.arena.take(self.check_count // 64 + 2, 8)
         self.held = <int32_t*>self.arena.take(self.columns, 4)
         if depth == 2:
-            self.keys = <int32_t*>self.arena.take(self.tableau.stride, 4)
-            self.entries = <int32_t*>self.arena.take(3 * MAX_HALF * MAX_HALF // 2, 4)
-            self.heads = <int32_t*>self.arena.take(1 << MAX_KEY_BITS, 4)
+            self.slots = <int32_t*>self.arena.take(self.check_count + 1, 4)
+            self.keys = <uint64_t*>self.arena.take(2 * self.tableau.stride, 8)
+            self.sketches = self.keys + self.tableau.stride
+            buckets = min(1 << MAX_KEY_BITS, self.capacity * self.capacity)
+            self.table = <uint64_t*>self.arena.take(BUCKET * buckets, 8)
+            self.pairs = <uint16_t*>self.arena.take(BUCKET * buckets, 2)
+            self.fills = <uint8_t*>self.arena.take(buckets, 1)
 
     cdef void step(self) noexcept nogil:
         if self.is_placing:
@@ -75,9 +88,20 @@ cdef class BinaryWalk(Basis):
                 return self.column_row[column]
         return random_row(self)
 
+    cdef int central_row(self) noexcept nogil:
+        cdef int row
+        for _ in range(16):
+            row = self.column_row[self.order[dv_random_below(&self.random, self.centre_size)]]
+            if row != NOWHERE:
+                return row
+        return random_row(self)
+
     cdef void swap(self) noexcept nogil:
         cdef int row
-        row = self.nearby_row(self.support, self.weight) if self.spreads else random_row(self)
+        if self.is_lopsided:
+            row = self.central_row()
+        else:
+            row = self.nearby_row(self.support, self.weight) if self.spreads else random_row(self)
         exchange(self, row, self.vector, 0)
         self.swaps_due -= 1
 
@@ -113,58 +137,92 @@ cdef class BinaryWalk(Basis):
             self.swaps_due = 2 + min(self.tableau.rows, self.check_count) // 8
             self.next_row = 0
 
-    cdef void read_window(self, int bits) noexcept nogil:
-        """Give each row, as its key, its bits in a few random slots."""
-        cdef int row, slot, bit, rows = self.tableau.rows
-        cdef int32_t* keys = self.keys
+    cdef void gather(self, uint64_t* targets, int bits) noexcept nogil:
+        """Give each row its bits in the next few slots of a random order."""
+        cdef int row, slot, bit, other, rows = self.tableau.rows
         cdef const uint64_t* cells
-        memset(keys, 0, rows * sizeof(int32_t))
+        memset(targets, 0, rows * sizeof(uint64_t))
         for bit in range(bits):
-            slot = 64 + dv_random_below(&self.random, self.units.rows)
+            other = self.drawn + dv_random_below(&self.random, self.slot_count - self.drawn)
+            slot, self.slots[other] = self.slots[other], self.slots[self.drawn]
+            self.slots[self.drawn] = slot
+            self.drawn += 1
             cells = self.tableau.cells + (slot >> 6) * self.tableau.stride
             for row in range(rows):
-                keys[row] |= <int32_t>(cells[row] >> (slot & 63) & 1) << bit
+                targets[row] |= (cells[row] >> (slot & 63) & 1) << bit
+        self.work += bits * (10 + rows // 4)
 
     cdef void match_pairs(self) noexcept nogil:
-        """Stern: sum two rows of each half, wherever the four cancel in a window of slots."""
-        cdef int half = min(self.tableau.rows // 2, MAX_HALF), bits = 1, count = 0
-        cdef int a, b, entry, weight
+        """Stern: sum two rows of each half, wherever the four cancel in a window of slots.
+
+        The sum is worked out only if its *sketch*, 64 further slots, is as light as a record's.
+        """
+        cdef int half = min(self.tableau.rows // 2, MAX_HALF), bits = 0, sketch_bits, slot
+        cdef int32_t row
         cdef int start = dv_random_below(&self.random, self.tableau.rows - 2 * half + 1)
-        cdef int32_t rows[4]
-        cdef int32_t* entries = self.entries
-        cdef int32_t* heads = self.heads
-        cdef const int32_t* keys = self.keys
-        cdef const uint64_t* cells
-        cdef int64_t compared = 0, allowed = min(4 * half * half, 1000000 // self.words)
-        self.swaps_due = 2 + half // 4
-        for a in range(start, start + 2 * half):
-            rows[0] = a
-            offer(self, rows, 1)
-        while 1 << bits < half * half and bits < MAX_KEY_BITS:
+        self.swaps_due = 2 + half // 8
+        for row in range(start, start + 2 * half):
+            offer(self, &row, 1)
+        if self.slot_count == 0:
+            for slot in range(64, 64 + self.units.rows):
+                self.slots[self.slot_count] = slot
+                self.slot_count += not self.vacant[slot >> 6] >> (slot & 63) & 1
+        while BUCKET << bits < half * half // 2 and bits < min(MAX_KEY_BITS, self.slot_count // 4):
             bits += 1
-        self.read_window(bits)
-        memset(heads, 255, sizeof(int32_t) << bits)
+        self.drawn, sketch_bits = 0, min(64, self.slot_count - bits)
+        self.gather(self.keys, bits)
+        self.gather(self.sketches, sketch_bits)
+        self.store_pairs(start, half, bits)
+        cdef double usual = <double>sketch_bits * self.weight / max(self.slot_count, 1)
+        self.probe_pairs(start + half, half, <int>(usual + sqrt(usual)))
+        self.work += 100 + 2 * half * (half + self.words)
+
+    cdef void store_pairs(self, int start, int half, int bits) noexcept nogil:
+        """A full bucket loses its oldest pair."""
+        cdef int a, b
+        cdef uint64_t key, place
+        cdef const uint64_t* keys = self.keys
+        cdef const uint64_t* sketches = self.sketches
+        cdef uint64_t* table = self.table
+        cdef uint16_t* pairs = self.pairs
+        cdef uint8_t* fills = self.fills
+        memset(fills, 0, 1 << bits)
         for a in range(start, start + half):
             for b in range(start, a):
-                entries[count], entries[count + 1] = a, b
-                entries[count + 2] = heads[keys[a] ^ keys[b]]
-                heads[keys[a] ^ keys[b]] = count
-                count += 3
-        for a in range(start + half, start + 2 * half):
-            for b in range(start + half, a):
-                entry = heads[keys[a] ^ keys[b]]
-                # Sparse rows mostly share a key, and must not make a step quadratic in the list.
-                while entry >= 0 and compared < allowed:
-                    rows[0], rows[1], rows[2], rows[3] = a, b, entries[entry], entries[entry + 1]
-                    entry = entries[entry + 2]
-                    compared += 1
-                    weight = 4
-                    cells = self.tableau.cells + self.tableau.stride
-                    for _ in range(1, self.words):
-                        weight += dv_popcount(cells[a] ^ cells[b] ^ cells[rows[2]] ^ cells[rows[3]])
-                        if weight >= self.weight:
-                            break
-                        cells += self.tableau.stride
-                    else:
-                        offer(self, rows, 4)
-        self.work += 100 + 4 * half * half + (8 + 2 * self.words) * compared
+                key = keys[a] ^ keys[b]
+                place = BUCKET * key + fills[key] % BUCKET
+                fills[key] += 1
+                table[place] = sketches[a] ^ sketches[b]
+                pairs[place] = (a - start) * MAX_HALF + b - start
+
+    cdef void probe_pairs(self, int start, int half, int limit) noexcept nogil:
+        cdef int a, b, slot, lightest
+        cdef uint64_t sketch, key
+        cdef const uint64_t* keys = self.keys
+        cdef const uint64_t* sketches = self.sketches
+        cdef const uint64_t* table = self.table
+        # Sparse rows mostly share a key and a sketch, and must not make the step long.
+        cdef int64_t allowed = self.work + min(8 * half * half, 1000000)
+        for a in range(start, start + half):
+            for b in range(start, a):
+                key, sketch, lightest = keys[a] ^ keys[b], sketches[a] ^ sketches[b], 64
+                for slot in range(BUCKET):
+                    lightest = min(lightest, dv_popcount(table[BUCKET * key + slot] ^ sketch))
+                if lightest <= limit:
+                    self.try_bucket(a, b, start - half, limit)
+            if self.work > allowed:
+                return
+
+    cdef void try_bucket(self, int a, int b, int start, int limit) noexcept nogil:
+        cdef uint64_t key = self.keys[a] ^ self.keys[b]
+        cdef uint64_t sketch = self.sketches[a] ^ self.sketches[b]
+        cdef int32_t rows[4]
+        cdef uint64_t place
+        self.work += 10
+        for place in range(BUCKET * key, BUCKET * key + min(<int>self.fills[key], <int>BUCKET)):
+            if dv_popcount(self.table[place] ^ sketch) <= limit:
+                rows[0], rows[1] = a, b
+                rows[2] = start + self.pairs[place] // MAX_HALF
+                rows[3] = start + self.pairs[place] % MAX_HALF
+                offer(self, rows, 4)
+                self.work += 10 + 4 * self.words

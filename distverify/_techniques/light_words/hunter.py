@@ -3,7 +3,6 @@
 Nothing here bears on a lower bound.
 """
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
@@ -12,68 +11,36 @@ from threading import Lock
 from time import perf_counter, sleep
 
 from distverify._algebra import Array
-from distverify._base import UnsupportedError, tuning
+from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry
+from distverify._techniques.light_words import subcodes
+from distverify._techniques.light_words.arms import Arm, FamilyArm, WalkArm, charges
+from distverify._techniques.light_words.chains import ChainSpace
+from distverify._techniques.light_words.first_word import first_word
 from distverify._techniques.light_words.search_spaces import (
     BinarySpace,
+    LopsidedSpace,
     Space,
-    Strategy,
     search_spaces,
+    sketched,
 )
+from distverify._techniques.light_words.stripes import find_stripes
 from distverify._techniques.light_words.subgroups import SubgroupSampler
 from distverify._techniques.light_words.walk import Walk
 
-_MAX_MEMORY_WITH_SUBGROUPS = tuning.HUNTING_MEMORY // 16  # as many subcodes are kept
 
-
-class _Arm:
-    """One way to spend time, and how well it has done. Without a strategy, any one will do."""
-
-    def __init__(self, space: Space, strategy: Strategy | None) -> None:
-        self.space, self.strategy = space, strategy
-        self.walks = 0
-        self.work = 0
-        self.weights: list[float] = []  # the lightest few results
-        self.work_at_record = 0  # when the lightest of them came
-        self.merit = 0.0  # lower is better, and untried is best
-
-    def record(self, weight: float) -> None:
-        if not self.weights or weight < self.weights[0]:
-            self.work_at_record = self.work
-        self.weights = sorted([*self.weights, weight])[: tuning.JUDGED_WALKS]
-        self.merit = sum(self.weights) / len(self.weights)
-
-    @property
-    def share(self) -> float:
-        """Subcodes are small: quick to pay, and likely spent once they stop improving."""
-        if self.strategy is not None:
-            return 1
-        return min(
-            max(3 * (self.work_at_record + tuning.SUBGROUP_GRACE) / (self.work + 1), 0.25), 3
-        )
-
-
-def _most_deserving(arms: Sequence[_Arm]) -> _Arm:
-    """Time is shared out by rank and by how far an arm trails the best, but none starves."""
-    merits = sorted(arm.merit for arm in arms)
-
-    def charge(arm: _Arm) -> float:
-        lag = min(arm.merit / merits[0], 2) if 0 < merits[0] < inf else 1
-        return arm.work * (1 + bisect_left(merits, arm.merit)) * lag**2 / arm.share
-
-    return min(arms, key=charge)
-
-
-@dataclass
+@dataclass(eq=False)
 class _Attempt:
     """A walk, or a chain of walks that each start from the last one's word."""
 
-    arms: list[_Arm]
+    arms: list[Arm]
     space: Space
     walk: Walk
     patience: int
+    memory: int
     goes_on: bool
+    charged: int = 0  # of the walk's work
     weight_seen: float = inf  # as the walk counts it
     weight: float = inf
     word: Array | None = None
@@ -87,37 +54,39 @@ class WordHunter:
     """
 
     def __init__(self, problem: Problem, seed: int, control: Control) -> None:
-        self._problem = problem
-        self._spaces = search_spaces(problem)
-        memory = max(space.memory() for space in self._spaces)
-        if memory > tuning.HUNTING_MEMORY:
-            raise UnsupportedError(
-                f"information sets of a {problem.checks.rows} x {problem.checks.columns} matrix "
-                f"would need {memory // 10**6} MB, and the limit is "
-                f"{tuning.HUNTING_MEMORY // 10**6} MB"
-            )
-        self._free_places = tuning.HUNTING_MEMORY // memory
-        self._seed = int(seed)
-        self._draws = 0
+        self._seed, self._draws = int(seed), 0
+        self._problem = problem = sketched(problem, self._next_seed())
         self._lock = Lock()
-        self._arms = [_Arm(space, way) for space in self._spaces for way in space.strategies]
-        self._paused: list[_Attempt] = []
-        self._sampler: SubgroupSampler | None = None
-        self._subgroups: list[_Arm] = []
-        self._work_on_new_subgroups = 0
+        self._free_memory = tuning.HUNTING_MEMORY
+        spaces = search_spaces(problem)
+        self._whole = spaces[0]
+        self._is_small = self._whole.memory() <= tuning.SMALL_WALK_MEMORY
+        self._arms: list[Arm] = []
+        for space in spaces:
+            self._add_space(space)
+        self._paused: list[_Attempt] = []  # by the clock, so they go on first
+        self._waiting: list[_Attempt] = []  # for their arm's next turn
+        self._families: dict[type, FamilyArm] = {}
         self._lightest: Array | None = None
+        self._lightest_support: Array | None = None
         self._weight: float = inf
-        self._may_give_up = False
+        self._may_give_up = self._knows_structure = False
+        self._work_done = 0
+        if self._whole.memory() > tuning.WORTH_PEELING:
+            self._offer(first_word(problem, self._next_seed(), control))
+            self._may_give_up = self._lightest is not None or not self._arms
+            self._find_structure()
 
     def use_symmetries(self, symmetries: Sequence[Symmetry]) -> None:
-        """Also search the words that subgroups of this group fix."""
-        if not symmetries or self._spaces[0].memory() > _MAX_MEMORY_WITH_SUBGROUPS:
+        """Also search the words that subgroups of this group fix, and those on a few orbits."""
+        if not symmetries:
             return
         with self._lock:
-            if self._sampler is None:
-                self._arms.append(_Arm(self._spaces[0], None))
-            random = Random(self._next_seed())
-            self._sampler = SubgroupSampler(symmetries, self._problem.field, random)
+            random, whole = Random(self._next_seed()), self._whole
+            if self._is_small or isinstance(whole, BinarySpace):
+                sampler = SubgroupSampler(symmetries, self._problem.field, random)
+                self._add_family(subcodes.FixedWords(whole, sampler))
+            self._add_family(subcodes.Blocks.find(whole, self._problem, random, symmetries))
 
     def hunt(self, below: int, seconds: float, control: Control) -> Array | None:
         """Search for about this long; return the lightest word so far, if lighter than `below`.
@@ -133,6 +102,28 @@ class WordHunter:
                     self._may_give_up = True
                     return self._lightest if self._weight < below else None
 
+    def _add_space(self, space: Space | None) -> None:
+        if space is not None and _fits(space.memory(), tuning.HUNTING_MEMORY):
+            self._arms += [WalkArm(space, strategy) for strategy in space.strategies]
+
+    def _add_family(self, family: subcodes.Family | None) -> None:
+        if family is None:
+            return
+        if type(family) not in self._families:
+            self._families[type(family)] = FamilyArm(family, len(self._problem.checks.indices))
+            self._arms.append(self._families[type(family)])
+        self._families[type(family)].family = family
+
+    def _find_structure(self) -> None:
+        self._knows_structure = True
+        whole, random = self._whole, Random(self._next_seed())
+        self._add_space(ChainSpace.find(self._problem))
+        if stripes := find_stripes(self._problem):
+            self._add_family(subcodes.Stripes(whole, self._problem, random, stripes))
+            self._add_space(LopsidedSpace.find(self._problem, stripes))
+        if not self._is_small:
+            self._add_family(subcodes.Balls(whole, self._problem, random))
+
     def _next_seed(self) -> int:
         """A multiplicative hash, which is far cheaper than seeding a generator."""
         self._draws += 1
@@ -144,64 +135,74 @@ class WordHunter:
         if attempt is None:
             sleep(1e-3)
             return
-        is_over = False
+        is_over, walk, until = False, attempt.walk, attempt.charged + tuning.LONGEST_STINT
         try:
-            is_over = attempt.walk.advance(deadline - perf_counter(), control)
+            is_over = walk.advance(deadline - perf_counter(), control, until)
         finally:
             with self._lock:
                 self._collect(attempt)
-                if not is_over or self._carry_on(attempt):
+                if not is_over and walk.work < until:
+                    self._paused.append(attempt)
+                elif not is_over:
+                    self._set_aside(attempt)
+                elif self._carry_on(attempt):
                     self._paused.append(attempt)
                 else:
-                    self._free_places += 1
+                    self._free_memory += attempt.memory
 
     def _take(self, control: Control) -> _Attempt | None:
-        """A paused attempt or a new one; None if other threads hold all the memory."""
+        """An unfinished attempt or a new one; None if other threads hold all the memory."""
         # Setting up can take a while, and a thread that waits for it must still see its control.
         if not self._lock.acquire(timeout=1e-3):
             return None
         try:
             if self._paused:
                 return self._paused.pop()
-            if not self._free_places:
-                return None
-            attempt = self._plan(control)
-            self._free_places -= 1
-            return attempt
+            if not self._knows_structure and self._work_done > tuning.WORTH_STRUCTURE:
+                self._find_structure()
+            owed = charges(self._arms)
+            for index in sorted(range(len(owed)), key=owed.__getitem__):
+                if attempt := self._attempt_of(self._arms[index], control):
+                    return attempt
+            return None
         finally:
             self._lock.release()
 
-    def _plan(self, control: Control) -> _Attempt:
-        arms = [_most_deserving(self._arms) if self._arms[0].walks else self._arms[0]]
-        if arms[0].strategy is None:
-            arms.append(self._choose_subgroup(arms[0]))
-        for arm in arms:
-            arm.walks += 1
-            arm.work += tuning.WALK_START
-        arm, seed = arms[-1], self._next_seed()
-        strategy = arm.strategy or arm.space.strategies[seed % len(arm.space.strategies)]
+    def _attempt_of(self, parent: Arm, control: Control) -> _Attempt | None:
+        for attempt in self._waiting:
+            if attempt.arms[0] is parent:
+                self._waiting.remove(attempt)
+                return attempt
+        if self._free_memory < min(self._whole.memory(), tuning.SMALL_WALK_MEMORY):
+            return None
+        arm = parent.choose(self._lightest_support) if isinstance(parent, FamilyArm) else parent
+        assert isinstance(arm, WalkArm)
+        arms: list[Arm] = [parent] if arm is parent else [parent, arm]
+        space = arm.space
+        memory = max(space.memory(), self._whole.memory() if self._is_small else 0)
+        if not (space.problem.n and _fits(memory, self._free_memory)):
+            if arm is not parent:
+                arm.record(inf, None)
+            return None
+        for each in arms:
+            each.walks += 1
+            each.work += tuning.WALK_START + 4 * self._problem.n
+        seed = self._next_seed()
+        strategy = arm.strategy or space.strategies[seed % len(space.strategies)]
         # Every second walk is twice as patient, every fourth four times, and so on.
-        patience = arm.space.patience * min(arm.walks & -arm.walks, tuning.LONGEST_WALK)
-        walk = arm.space.start(strategy, patience, self._next_seed(), control)
-        return _Attempt(arms, arm.space, walk, patience, strategy.is_windowed and len(arms) == 1)
+        patience = space.patience * min(arm.walks & -arm.walks, tuning.LONGEST_WALK)
+        walk = space.start(strategy, patience, self._next_seed(), control)
+        self._free_memory -= memory
+        return _Attempt(arms, space, walk, patience, memory, strategy.is_windowed and arm is parent)
 
-    def _choose_subgroup(self, parent: _Arm) -> _Arm:
-        """Split the time evenly between new subgroups and the best ones so far."""
-        assert self._sampler is not None
-        if self._subgroups and 2 * self._work_on_new_subgroups > parent.work:
-            return _most_deserving(self._subgroups)
-        if len(self._subgroups) == tuning.KEPT_SUBGROUPS:
-            self._subgroups.remove(max(self._subgroups, key=lambda arm: (arm.merit, arm.work)))
-        arm = _Arm(parent.space.fixed_by(self._sampler.draw()), None)
-        work = tuning.SUBGROUP_START + 30 * len(parent.space.problem.checks.indices)
-        parent.work += work
-        self._work_on_new_subgroups += work + 2 * arm.space.patience
-        self._subgroups.append(arm)
-        return arm
+    def _offer(self, word: Array | None) -> None:
+        if word is not None and (weight := self._problem.weight(word)) < self._weight:
+            self._lightest, self._weight = word, weight
+            self._lightest_support = self._problem.support(word)
 
     def _collect(self, attempt: _Attempt) -> None:
         walk = attempt.walk
-        self._may_give_up |= not walk.is_placing
+        self._may_give_up |= not walk.is_placing and attempt.space is self._whole
         if walk.weight >= attempt.weight_seen or (word := walk.word()) is None:
             return
         attempt.weight_seen = walk.weight
@@ -209,21 +210,41 @@ class WordHunter:
         weight = self._problem.weight(word)
         if weight < attempt.weight:
             attempt.word, attempt.weight, attempt.has_improved = word, weight, True
-        if weight < self._weight:
-            self._lightest, self._weight = word, weight
+            self._offer(word)
+
+    def _charge(self, attempt: _Attempt) -> None:
+        work, attempt.charged = attempt.walk.work - attempt.charged, attempt.walk.work
+        self._work_done += work
+        for arm in attempt.arms:
+            arm.work += work
+
+    def _set_aside(self, attempt: _Attempt) -> None:
+        """A long walk must not hold up the others. Until it ends, it is judged as it stands."""
+        self._charge(attempt)
+        self._waiting.append(attempt)
+        for arm in attempt.arms:
+            if not arm.weights:
+                arm.merit = attempt.weight
 
     def _carry_on(self, attempt: _Attempt) -> bool:
         """Account for a finished walk, and start another around its word if that is promising."""
-        for arm in attempt.arms:
-            arm.work += attempt.walk.work
-        whole = self._spaces[0]
-        is_symmetric = len(attempt.arms) > 1
-        attempt.goes_on |= is_symmetric and attempt.weight <= tuning.POLISH_MARGIN * self._weight
+        self._charge(attempt)
+        whole, word = self._whole, attempt.word
+        if len(attempt.arms) > 1 and self._is_small:
+            attempt.goes_on |= attempt.weight <= tuning.POLISH_MARGIN * self._weight
         if attempt.goes_on and attempt.has_improved and isinstance(whole, BinarySpace):
-            assert attempt.word is not None
-            attempt.walk = whole.resume(attempt.word, attempt.patience, self._next_seed())
+            assert word is not None
+            attempt.walk = whole.resume(word, attempt.patience, self._next_seed())
             attempt.space, attempt.weight_seen, attempt.has_improved = whole, inf, False
+            attempt.charged = 0
             return True
+        support = None if word is None or len(attempt.arms) == 1 else self._problem.support(word)
         for arm in attempt.arms:
-            arm.record(attempt.weight)
+            arm.record(attempt.weight, support)
         return False
+
+
+def _fits(memory: int, free: int) -> bool:
+    """A large walk leaves room for the small ones, which usually pay better."""
+    is_large = memory > tuning.SMALL_WALK_MEMORY
+    return memory + is_large * 3 * tuning.SMALL_WALK_MEMORY <= free

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _binary_kernel = load_kernel("_techniques.light_words.binary_walk")
 _symbol_kernel = load_kernel("_techniques.light_words.symbol_walk")
 
 _MAX_TABLEAU_BITS = 1 << 26
+_SKETCH_ROWS = 24
 
 
 class Strategy(NamedTuple):
@@ -30,6 +32,7 @@ class Strategy(NamedTuple):
     temperature: float = 0.0
     is_local: bool = False  # whether the pivots start as a ball of the Tanner graph
     is_windowed: bool = False  # whether columns far from that ball are left out
+    is_lopsided: bool = False  # whether the pivots keep to one given set of columns
 
 
 _POLISH = Strategy(0, 0.5, is_local=True, is_windowed=True)
@@ -65,16 +68,18 @@ class Space(ABC):
     @abstractmethod
     def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk: ...
 
-    @abstractmethod
-    def fixed_by(self, symmetries: Sequence[Symmetry]) -> Space:
-        """The words that these symmetries of the hunter's problem leave unchanged."""
-
     def lift(self, word: Array) -> Array:
         """The word of the hunter's problem for which this one stands."""
         return word
 
 
-class BinarySpace(Space):
+class WholeSpace(Space):
+    @abstractmethod
+    def fixed_by(self, symmetries: Sequence[Symmetry]) -> Space:
+        """The words that these symmetries of the hunter's problem leave unchanged."""
+
+
+class BinarySpace(WholeSpace):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         checks = problem.checks
@@ -110,6 +115,7 @@ class BinarySpace(Space):
             strategy.temperature,
             self._capacity(strategy.is_windowed),
             centre,
+            strategy.is_lopsided,
         )
 
     def _permutation(self, symmetry: Symmetry) -> Array:
@@ -127,6 +133,51 @@ class _OrbitSpace(BinarySpace):
 
     def lift(self, word: Array) -> Array:
         return self._whole.lift(word[self._orbits])
+
+
+class PartSpace(Space):
+    """The words that lie within some of the positions."""
+
+    def __init__(self, whole: WholeSpace, problem: Problem, positions: Array) -> None:
+        columns = (problem.block * positions[:, None] + np.arange(problem.block)).ravel()
+        checks = problem.checks.take_columns(columns)
+        if problem.block == 1:
+            # A check that has one column left forces it to zero.
+            is_free = np.ones(len(columns), bool)
+            is_free[checks.indices[checks.starts[:-1][checks.row_weights == 1]]] = False
+            columns, checks = columns[is_free], checks.take_columns(is_free.nonzero()[0])
+        logicals = None if problem.logicals is None else problem.logicals.take_columns(columns)
+        part = Problem(problem.field, checks.distinct_rows(), logicals, block=problem.block)
+        self._inner, self._columns = type(whole)(part), columns
+        self._length, self.strategies = problem.checks.columns, self._inner.strategies
+        super().__init__(self._inner.problem)
+
+    def memory(self) -> int:
+        return self._inner.memory()
+
+    def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk:
+        return self._inner.start(strategy, patience, seed, control)
+
+    def lift(self, word: Array) -> Array:
+        padded = np.zeros(self._length, np.uint8)
+        padded[self._columns] = self._inner.lift(word)
+        return padded
+
+
+class LopsidedSpace(BinarySpace):
+    """Information sets that avoid one large stripe, and so favour words that lie mostly in it."""
+
+    def __init__(self, problem: Problem, stripes: Sequence[Array]) -> None:
+        super().__init__(problem)
+        self.strategies, self._stripes = (Strategy(2, is_lopsided=True),), stripes
+
+    @classmethod
+    def find(cls, problem: Problem, stripes: Sequence[Array]) -> LopsidedSpace | None:
+        large = [stripe for stripe in stripes if 4 * len(stripe) > problem.n]
+        return cls(problem, large) if large else None
+
+    def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk:
+        return self._walk(strategy, patience, seed, self._stripes[seed % len(self._stripes)])
 
 
 class PauliSpace(BinarySpace):
@@ -150,7 +201,7 @@ class PauliSpace(BinarySpace):
         return contract_word(word)
 
 
-class SymbolSpace(Space):
+class SymbolSpace(WholeSpace):
     strategies = (Strategy(1), _ANNEAL, Strategy(2))
     _basis: Array | None = None
 
@@ -193,7 +244,24 @@ class SymbolSpace(Space):
         return SymbolSpace(require_fixed(self.problem, symmetries))
 
 
-def search_spaces(problem: Problem) -> list[Space]:
+def sketched(problem: Problem, seed: int) -> Problem:
+    """With a few random sums in place of many logicals, which each walk would have to read.
+
+    A word that counts here counts there; the converse fails once in millions.
+    """
+    logicals = problem.logicals
+    if problem.field.q > 2 or logicals is None:
+        return problem
+    if len(logicals.indices) <= _SKETCH_ROWS * logicals.columns:
+        return problem
+    hashes = np.random.default_rng(seed).integers(1 << _SKETCH_ROWS, size=logicals.rows)
+    by_column = logicals.transposed
+    running = np.bitwise_xor.accumulate(np.append(0, hashes[by_column.indices]))[by_column.starts]
+    sums = (running[1:] ^ running[:-1]) >> np.arange(_SKETCH_ROWS)[:, None] & 1
+    return replace(problem, logicals=SparseMatrix.from_dense(sums))
+
+
+def search_spaces(problem: Problem) -> list[WholeSpace]:
     """The spaces that hold every word of the problem; the first is the most general."""
     if problem.is_binary:
         return [BinarySpace(problem)]

@@ -18,6 +18,7 @@ from distverify._techniques.light_words.walk cimport Walk
 
 cdef enum:
     NOWHERE = 0x7fffffff
+    COSTLY_START = 4000000  # work, which a walk of the usual patience would waste
 
 
 cdef struct Table:
@@ -260,6 +261,8 @@ cdef inline void place_column(Basis basis) noexcept nogil:
             break
     else:
         add_row(basis, column)
+    if basis.work > COSTLY_START:
+        basis.patience = max(basis.patience, basis.work // 2)
     basis.budget = basis.work + basis.patience
     basis.is_placing = basis.placed < basis.columns and (
         basis.tableau.rows < basis.capacity or basis.current_row < 0

@@ -1,7 +1,7 @@
 """What the walks over information sets share: they can pause after any step."""
 
 from libc.math cimport log
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from distverify._base.arena cimport Arena, Rows
 from distverify._base.control cimport Control
@@ -65,13 +65,16 @@ cdef class Walk:
         """The lightest word met, or None."""
         raise NotImplementedError
 
-    def advance(self, double seconds, Control control not None):
-        """Work for about this long; return whether the walk has ended."""
+    def advance(self, double seconds, Control control not None, int64_t until=INT64_MAX):
+        """Work for about this long, or `until` so much work; return whether the walk has ended."""
         cdef double deadline = dv_seconds() + seconds
         cdef int64_t next_poll = self.work + WORK_BETWEEN_POLLS
         cdef bint is_over = True
         with nogil:
             while self.is_placing or (self.work < self.budget and self.weight <= self.length):
+                if self.work >= until:
+                    is_over = False
+                    break
                 if self.work >= next_poll:
                     if control.stopped() or dv_seconds() >= deadline:
                         is_over = False
