@@ -1,5 +1,6 @@
 """Runs the units of a level on threads, which live only as long as the run."""
 
+import _thread
 import threading
 from collections.abc import Callable, Generator, Iterable
 from queue import Empty, SimpleQueue
@@ -46,7 +47,7 @@ def run_units(
     # A slow reader holds the workers back, so that listed words do not pile up.
     room = threading.Semaphore(threads * _UNREAD_PER_THREAD)
 
-    def work() -> None:
+    def work(running: _thread.LockType) -> None:
         try:
             run = new_runner()
             while room.acquire():
@@ -59,11 +60,15 @@ def run_units(
             reports.put(None)
         except BaseException as error:
             reports.put(error)
+        finally:
+            running.release()
 
-    workers = [threading.Thread(target=work, daemon=True) for _ in range(threads)]
+    # Not Thread objects: freeing one runs a callback, in which Python would drop a Ctrl-C.
+    workers: dict[int, _thread.LockType] = {}
     try:
-        for worker in workers:
-            worker.start()
+        for _ in range(threads):
+            (running := threading.Lock()).acquire()
+            workers[_thread.start_new_thread(work, (running,))] = running
         working = threads
         while working:
             control.check()
@@ -82,6 +87,6 @@ def run_units(
     finally:
         shared.stop()
         room.release(threads)
-        for worker in workers:
-            if worker.ident is not None and worker is not threading.current_thread():
-                worker.join()
+        for worker, running in workers.items():
+            if worker != _thread.get_ident():
+                running.acquire()

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
@@ -75,13 +76,16 @@ def test_a_code_can_arrive_in_unaligned_buffers():
 @pytest.mark.parametrize("method", METHODS)
 def test_another_thread_can_cancel_and_nothing_is_left_behind(method, threads, capfd):
     code = dv.theory.random_linear_code(200, 100)
-    before = set(threading.enumerate()), signal.getsignal(signal.SIGINT)
+    before = set(sys._current_frames()), signal.getsignal(signal.SIGINT)
     timer = threading.Timer(0.1, (cancel := threading.Event()).set)
     timer.start()
     result = dv.distance(code, method, 600, threads, cancel=cancel)
     timer.join()
     assert result.stopped == "cancelled" and result.lower < 20 and not result.exact
-    assert set(threading.enumerate()) <= before[0] and signal.getsignal(signal.SIGINT) == before[1]
+    deadline = time.monotonic() + 5  # a worker that has said it is done may still be returning
+    while set(sys._current_frames()) - before[0] and time.monotonic() < deadline:
+        time.sleep(1e-3)
+    assert set(sys._current_frames()) <= before[0] and signal.getsignal(signal.SIGINT) == before[1]
     assert capfd.readouterr() == ("", "")
 
 

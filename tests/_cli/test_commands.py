@@ -134,11 +134,6 @@ def start_long_proof(checkpoint, *flags):
 def test_ctrl_c_prints_the_bracket_so_far(tmp_path, threads):
     with start_long_proof(tmp_path / "proof.json", "--threads", threads) as process:
         process.send_signal(signal.SIGINT)
-        try:
-            process.wait(5)
-        except subprocess.TimeoutExpired:
-            # Python drops an interrupt that lands while it is freeing a finished thread.
-            process.send_signal(signal.SIGINT)
         answer = json.load(process.stdout)
     assert process.returncode == 130 and answer["stopped"] == "interrupted"
     assert 2 < answer["lower"] < 34 and not answer["exact"]
