@@ -1,7 +1,6 @@
 """Sets of a model's errors, for the search among faults that can happen together."""
 
 from collections.abc import Collection, Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -31,10 +30,16 @@ def merge_pairs(model: ErrorModel, word: Sequence[int]) -> tuple[int, ...]:
     weights = sum(starts[near + 1] - starts[near] for starts in columns)
     known = {flips(error): error for error in [*near[inside == weights].tolist(), *word]}
     kept: set[frozenset[int]] = set()
-    for error in word:
-        kept ^= {flips(error)} - {frozenset()}
-    while pair := next(((a, b) for a, b in combinations(kept, 2) if a ^ b in known), None):
-        kept ^= {*pair, pair[0] ^ pair[1]}
+    waiting = list(map(flips, word))
+    while waiting:
+        effect = waiting.pop()
+        if effect in kept or not effect:
+            kept.discard(effect)
+        elif other := next((each for each in kept if each ^ effect in known), None):
+            kept.remove(other)
+            waiting.append(other ^ effect)
+        else:
+            kept.add(effect)
     return tuple(sorted(known[effect] for effect in kept))
 
 

@@ -72,7 +72,9 @@ class WordHunter:
         self._weight: float = inf
         self._may_give_up = self._knows_structure = False
         self._work_done = 0
-        if self._whole.memory() > tuning.WORTH_PEELING:
+        # A circuit's first walk ends within a few rounds, and its word is far lighter.
+        is_model = problem.logicals is not None and problem.trivial is None
+        if self._whole.memory() > tuning.WORTH_PEELING and not (is_model and self._arms):
             self._offer(first_word(problem, self._next_seed(), control))
             self._may_give_up = self._lightest is not None or not self._arms
             self._find_structure()
