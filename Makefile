@@ -11,7 +11,7 @@ demo: install
 
 install: $(VENV)/installed
 
-$(VENV)/installed: setup.py pyproject.toml $(KERNELS) $(wildcard csrc/*.h)
+$(VENV)/installed: setup.py pyproject.toml $(KERNELS) $(wildcard csrc/*.h distverify/_checker/*.[ch])
 	$(PYTHON) -m venv $(VENV)
 	@echo "Compiling the kernels, which takes a minute or two."
 	$(BIN)/python -m pip install --quiet --editable .

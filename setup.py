@@ -55,9 +55,13 @@ def extensions():
         if any(part in source.as_posix() for part in wanted):
             is_vectorised = VECTOR_MARK in source.read_text(encoding="utf-8")
             variants = [variant_source(source, level) for level in levels() if is_vectorised]
+            beside = [path.as_posix() for path in source.parent.glob("*.[ch]")]
+            folders = ["csrc", source.parent.as_posix()]
             for file in variants or [source]:
                 name = ".".join([*source.parent.parts, file.stem])
-                yield Extension(name, [file.as_posix()], include_dirs=["csrc"], depends=HEADERS)
+                yield Extension(
+                    name, [file.as_posix()], include_dirs=folders, depends=HEADERS + beside
+                )
 
 
 class BuildKernels(build_ext):

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from distverify._api.distance import distance, verify
     from distverify._api.embedding import get_include
     from distverify._api.estimate import Cost, Estimate, estimate
+    from distverify._api.export import export
     from distverify._base.errors import InputError, UnsupportedError
     from distverify._base.word import Word
     from distverify._codes.base import Code
@@ -45,6 +46,7 @@ _HOMES = {
     "_api.distance": ("distance", "verify"),
     "_api.embedding": ("get_include",),
     "_api.estimate": ("Cost", "Estimate", "estimate"),
+    "_api.export": ("export",),
     "_codes.base": ("Code",),
     "_codes.classical": ("ClassicalCode",),
     "_codes.error_model": ("ErrorModel",),
@@ -87,6 +89,7 @@ __all__ = [
     "decode",
     "distance",
     "estimate",
+    "export",
     "families",
     "get_include",
     "load",

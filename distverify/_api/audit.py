@@ -2,17 +2,27 @@
 
 import math
 import random
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
+from time import perf_counter
 from typing import Any
 
-from distverify._base import InputError, PathLike, check_path, public, whole_number
-from distverify._base.control import Control
+from distverify._base import (
+    InputError,
+    PathLike,
+    Stopped,
+    UnsupportedError,
+    check_path,
+    public,
+    whole_number,
+)
 from distverify._codes import Code, as_code
 from distverify._reductions.weights.possible import possible_weights
 from distverify._search.candidates import Candidate
 from distverify._search.options import Options, validate
 from distverify._search.proof import LevelRecord, Proof, SectorProof
+from distverify._search.results import Progress
 from distverify._search.scheduler import run_level
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
@@ -25,7 +35,8 @@ class Audit:
     """`valid` is true if the checks passed. Otherwise `reason` says why, and the bounds are None.
 
     `status` is "confirmed" if every unit was replayed, "sampled" if only some were, which is no
-    proof, "unchecked" if none was, or "rejected". With a `sector`, the bounds are on dX or dZ.
+    proof, "unchecked" if there is no verdict, or "rejected". With a `sector`, the bounds are on
+    dX or dZ.
     """
 
     valid: bool
@@ -59,6 +70,9 @@ def check(
     replay: int | str = 16,
     threads: int | None = None,
     seed: int | None = None,
+    independent: bool = False,
+    timeout: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Audit:
     """Audit a certificate, against `code` if it is given.
 
@@ -66,21 +80,30 @@ def check(
     random, and unpredictably unless there is a `seed`. A sample is no proof, and with 0 the
     certificate is not found valid. A search that another release planned is replayed in full.
 
+    With `independent`, a separate checker in C does the whole argument again, and no kernel is
+    trusted. It calls `progress` now and then. A check that runs out of `timeout` is "unchecked".
+
     >>> import distverify as dv
     >>> path = getfixture("tmp_path") / "steane.json"
     >>> _ = dv.distance(dv.families.steane(), certificate=path)
     >>> audit = dv.check(path, replay="all")
     >>> audit.valid, audit.lower, audit.upper
     (True, 3, 3)
+    >>> dv.check(path, independent=True).status
+    'confirmed'
     """
-    options = validate(threads=threads, seed=seed)
+    options = validate(threads=threads, seed=seed, timeout=timeout, progress=progress)
     sample = math.inf if replay == "all" else whole_number('replay, unless "all",', replay, 0)
     document = read_document(check_path(certificate), "certificate")
     auditor = _Auditor(document, sample, options, random.Random(seed))
     try:
-        lower, upper = auditor.audit(None if code is None else as_code(code))
+        audit_with = auditor.audit_independently if independent else auditor.audit
+        lower, upper = audit_with(None if code is None else as_code(code))
     except Flaw as flaw:
         return Audit(False, None, None, tuple(auditor.checked), (), str(flaw))
+    except (Stopped, _Uncheckable) as error:
+        reason = "the time ran out" if isinstance(error, Stopped) else str(error)
+        return Audit(False, None, None, tuple(auditor.checked), (), reason, auditor.sector, 0, 1)
     audit = Audit(
         True, lower, upper, tuple(auditor.checked), tuple(auditor.trusted), None, auditor.sector,
         auditor.replayed, auditor.units,
@@ -91,18 +114,22 @@ def check(
     return audit
 
 
+class _Uncheckable(Exception):
+    """The independent checker has no verdict."""
+
+
 class _Auditor:
     def __init__(
         self, document: Document, sample: float, options: Options, chance: random.Random
     ) -> None:
         self.document, self.sample, self.options, self.chance = document, sample, options, chance
-        self.control = Control()
+        self.control = options.new_control()
         self.checked: list[str] = []
         self.trusted: list[str] = []
         self.sector: str | None = None
         self.replayed = self.units = 0
 
-    def audit(self, expected: Code | None) -> tuple[int | None, int | None]:
+    def _code(self, expected: Code | None) -> Code:
         member(self.document, "planning", int)
         code = rebuild_code(member(self.document, "code", dict))
         self.checked.append(
@@ -115,6 +142,40 @@ class _Auditor:
             raise Flaw("it is the certificate of another code")
         else:
             self.checked.append("they are the matrices of the given code")
+        return code
+
+    def audit_independently(self, expected: Code | None) -> tuple[int | None, int | None]:
+        from distverify._checker.running import Status, run_checker
+        from distverify._export.claim import ClaimWriter
+
+        code, options, started = self._code(expected), self.options, perf_counter()
+        try:
+            writer = ClaimWriter(self.document, code, self._question().question, self.control)
+            claim = writer.text()
+        except UnsupportedError as error:
+            raise _Uncheckable(str(error)) from None
+        search, search_began = 0, started
+
+        def report(searches_done: int, fraction: float) -> None:
+            nonlocal search, search_began
+            now = perf_counter()
+            search, search_began = searches_done, search_began if searches_done == search else now
+            if options.progress is not None and writer.lower is not None:
+                left = (now - search_began) * (1 / fraction - 1) if fraction > 1e-3 else None
+                step = "checker", writer.lower - 1, fraction, left
+                options.progress(Progress(writer.lower, writer.upper, now - started, *step))
+
+        status, message = run_checker(claim, options.thread_count(), self.control, report)
+        if status != Status.CONFIRMED:
+            kind = _Uncheckable if status == Status.UNCHECKABLE else Flaw
+            raise kind(f"the independent checker says: {message.partition(': ')[2]}")
+        self.checked.append(f"{message}, by the independent checker, from the matrices alone")
+        self.trusted.append("the checker's source, which export --as claim writes out")
+        self.replayed = self.units = 1
+        return writer.lower, writer.upper
+
+    def audit(self, expected: Code | None) -> tuple[int | None, int | None]:
+        code = self._code(expected)
         proof = restore_proof(
             code, member(self.document, "sectors", list), self._question(), self.control
         )

@@ -17,6 +17,7 @@ _MODULES = {
     "estimate": "estimate",
     "batch": "batch",
     "check": "check",
+    "export": "export",
     "convert": "convert",
     "exponents": "exponents",
 }

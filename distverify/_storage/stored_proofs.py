@@ -75,9 +75,7 @@ def dump_sectors(proof: Proof, with_pending: bool) -> list[Document]:
 
 def restore_proof(code: Code, stored: list[Any], options: Options, control: Control) -> Proof:
     """Raises Flaw. The searches and the possible weights are taken on trust here."""
-    proof = Proof(code, _sectors(code, stored, options.question, control))
-    if [member(entry, "name", str) for entry in stored] != [p.sector.name for p in proof.parts]:
-        raise Flaw("its sectors are not those of the code")
+    proof = Proof(code, stored_sectors(code, stored, options.question, control))
     for part, entry in zip(proof.parts, stored, strict=True):
         problem = part.sector.problem
         part.finished = _read_search(part, member(entry, "search", dict, True), control)
@@ -94,7 +92,7 @@ def restore_proof(code: Code, stored: list[Any], options: Options, control: Cont
             part.twin = proof.parts[0]
             part.twin_map = _symmetry(twin, part.twin.sector.problem, problem)
         if (witness := member(entry, "witness", dict, True)) is not None:
-            vector = _witness(code, witness)
+            vector = stored_witness(code, witness)
             if not proof.checker.accepts(plain_word(vector), part.sector):
                 raise Flaw(f"the witness of sector {part.sector.name!r} is false")
             method = member(witness, "method", str)
@@ -102,14 +100,20 @@ def restore_proof(code: Code, stored: list[Any], options: Options, control: Cont
     return proof
 
 
-def _sectors(code: Code, stored: list[Any], question: Question, control: Control) -> list[Sector]:
+def stored_sectors(
+    code: Code, stored: list[Any], question: Question, control: Control
+) -> list[Sector]:
     try:
         check_question(code, question)
         if isinstance(code, ErrorModel):
-            return model_sectors(code, control, _groups(code, stored))
-        return find_sectors(code, question, control)
+            sectors = model_sectors(code, control, _groups(code, stored))
+        else:
+            sectors = find_sectors(code, question, control)
     except InputError as error:
         raise Flaw(str(error)) from None
+    if [member(entry, "name", str) for entry in stored] != [sector.name for sector in sectors]:
+        raise Flaw("its sectors are not those of the code")
+    return sectors
 
 
 def _weights(stored: Document) -> Weights:
@@ -134,7 +138,7 @@ def _groups(model: ErrorModel, stored: list[Any]) -> Groups:
     return groups
 
 
-def _witness(code: Code, stored: Document) -> Array:
+def stored_witness(code: Code, stored: Document) -> Array:
     support = integers(stored, "support", code.n)
     values = member(stored, "values", list)
     if not isinstance(code, QuantumCode):
@@ -164,10 +168,10 @@ def has_known_plan(search: LevelRecord, document: Document) -> bool:
     return document.get("planning") in known and search.settings.planning in known[oldest - 1 :]
 
 
-def _route(part: SectorProof, stored: Document, control: Control) -> Reduction:
+def stored_route(sector: Sector, stored: Document, control: Control) -> Reduction:
     """Each reduction is built again from its hints, which it verifies."""
     name = member(stored, "route", str)
-    route = next((known for known in part.sector.routes if known.name == name), None)
+    route = next((known for known in sector.routes if known.name == name), None)
     for step in member(stored, "via", list, True) or ():
         if route is None or (name := member(step, "name", str)) not in REDUCTIONS:
             raise Flaw("a search has an unknown route")
@@ -185,7 +189,7 @@ def _read_search(
 ) -> LevelRecord | None:
     if stored is None:
         return None
-    route = _route(part, stored, control)
+    route = stored_route(part.sector, stored, control)
     method, backend = (member(stored, key, str) for key in ("method", "backend"))
     if method not in METHODS or METHODS[method].technique is None or backend not in BACKENDS:
         raise Flaw("a search has an unknown method or backend")

@@ -1,0 +1,106 @@
+"""`export`."""
+
+import json
+import os
+
+from distverify._base import InputError, PathLike, check_path, one_of, printable
+from distverify._base.control import Control
+from distverify._base.paths import check_distinct, writing_to
+from distverify._checker.running import checker_source
+from distverify._export.board import board_entry, require_board_code
+from distverify._export.claim import ClaimWriter
+from distverify._reductions.weights.possible import possible_weights
+from distverify._search.options import Options, validate
+from distverify._storage.files import Document, Flaw, explaining_write_errors, member, read_document
+from distverify._storage.stored_codes import rebuild_code
+from distverify._storage.stored_proofs import restore_proof
+
+FORMS = ("claim", "board")
+
+_INSTRUCTIONS = """\
+# A proof that {statement}
+
+`claim.txt` holds the matrices, the bounds, and hints. `checker.c` believes only the matrices. It
+verifies each hint, and does the whole exhaustive argument again. It needs only a C compiler:
+
+    cc -O2 -o checker checker.c
+    ./checker claim.txt
+
+The proof holds if that prints `confirmed` and exits with 0. Compare the matrices at the top of
+`claim.txt` with those of the {subject}.
+
+To spread a long proof over N cores or machines, run `./checker claim.txt I N` for each I from 1 to
+N. A share that passes exits with 4. It is not the proof: all N must pass.
+"""
+
+
+def export(certificate: PathLike, path: PathLike, form: str = "claim") -> None:
+    """Write a certificate in a form that others take. It is not audited: `check` does that.
+
+    "claim" is a folder with the claim, the source of its checker, and the commands to run.
+    "board" is a certificate for the qLDPC leaderboard.
+
+    >>> import distverify as dv
+    >>> folder = getfixture("tmp_path")
+    >>> _ = dv.distance(dv.families.steane(), certificate=folder / "steane.json")
+    >>> dv.export(folder / "steane.json", folder / "supplement", "claim")
+    >>> sorted(file.name for file in (folder / "supplement").iterdir())
+    ['README.md', 'checker.c', 'claim.txt']
+    """
+    form, source, path = one_of("form", form, FORMS), check_path(certificate), check_path(path)
+    document = read_document(source, "certificate")
+    try:
+        files = _claim_files(document, path) if form == "claim" else {path: _board(document)}
+    except Flaw as flaw:
+        raise InputError(f"{printable(source)} is damaged or false: {flaw}") from None
+    for name in files:
+        check_distinct({"the output": name}, {"the certificate": source})
+    if form == "claim":
+        _prepare_folder(path, files)
+    for name, content in files.items():
+        with writing_to(name) as stream:
+            stream.write(content)
+
+
+def _options(document: Document) -> Options:
+    question = member(document, "question", dict)
+    return validate(sector=question.get("sector"), k0=question.get("k0"))
+
+
+def _claim_files(document: Document, folder: str) -> dict[str, bytes]:
+    code, question = rebuild_code(member(document, "code", dict)), _options(document).question
+    writer = ClaimWriter(document, code, question, Control())
+    name = "d" + (question.sector if question.sector in ("X", "Z") else "")
+    statement = f"{writer.lower} <= {name}" + (f" <= {writer.upper}" if writer.upper else "")
+    instructions = _INSTRUCTIONS.format(
+        statement="no word exists" if writer.lower is None else statement,
+        subject="circuit's error model" if code.kind == "error-model" else "code",
+    )
+    contents = {"claim.txt": writer.text(), "checker.c": checker_source()}
+    contents["README.md"] = instructions.encode()
+    return {os.path.join(folder, name): content for name, content in contents.items()}
+
+
+def _prepare_folder(folder: str, files: dict[str, bytes]) -> None:
+    """Only the files of an earlier export are replaced."""
+    if os.path.exists(folder) and not os.path.isdir(folder):
+        raise InputError(f"{printable(folder)} is a file, but a claim is written to a folder")
+    with explaining_write_errors(folder, "claim"):
+        for name, content in files.items():
+            if os.path.exists(name):
+                with open(name, "rb") as stream:
+                    if stream.read(15) != content[:15]:
+                        raise InputError(f"{printable(name)} exists, and will not be overwritten")
+        os.makedirs(folder, exist_ok=True)
+
+
+def _board(document: Document) -> bytes:
+    code = rebuild_code(member(document, "code", dict))
+    code, control = require_board_code(code, member(document, "question", dict)), Control()
+    proof = restore_proof(code, member(document, "sectors", list), _options(document), control)
+    for part in proof.parts:
+        part.weights = possible_weights(part.sector.problem, control)
+    lower = member(document, "lower", int)
+    if lower > min(proof.lower, proof.upper):
+        raise Flaw(f"it claims the lower bound {lower}, which its searches do not give")
+    return json.dumps(board_entry(code, proof, lower), indent=1).encode() + b"\n"

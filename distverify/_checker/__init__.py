@@ -1,0 +1,1 @@
+"""The independent checker, `checker.c`, and what runs it in this process."""
