@@ -247,6 +247,10 @@ class WordHunter:
 
 
 def _fits(memory: int, free: int) -> bool:
-    """A large walk leaves room for the small ones, which usually pay better."""
-    is_large = memory > tuning.SMALL_WALK_MEMORY
-    return memory + is_large * 3 * tuning.SMALL_WALK_MEMORY <= free
+    """Large walks seldom pay, so they keep to half of the memory, unless there is just one."""
+    if memory <= tuning.SMALL_WALK_MEMORY:
+        return memory <= free
+    is_alone = tuning.HUNTING_MEMORY - free <= 2 * tuning.SMALL_WALK_MEMORY
+    return free - memory >= (
+        3 * tuning.SMALL_WALK_MEMORY if is_alone else tuning.HUNTING_MEMORY / 2
+    )
