@@ -12,11 +12,14 @@ if TYPE_CHECKING:
     from distverify._api.audit import Audit, check
     from distverify._api.batch import batch
     from distverify._api.codewords import WordList, codewords
+    from distverify._api.confinement import Confinement, confinement
     from distverify._api.decoding import Decoder, decode
     from distverify._api.distance import distance, verify
     from distverify._api.embedding import get_include
     from distverify._api.estimate import Cost, Estimate, estimate
     from distverify._api.export import export
+    from distverify._api.logicals import Basis, logicals
+    from distverify._api.symmetries import Equivalence, Group, equivalent, symmetries
     from distverify._base.errors import InputError, UnsupportedError
     from distverify._base.word import Word
     from distverify._codes.base import Code
@@ -42,11 +45,14 @@ _HOMES = {
     "_api.audit": ("Audit", "check"),
     "_api.batch": ("batch",),
     "_api.codewords": ("WordList", "codewords"),
+    "_api.confinement": ("Confinement", "confinement"),
     "_api.decoding": ("Decoder", "decode"),
     "_api.distance": ("distance", "verify"),
     "_api.embedding": ("get_include",),
     "_api.estimate": ("Cost", "Estimate", "estimate"),
     "_api.export": ("export",),
+    "_api.logicals": ("Basis", "logicals"),
+    "_api.symmetries": ("Equivalence", "Group", "equivalent", "symmetries"),
     "_codes.base": ("Code",),
     "_codes.classical": ("ClassicalCode",),
     "_codes.error_model": ("ErrorModel",),
@@ -62,16 +68,20 @@ _HOMES = {
 
 __all__ = [
     "Audit",
+    "Basis",
     "Bracket",
     "CSSCode",
     "ClassicalCode",
     "Code",
     "Confidence",
+    "Confinement",
     "Cost",
     "Decoder",
+    "Equivalence",
     "ErrorLocation",
     "ErrorModel",
     "Estimate",
+    "Group",
     "InputError",
     "Interrupted",
     "Progress",
@@ -86,15 +96,19 @@ __all__ = [
     "batch",
     "check",
     "codewords",
+    "confinement",
     "decode",
     "distance",
+    "equivalent",
     "estimate",
     "export",
     "families",
     "get_include",
     "load",
+    "logicals",
     "save",
     "save_words",
+    "symmetries",
     "theory",
     "verify",
 ]

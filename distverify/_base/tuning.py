@@ -67,6 +67,12 @@ SYMMETRY_STEPS = 3_000_000  # some 10 ms, as any subgroup is sound
 SYMMETRY_STEPS_PER_EDGE = 150  # more, for a few dozen refinements of a large graph
 MOST_GENERATORS = 48  # each is verified by a rank
 
+# Exact groups and least bases
+FEW_WORDS = 4096  # in a space: it is listed whole, and not a weight at a time
+FIRST_LISTING = 0.1  # s for one weight of one space, before the others get a turn
+MOST_GRAPH_RETRIES = 6  # each with four times the steps: hours, for the last
+BASIS_HUNT_PER_POSITION = 2e-5  # s without a lighter word: a rough basis, in case the time ends
+
 # Light checks
 HEAVIEST_LIGHT_ROW = 32  # positions: heavier checks are no help to the cluster search
 LEAST_DRAWS, MOST_DRAWS = 24, 4000  # row reductions: enough to meet a light row, and all of them

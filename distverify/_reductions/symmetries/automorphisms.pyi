@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 from distverify._base.control import Control
 
 class GraphSearch:
+    is_complete: bool
+    orbit_sizes: list[int]
     def __init__(
         self,
         starts: NDArray[Any],
@@ -13,7 +15,5 @@ class GraphSearch:
         budget: int,
         control: Control,
     ) -> None: ...
-    def generators(self, colours: NDArray[Any]) -> list[NDArray[Any]]: ...
-    def isomorphism(
-        self, colours: NDArray[Any], other_colours: NDArray[Any]
-    ) -> NDArray[Any] | None: ...
+    def generators(self, vertex_colours: NDArray[Any]) -> list[NDArray[Any]]: ...
+    def isomorphism(self, first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any] | None: ...

@@ -46,6 +46,8 @@ cdef class GraphSearch:
     cdef const uint8_t[::1] labels
     cdef int size
     cdef int64_t budget, work, next_poll
+    cdef readonly bint is_complete  # whether the last search ran to its end
+    cdef readonly list orbit_sizes
     # The partition: a cell is a run of `order`, named by where it starts.
     cdef int32_t* order
     cdef int32_t* place
@@ -187,7 +189,7 @@ cdef class GraphSearch:
             self.split_start[level] = self.split_count
         return agrees and self.split_count == self.split_start[level]
 
-    cdef bint _colour(self, const uint8_t[::1] colours) noexcept nogil:
+    cdef bint _colour(self, const int32_t[::1] colours) noexcept nogil:
         cdef int vertex
         for vertex in range(self.size):
             self.order[vertex] = self.place[vertex] = vertex
@@ -216,7 +218,7 @@ cdef class GraphSearch:
             for i in range(start, self.cell_end[start]):
                 self.cell[self.order[i]] = merged
 
-    cdef bint _first_path(self, const uint8_t[::1] colours) noexcept nogil:
+    cdef bint _first_path(self, const int32_t[::1] colours) noexcept nogil:
         cdef int start, largest, level = 0
         self.is_recording, self.work, self.next_poll = True, 0, 0
         cdef bint is_alive = self._colour(colours)
@@ -271,14 +273,20 @@ cdef class GraphSearch:
         self._undo(level)
         return found
 
-    def generators(self, const uint8_t[::1] colours):
-        """Generators of the group, or of a subgroup if the budget runs out."""
+    def generators(self, vertex_colours):
+        """Generators of the group, or of a subgroup if the budget runs out.
+
+        The product of `orbit_sizes` is then the group's order, or at most the subgroup's.
+        """
+        cdef const int32_t[::1] colours = np.ascontiguousarray(vertex_colours, np.int32)
         cdef int32_t[::1] orbit = np.arange(self.size, dtype=np.int32)
         cdef int32_t[::1] failed_at = np.full(self.size, -1, np.int32)
         cdef int level, vertex, other, root
+        cdef int32_t[::1] sizes = np.zeros(MAX_BASE, np.int32)
         found = []
         with nogil:
-            level = self.base_length if self._first_path(colours) else 0
+            self.is_complete = self._first_path(colours)
+            level = self.base_length if self.is_complete else 0
             while level > 0 and not self._is_spent():
                 level -= 1
                 self._undo(level)
@@ -296,14 +304,22 @@ cdef class GraphSearch:
                         orbit[find_root(&orbit[0], other)] = root
                     with gil:
                         found.append(np.array(<int32_t[:self.size]>self.image))
+                root = find_root(&orbit[0], self.base[level])
+                for vertex in range(self.size):
+                    sizes[level] += find_root(&orbit[0], vertex) == root
+        self.is_complete &= self.work <= self.budget
+        self.orbit_sizes = [size for size in np.asarray(sizes).tolist() if size]
         self.control.check()
         return found
 
-    def isomorphism(self, const uint8_t[::1] colours, const uint8_t[::1] other_colours):
+    def isomorphism(self, first, second):
         """An automorphism of the bare graph that takes one colouring to the other, or None."""
+        cdef const int32_t[::1] colours = np.ascontiguousarray(first, np.int32)
+        cdef const int32_t[::1] other_colours = np.ascontiguousarray(second, np.int32)
         cdef bint found
         with nogil:
-            found = self._first_path(colours) and self._colour(other_colours)
-            found = found and self._reach_leaf(0)
+            self.is_complete = self._first_path(colours)
+            found = self.is_complete and self._colour(other_colours) and self._reach_leaf(0)
+        self.is_complete &= self.work <= self.budget
         self.control.check()
         return np.array(<int32_t[:self.size]>self.image) if found else None

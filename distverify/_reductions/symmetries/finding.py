@@ -81,7 +81,7 @@ def _verified(
             candidates = [
                 candidate
                 for candidate in candidates
-                if _same_span(
+                if same_span(
                     rows, own_rank, _pulled_back(target_rows, candidate, field), field, control
                 )
             ]
@@ -90,7 +90,7 @@ def _verified(
     return tuple(candidates)
 
 
-def _same_span(
+def same_span(
     rows: SparseMatrix,
     own_rank: Callable[[], int],
     others: SparseMatrix,

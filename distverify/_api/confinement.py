@@ -1,0 +1,107 @@
+"""`confinement`."""
+
+import threading
+from contextlib import closing
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError, Stopped, public, whole_number
+from distverify._base.control import Control
+from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, as_code
+from distverify._search.options import Options, validate
+from distverify._search.scheduler import run_units
+from distverify._sectors.find import check_question
+from distverify._techniques.clusters.confinement import ConfinementSearch
+from distverify._techniques.contract import Outcome, Runner
+
+_MAX_WEIGHT = 1000  # the search recurses once for each column
+_UNITS = 64
+
+
+@public
+@dataclass(frozen=True)
+class Confinement:
+    """`profile[w - 1]` is the least non-zero syndrome weight of a cluster of w columns, or None.
+
+    If it is not `complete`, it ends early, and `stopped` says why.
+    """
+
+    profile: tuple[int | None, ...]
+    complete: bool
+    stopped: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"profile": list(self.profile)}
+
+
+def confinement(
+    code: Any,
+    max_weight: int,
+    timeout: float | None = None,
+    threads: int | None = None,
+    *,
+    sector: str | None = None,
+    cancel: threading.Event | None = None,
+) -> Confinement:
+    """How few checks a connected error of each weight can trip, as dist-m4ri defines it.
+
+    For a CSS code it is the lesser of the profiles of X and Z errors, unless `sector` names one.
+
+    >>> import distverify as dv
+    >>> dv.confinement(dv.families.toric(6), 4).profile
+    (2, 2, 2, 2)
+    """
+    options = validate(timeout=timeout, threads=threads, sector=sector, cancel=cancel)
+    heaviest, control = (
+        whole_number("max_weight", max_weight, 1, _MAX_WEIGHT),
+        options.new_control(),
+    )
+    matrices = _checks(as_code(code), options)
+    profile: list[int | None] = []
+    try:
+        for size in range(1, heaviest + 1):
+            least = none = 1 + max(checks.rows for checks in matrices)
+            for checks in matrices if None not in profile else ():
+                least = _least(checks, size, least, options.thread_count(), control)
+            profile.append(None if least == none else least)
+    except Stopped:
+        return Confinement(tuple(profile), False, options.stop_reason())
+    return Confinement(tuple(profile), True)
+
+
+def _checks(code: Code, options: Options) -> list[SparseMatrix]:
+    check_question(code, options.question)
+    if code.q == 2 and isinstance(code, (ClassicalCode, ErrorModel)):
+        return [code._h]
+    if code.q == 2 and isinstance(code, CSSCode):
+        return {"X": [code._hz], "Z": [code._hx]}.get(options.sector or "", [code._hz, code._hx])
+    raise InputError(
+        "confinement is defined for binary checks: those of a classical code, a CSS code or an "
+        f"error model, and not this {type(code).__name__} over GF({code.q})"
+    )
+
+
+def _least(checks: SparseMatrix, size: int, least: int, threads: int, control: Control) -> int:
+    floor, step = (
+        1 if (checks.transposed.row_weights % 2).any() else 2,
+        checks.columns // _UNITS + 1,
+    )
+
+    def new_runner() -> Runner:
+        search = ConfinementSearch(checks, size, floor)
+
+        def run(first: int, control: Control) -> Outcome:
+            found = search.search(first, min(first + step, checks.columns), least, control)
+            return Outcome(found, [])
+
+        return run
+
+    with closing(
+        run_units(new_runner, range(0, checks.columns, step), threads, control)
+    ) as reports:
+        for report in reports:
+            least = least if report is None else min(least, report.outcome.work)
+            if least <= floor:
+                break
+    return least

@@ -1,0 +1,78 @@
+"""`logicals`."""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+from distverify._base import InputError, Stopped, Word, public
+from distverify._base.control import Control
+from distverify._codes import ErrorModel, as_code
+from distverify._problem.plain import plain_word
+from distverify._search.least_basis import LeastBasis
+from distverify._search.options import validate
+from distverify._sectors.find import find_sectors
+from distverify._sectors.witnesses import WitnessChecker
+from distverify._sectors.words import to_word
+
+
+@public
+@dataclass(frozen=True)
+class Basis:
+    """Independent logical operators that generate all; for a CSS code, the X ones come first.
+
+    If `proved`, no basis has a smaller total weight. If not, it is the best that was found, and
+    `stopped` says why.
+    """
+
+    words: tuple[Word, ...]
+    proved: bool
+    stopped: str | None = None
+
+    @property
+    def weights(self) -> tuple[int, ...]:
+        return tuple(word.weight for word in self.words)
+
+    def to_dict(self) -> dict[str, Any]:
+        words = [word.to_dict() for word in self.words]
+        fields = {"weights": list(self.weights), "words": words}
+        return fields | {"proved": self.proved, "stopped": self.stopped}
+
+
+def logicals(
+    code: Any,
+    timeout: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    *,
+    sector: str | None = None,
+    cancel: threading.Event | None = None,
+) -> Basis:
+    """A basis of the logical operators, or of a classical code's words, of least total weight.
+
+    The operators are not paired: an X one may anticommute with several Z ones. A first basis is
+    made whatever the `timeout`.
+
+    >>> import distverify as dv
+    >>> dv.logicals(dv.families.named("surface:3,5")).weights
+    (3, 5)
+    """
+    options = validate(timeout=timeout, threads=threads, seed=seed, sector=sector, cancel=cancel)
+    code, control = as_code(code), options.new_control()
+    if isinstance(code, ErrorModel):
+        raise InputError("logicals is for codes; an error model has observables in their place")
+    sectors = find_sectors(code, options.question, Control())
+    bases = [LeastBasis(code, each, options._replace(sector=None)) for each in sectors]
+    stopped = None
+    try:
+        for proves in (False, True):
+            for basis in bases:
+                basis.improve(proves, control)
+    except Stopped:
+        stopped = options.stop_reason()
+    checker, words = WitnessChecker(code), []
+    for each, basis in zip(sectors, bases, strict=True):
+        for symbols in map(plain_word, each.exact.lift_exactly(basis.words)):
+            if not checker.accepts(symbols, each):
+                raise RuntimeError("the reference rejects a word of the basis: a bug")
+            words.append(to_word(code, symbols))
+    return Basis(tuple(words), stopped is None, stopped)

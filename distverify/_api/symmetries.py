@@ -1,0 +1,158 @@
+"""`symmetries` and `equivalent`."""
+
+import threading
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from distverify._algebra import Array, SparseMatrix
+from distverify._base import InputError, Stopped, public
+from distverify._base.control import Control
+from distverify._codes import as_code
+from distverify._groups.light_sets import ask_light_sets, first_budget
+from distverify._groups.spaces import Spaces
+from distverify._groups.word_graph import Permutations, WordGraph
+from distverify._search.options import Options, validate
+
+_TOO_LARGE = "too large"
+
+
+@public
+@dataclass(frozen=True)
+class Group:
+    """Each generator sends position j to its entry j, and keeps the code.
+
+    If `complete`, they generate the whole group, and `order` is its order. If not, `stopped` says
+    why, and the group has at least `order` elements.
+    """
+
+    order: int
+    generators: tuple[tuple[int, ...], ...]
+    complete: bool
+    stopped: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"generators": list(map(list, self.generators))}
+
+
+@public
+@dataclass(frozen=True)
+class Equivalence:
+    """`status` is "equivalent", "different" or "undecided". It is true only if the first.
+
+    `permutation` sends position j of the first code to its entry j, in the second. Otherwise
+    `reason` has the proof that there is none, or says why the search ended.
+    """
+
+    status: str
+    permutation: tuple[int, ...] | None = None
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.status == "equivalent"
+
+    def to_dict(self) -> dict[str, Any]:
+        image = None if self.permutation is None else list(self.permutation)
+        return asdict(self) | {"permutation": image}
+
+
+def _graph(spaces: Spaces, rows: list[SparseMatrix]) -> WordGraph:
+    return WordGraph(rows, spaces.field, spaces.block)
+
+
+def _public(found: Permutations, stopped: str | None) -> Group:
+    generators = tuple(tuple(image.tolist()) for image in found.generators)
+    return Group(found.order, generators, stopped is None, stopped)
+
+
+def symmetries(
+    code: Any,
+    timeout: float | None = None,
+    threads: int | None = None,
+    *,
+    cancel: threading.Event | None = None,
+) -> Group:
+    """The permutations of the positions that keep the code, whatever rows it was given by.
+
+    For a CSS code they keep both row spaces. Proving that there are no more takes a list of all
+    its lightest checks or words, so with heavy checks give a `timeout`.
+
+    >>> import distverify as dv
+    >>> dv.symmetries(dv.families.golay()).order
+    10200960
+    """
+    options = validate(timeout=timeout, threads=threads, cancel=cancel)
+    control, known = options.new_control(), Permutations([], 1, False)
+    spaces = Spaces(as_code(code), control)
+
+    def ask(graphs: list[WordGraph], budget: int) -> tuple[Permutations | None, bool]:
+        found = graphs[0].group(budget, control)
+        if not spaces.go_to(spaces, found.generators):
+            return None, True
+        return found if found.is_whole else None, found.is_whole
+
+    try:
+        # Any rows give a subgroup, which is all that there may be time for.
+        for name in ("given", "light"):
+            graph = _graph(spaces, getattr(spaces, name))
+            known = max(known, graph.group(first_budget(graph), control), key=lambda g: g.order)
+        whole = ask_light_sets([spaces], ask, options, control)
+    except Stopped:
+        return _public(known, options.stop_reason())
+    return _public(whole or known, None if whole else _TOO_LARGE)
+
+
+def equivalent(
+    a: Any,
+    b: Any,
+    timeout: float | None = None,
+    threads: int | None = None,
+    *,
+    cancel: threading.Event | None = None,
+) -> Equivalence:
+    """Whether a permutation of the positions turns one code into the other, of the same class.
+
+    >>> import distverify as dv
+    >>> answer = dv.equivalent(dv.ClassicalCode([[1, 1, 0]]), dv.ClassicalCode([[0, 1, 1]]))
+    >>> answer.status, answer.permutation
+    ('equivalent', (1, 2, 0))
+    """
+    options = validate(timeout=timeout, threads=threads, cancel=cancel)
+    first, second, control = as_code(a), as_code(b), options.new_control()
+    if (first.kind, first._field) != (second.kind, second._field):
+        raise InputError(
+            f"only codes of one class and field can be compared, not {first!r} and {second!r}"
+            + (
+                ", whose polynomials differ"
+                if (first.kind, first.q) == (second.kind, second.q)
+                else ""
+            )
+        )
+    if first.n != second.n:
+        return Equivalence("different", None, f"the lengths are {first.n} and {second.n}")
+    try:
+        return _compare(Spaces(first, control), Spaces(second, control), options, control)
+    except Stopped:
+        return Equivalence("undecided", None, options.stop_reason())
+
+
+def _compare(first: Spaces, second: Spaces, options: Options, control: Control) -> Equivalence:
+    def checked(image: Array | None) -> Equivalence | None:
+        if image is None or not first.go_to(second, [image]):
+            return None
+        return Equivalence("equivalent", tuple(image.tolist()))
+
+    def ask(graphs: list[WordGraph], budget: int) -> tuple[Equivalence | None, bool]:
+        image, is_complete = graphs[0].map_to(graphs[1], budget, control)
+        if image is None and is_complete:
+            reason = "no permutation matches the complete lists of their lightest checks and words"
+            return Equivalence("different", None, reason), True
+        return checked(image), is_complete
+
+    if first.ranks != second.ranks:
+        return Equivalence("different", None, f"the ranks are {first.ranks} and {second.ranks}")
+    for name in ("given", "light"):
+        own, other = (_graph(spaces, getattr(spaces, name)) for spaces in (first, second))
+        if (answer := checked(own.map_to(other, first_budget(own), control)[0])) is not None:
+            return answer
+    answer = ask_light_sets([first, second], ask, options, control)
+    return Equivalence("undecided", None, _TOO_LARGE) if answer is None else answer

@@ -1,0 +1,105 @@
+"""All the light words of a code's spaces and of their duals: sets that every equivalence keeps."""
+
+from collections.abc import Callable, Sequence
+from time import perf_counter
+from typing import TypeVar
+
+from distverify._algebra import SparseMatrix
+from distverify._algebra.linear import null_space
+from distverify._base import Stopped, UnsupportedError, tuning
+from distverify._base.control import Control
+from distverify._groups.spaces import Spaces
+from distverify._groups.word_graph import WordGraph
+from distverify._problem import Problem
+from distverify._search.listing import Listing
+from distverify._search.options import Options
+from distverify._techniques.contract import Goal
+
+Answer = TypeVar("Answer")
+
+
+class _Side:
+    """One space, or its dual, in each of the codes. `words` are all of those up to `weight`."""
+
+    def __init__(self, codes: Sequence[Spaces], index: int, is_dual: bool) -> None:
+        self._codes, self._index, self._is_dual = codes, index, is_dual
+        self._problems: list[Problem] = []
+        self.words = [SparseMatrix.empty(code.n * code.block) for code in codes]
+        self.weight, self.seconds, self.is_spent = 0, 0.0, False
+
+    def _problem(self, code: Spaces, control: Control) -> Problem:
+        checks = code.light[self._index]
+        if not self._is_dual:
+            checks = code.lightened(null_space(checks, code.field, control), control)
+        return Problem(code.field, checks, block=code.block)
+
+    def _next_weight(self) -> int:
+        code = self._codes[0]
+        rank = code.ranks[self._index]
+        dimension = code.n * code.block - rank if self._is_dual else rank
+        return code.n if code.field.q**dimension <= tuning.FEW_WORDS else self.weight + 1
+
+    def _list(
+        self, problem: Problem, goal: Goal, options: Options, control: Control
+    ) -> SparseMatrix:
+        found, entries = [SparseMatrix.empty(problem.checks.columns)], 0
+        for batch in Listing(problem, goal, options, control).batches(control):
+            found.append(SparseMatrix.from_dense(batch))
+            entries += len(found[-1].indices) * (problem.field.q - 1)
+            if entries > tuning.MOST_GRAPH_EDGES:
+                raise UnsupportedError("too many words for a graph")
+        return SparseMatrix.stack(found)
+
+    def advance(self, options: Options, control: Control) -> bool:
+        """Try the next weight, for a few times the time so far; true if it had words."""
+        started, before = perf_counter(), [words.rows for words in self.words]
+        attempt = Control(tuning.FIRST_LISTING + 3 * self.seconds, control)
+        try:
+            for code in self._codes[len(self._problems) :]:
+                self._problems.append(self._problem(code, attempt))
+            goal = Goal(self._next_weight(), listing=True)
+            self.words = [self._list(each, goal, options, attempt) for each in self._problems]
+            self.weight, self.is_spent = goal.weight, goal.weight >= self._codes[0].n
+        except Stopped:
+            control.check()
+        except UnsupportedError:
+            self.is_spent = True
+        self.seconds += perf_counter() - started
+        return before != [words.rows for words in self.words]
+
+
+def first_budget(graph: WordGraph) -> int:
+    return 10 * (tuning.SYMMETRY_STEPS + tuning.SYMMETRY_STEPS_PER_EDGE * graph.edges)
+
+
+def ask_light_sets(
+    codes: Sequence[Spaces],
+    ask: Callable[[list[WordGraph], int], tuple[Answer | None, bool]],
+    options: Options,
+    control: Control,
+) -> Answer | None:
+    """Shows `ask` the graphs of ever more words, with a budget of steps, until it has an answer.
+
+    It also says whether it got to the end within that budget. None if the words run out.
+    """
+    indices = range(len(codes[0].given))
+    sides = [_Side(codes, index, is_dual) for is_dual in (True, False) for index in indices]
+    is_asked, retries, seconds_asking = False, 0, 0.0
+    while True:
+        side = min((s for s in sides if not s.is_spent), key=lambda s: s.seconds, default=None)
+        if not is_asked and (side is None or seconds_asking <= sum(s.seconds for s in sides)):
+            started = perf_counter()
+            graphs = [
+                WordGraph([each.words[at] for each in sides], code.field, code.block)
+                for at, code in enumerate(codes)
+            ]
+            answer, is_asked = ask(graphs, first_budget(graphs[0]) << 2 * retries)
+            if answer is not None:
+                return answer
+            retries += not is_asked
+            is_asked |= retries > tuning.MOST_GRAPH_RETRIES
+            seconds_asking += perf_counter() - started
+        elif side is None:
+            return None
+        elif side.advance(options, control):
+            is_asked, retries = False, 0

@@ -1,0 +1,6 @@
+from distverify._algebra import SparseMatrix
+from distverify._base.control import Control
+
+class ConfinementSearch:
+    def __init__(self, checks: SparseMatrix, size: int, floor: int) -> None: ...
+    def search(self, first: int, stop: int, least: int, control: Control) -> int: ...
