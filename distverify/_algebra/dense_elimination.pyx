@@ -3,7 +3,7 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, uint8_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport calloc, free as release
 from libc.string cimport memcpy, memset
 
 from distverify._base.arena cimport Arena, Rows
@@ -94,7 +94,7 @@ cdef Py_ssize_t _reduce_packed(
         table = <uint64_t*>calloc(256 * words + rows // 4 + 1, 8)
     if table:
         rank = _reduce_by_tables(matrix, rows, words, columns, pivots, control, table)
-        free(table)
+        release(table)
         return rank
     for column in range(columns):
         if rank == rows:

@@ -68,7 +68,7 @@ class LeastBasis:
         logicals = field.matmul(null_space(earlier, field, control).to_dense(), self._logicals)
         sector = whole_sector(replace(problem, logicals=SparseMatrix.from_dense(logicals)), half)
         proof = Proof(self.code, [sector])
-        proof.offer(part := proof.parts[0], sector.exact.lift_exactly(self.words[index]), "isd")
+        proof.offer(part := proof.parts[0], sector.exact.lift_exactly(self.words[index]), "basis")
         floor = int(self._weights(self.words[index - 1 : index]).sum()) if index else None
         run = Run(proof, self.options._replace(target=floor), control, perf_counter())
         try:

@@ -184,9 +184,10 @@ cdef class ChainBeam(Walk):
         centre = self.costliest_defect(self.syndrome(self.depth, state))
         self.work += 50 + 2 * reach
         for place in range(max(centre - reach, 0), min(centre + reach + 1, self.place_count)):
-            if self.places[place].chain == self.places[centre].chain:
-                for entry in range(self.columns_of.starts[place], self.columns_of.starts[place + 1]):
-                    self.consider(state, self.columns_of.indices[entry])
+            if self.places[place].chain != self.places[centre].chain:
+                continue
+            for entry in range(self.columns_of.starts[place], self.columns_of.starts[place + 1]):
+                self.consider(state, self.columns_of.indices[entry])
 
     cdef void descend(self) noexcept nogil:
         cdef int state
