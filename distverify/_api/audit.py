@@ -26,7 +26,7 @@ from distverify._search.results import Progress
 from distverify._search.scheduler import run_level
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
-from distverify._storage.stored_proofs import has_known_plan, restore_proof
+from distverify._storage.stored_proofs import has_known_plan, restore_proof, stored_options
 
 
 @public
@@ -192,11 +192,7 @@ class _Auditor:
         return claims
 
     def _question(self) -> Options:
-        question = member(self.document, "question", dict)
-        try:
-            options = validate(sector=question.get("sector"), k0=question.get("k0"))
-        except InputError as error:
-            raise Flaw(str(error)) from None
+        options = stored_options(self.document)
         if options.sector in ("X", "Z"):
             self.sector = options.sector
             self.trusted.append(

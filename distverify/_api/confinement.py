@@ -53,10 +53,8 @@ def confinement(
     (2, 2, 2, 2)
     """
     options = validate(timeout=timeout, threads=threads, sector=sector, cancel=cancel)
-    heaviest, control = (
-        whole_number("max_weight", max_weight, 1, _MAX_WEIGHT),
-        options.new_control(),
-    )
+    heaviest = whole_number("max_weight", max_weight, 1, _MAX_WEIGHT)
+    control = options.new_control()
     matrices = _checks(as_code(code), options)
     profile: list[int | None] = []
     try:
@@ -83,10 +81,8 @@ def _checks(code: Code, options: Options) -> list[SparseMatrix]:
 
 
 def _least(checks: SparseMatrix, size: int, least: int, threads: int, control: Control) -> int:
-    floor, step = (
-        1 if (checks.transposed.row_weights % 2).any() else 2,
-        checks.columns // _UNITS + 1,
-    )
+    floor = 1 if (checks.transposed.row_weights % 2).any() else 2
+    step = checks.columns // _UNITS + 1
 
     def new_runner() -> Runner:
         search = ConfinementSearch(checks, size, floor)

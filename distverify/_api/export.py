@@ -10,10 +10,9 @@ from distverify._checker.running import checker_source
 from distverify._export.board import board_entry, require_board_code
 from distverify._export.claim import ClaimWriter
 from distverify._reductions.weights.possible import possible_weights
-from distverify._search.options import Options, validate
 from distverify._storage.files import Document, Flaw, explaining_write_errors, member, read_document
 from distverify._storage.stored_codes import rebuild_code
-from distverify._storage.stored_proofs import restore_proof
+from distverify._storage.stored_proofs import restore_proof, stored_options
 
 FORMS = ("claim", "board")
 
@@ -62,13 +61,8 @@ def export(certificate: PathLike, path: PathLike, form: str = "claim") -> None:
             stream.write(content)
 
 
-def _options(document: Document) -> Options:
-    question = member(document, "question", dict)
-    return validate(sector=question.get("sector"), k0=question.get("k0"))
-
-
 def _claim_files(document: Document, folder: str) -> dict[str, bytes]:
-    code, question = rebuild_code(member(document, "code", dict)), _options(document).question
+    code, question = rebuild_code(member(document, "code", dict)), stored_options(document).question
     writer = ClaimWriter(document, code, question, Control())
     name = "d" + (question.sector if question.sector in ("X", "Z") else "")
     statement = f"{writer.lower} <= {name}" + (f" <= {writer.upper}" if writer.upper else "")
@@ -97,7 +91,9 @@ def _prepare_folder(folder: str, files: dict[str, bytes]) -> None:
 def _board(document: Document) -> bytes:
     code = rebuild_code(member(document, "code", dict))
     code, control = require_board_code(code, member(document, "question", dict)), Control()
-    proof = restore_proof(code, member(document, "sectors", list), _options(document), control)
+    proof = restore_proof(
+        code, member(document, "sectors", list), stored_options(document), control
+    )
     for part in proof.parts:
         part.weights = possible_weights(part.sector.problem, control)
     lower = member(document, "lower", int)

@@ -13,11 +13,11 @@ from distverify._algebra import SparseMatrix, symplectic
 from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, QuantumCode
-from distverify._export.hints import Hints, matrix_lines, numbers, row_line
+from distverify._export.hints import Hints, matrix_lines, numbers, row_line, stored_permutation
 from distverify._reductions.pauli_expansion import binary_columns
 from distverify._sectors.quantum import pauli_problem
 from distverify._sectors.sector import Question, Sector, whole_sector
-from distverify._storage.files import Document, Flaw, integers, member
+from distverify._storage.files import Document, Flaw, member
 from distverify._storage.stored_proofs import stored_route, stored_sectors, stored_witness
 
 CLAIM_VERSION = 1
@@ -126,8 +126,8 @@ class ClaimWriter:
         if self.lower is None or member(entry, "empty", bool, True):
             return ["empty"]
         if (twin := member(entry, "twin", dict, True)) is not None:
-            image = np.array(integers(twin, "image", self.code.n, self.code.n), np.intp)
-            if len(set(image.tolist())) < self.code.n or sector is self.sectors[0]:
+            image = stored_permutation(twin, self.code.n)
+            if sector is self.sectors[0]:
                 raise Flaw("a symmetry is false")
             return ["twin " + numbers(image.argsort())]
         search = member(entry, "search", dict, True)

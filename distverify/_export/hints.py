@@ -48,6 +48,13 @@ def matrix_lines(opening: str, matrix: SparseMatrix) -> Iterator[str]:
         yield " ".join([str(stop - start), *words[start:stop]])
 
 
+def stored_permutation(symmetry: Document, n: int) -> Array:
+    image = np.array(integers(symmetry, "image", n, n), np.intp)
+    if len(np.unique(image)) < n:
+        raise Flaw("a symmetry is false")
+    return image
+
+
 def _map_lines(name: str, onto: Array, image: Array) -> Iterator[str]:
     yield f"{name} {onto.max(initial=-1) + 1} {image.max(initial=-1) + 1}"
     yield from (numbers(onto), numbers(image))
@@ -141,10 +148,7 @@ class Hints:
             return [each.image for each in self.summed.source_symmetries(own, self.control)]
         given, n = member(self.stored, "symmetries", list, True), self.problem.n
         if given and self.stored.get("method") == "ic" and self.stored.get("backend") == "fast":
-            images = [np.array(integers(each, "image", n, n), np.intp) for each in given]
-            if any(len(np.unique(image)) < n for image in images):
-                raise Flaw("a symmetry is false")
-            return images
+            return [stored_permutation(each, n) for each in given]
         is_small = self.weight < tuning.DEEP_START
         return [] if is_small else [s.image for s in find_symmetries(self.problem, self.control)]
 

@@ -15,7 +15,7 @@ from distverify._reductions.registry import REDUCTIONS, reduce
 from distverify._reductions.weights.possible import Weights
 from distverify._reference.symmetry import maps_words
 from distverify._search.candidates import Candidate
-from distverify._search.options import BACKENDS, Options
+from distverify._search.options import BACKENDS, Options, validate
 from distverify._search.proof import LevelRecord, Proof, SectorProof
 from distverify._sectors.find import check_question, find_sectors
 from distverify._sectors.models import Groups, model_sectors
@@ -71,6 +71,15 @@ def dump_sectors(proof: Proof, with_pending: bool) -> list[Document]:
             | ({"pending": _dump_search(part.pending)} if with_pending else {})
         )
     return sectors
+
+
+def stored_options(document: Document) -> Options:
+    """Those that make a certificate's question."""
+    question = member(document, "question", dict)
+    try:
+        return validate(sector=question.get("sector"), k0=question.get("k0"))
+    except InputError as error:
+        raise Flaw(str(error)) from None
 
 
 def restore_proof(code: Code, stored: list[Any], options: Options, control: Control) -> Proof:
