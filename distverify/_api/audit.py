@@ -5,7 +5,6 @@ import random
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
-from time import perf_counter
 from typing import Any
 
 from distverify._base import (
@@ -20,13 +19,16 @@ from distverify._base import (
 from distverify._codes import Code, as_code
 from distverify._reductions.weights.possible import possible_weights
 from distverify._search.candidates import Candidate
+from distverify._search.meter import Meter
 from distverify._search.options import Options, validate
 from distverify._search.proof import LevelRecord, Proof, SectorProof
-from distverify._search.results import Progress
+from distverify._search.results import Progress, describe_bounds
 from distverify._search.scheduler import run_level
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
 from distverify._storage.stored_proofs import has_known_plan, restore_proof, stored_options
+
+OUT_OF_TIME = "the time ran out"
 
 
 @public
@@ -55,6 +57,16 @@ class Audit:
             return "confirmed" if self.replayed == self.units else "sampled"
         return "unchecked" if self.units else "rejected"
 
+    @property
+    def _claim(self) -> str:
+        name = f"d{self.sector or ''}"
+        if self.lower is None:
+            return f"no {self.sector + ' ' if self.sector else ''}word exists"
+        # Both bounds stand even where they meet, as each is checked in its own way.
+        if self.upper is not None:
+            return f"{self.lower} <= {name} <= {self.upper}"
+        return describe_bounds(self.lower, None, name)
+
     def __bool__(self) -> bool:
         return self.valid
 
@@ -81,7 +93,8 @@ def check(
     certificate is not found valid. A search that another release planned is replayed in full.
 
     With `independent`, a separate checker in C does the whole argument again, and no kernel is
-    trusted. It calls `progress` now and then. A check that runs out of `timeout` is "unchecked".
+    trusted. Both ways call `progress` now and then, with the bracket that is claimed. A check that
+    runs out of `timeout` is "unchecked".
 
     >>> import distverify as dv
     >>> path = getfixture("tmp_path") / "steane.json"
@@ -102,7 +115,7 @@ def check(
     except Flaw as flaw:
         return Audit(False, None, None, tuple(auditor.checked), (), str(flaw))
     except (Stopped, _Uncheckable) as error:
-        reason = "the time ran out" if isinstance(error, Stopped) else str(error)
+        reason = OUT_OF_TIME if isinstance(error, Stopped) else str(error)
         return Audit(False, None, None, tuple(auditor.checked), (), reason, auditor.sector, 0, 1)
     audit = Audit(
         True, lower, upper, tuple(auditor.checked), tuple(auditor.trusted), None, auditor.sector,
@@ -123,7 +136,7 @@ class _Auditor:
         self, document: Document, sample: float, options: Options, chance: random.Random
     ) -> None:
         self.document, self.sample, self.options, self.chance = document, sample, options, chance
-        self.control = options.new_control()
+        self.control, self.meter = options.new_control(), Meter(options.progress)
         self.checked: list[str] = []
         self.trusted: list[str] = []
         self.sector: str | None = None
@@ -148,22 +161,20 @@ class _Auditor:
         from distverify._checker.running import Status, run_checker
         from distverify._export.claim import ClaimWriter
 
-        code, options, started = self._code(expected), self.options, perf_counter()
+        code, options = self._code(expected), self.options
         try:
             writer = ClaimWriter(self.document, code, self._question().question, self.control)
             claim = writer.text()
         except UnsupportedError as error:
             raise _Uncheckable(str(error)) from None
-        search, search_began = 0, started
+        self.meter.bounds, search = (writer.lower or 1, writer.upper), -1
 
         def report(searches_done: int, fraction: float) -> None:
-            nonlocal search, search_began
-            now = perf_counter()
-            search, search_began = searches_done, search_began if searches_done == search else now
-            if options.progress is not None and writer.lower is not None:
-                left = (now - search_began) * (1 / fraction - 1) if fraction > 1e-3 else None
-                step = "checker", writer.lower - 1, fraction, left
-                options.progress(Progress(writer.lower, writer.upper, now - started, *step))
+            nonlocal search
+            if searches_done != search:
+                search = searches_done
+                self._begin(f"search {search + 1}", "checker", (writer.lower or code.n + 1) - 1)
+            self.meter.advance(fraction)
 
         status, message = run_checker(claim, options.thread_count(), self.control, report)
         if status != Status.CONFIRMED:
@@ -183,6 +194,7 @@ class _Auditor:
             # Whatever the certificate says of them.
             part.weights = possible_weights(part.sector.problem, self.control)
         claims = self._claims(proof)
+        self.meter.bounds = claims[0] or 1, claims[1]
         for part in proof.parts:
             self._audit_sector(part)
         if any(part.finished for part in proof.parts):
@@ -190,6 +202,10 @@ class _Auditor:
                 "the search kernels and their pruning rules, as replays use them too"
             )
         return claims
+
+    def _begin(self, part: str, method: str, weight: int) -> None:
+        claim = describe_bounds(*self.meter.bounds, f"d{self.sector or ''}")
+        self.meter.begin(f"checking {claim}{part and ', '}{part}", method, weight)
 
     def _question(self) -> Options:
         options = stored_options(self.document)
@@ -251,8 +267,14 @@ class _Auditor:
         # Without counts to compare, a sample would say next to nothing.
         if self.sample < level.units and (is_comparable or not self.sample):
             units = sorted(self.chance.sample(units, int(self.sample)))
+        # The stored steps say how long each unit takes.
+        sizes = {unit: 1 + max(search.work[unit], 0) if is_comparable else 1 for unit in units}
+        done, total = 0, sum(sizes.values())
+        self._begin(prefix.rstrip(": "), search.method, search.weight)
         with closing(run_level(level, units, self.options.thread_count(), self.control)) as reports:
             for unit, outcome in filter(None, reports):
+                done += sizes[unit]
+                self.meter.advance(done / total)
                 if outcome.words:
                     raise Flaw(f"{prefix}unit {unit} of {what} finds a word")
                 if is_comparable and outcome.work != search.work[unit]:

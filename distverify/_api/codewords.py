@@ -4,7 +4,7 @@ import math
 import threading
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, count, islice
 from typing import Any, overload
 
@@ -15,7 +15,9 @@ from distverify._base.control import Control
 from distverify._codes import Code, as_code
 from distverify._reductions.contract import Reduction
 from distverify._search.listing import Listing
+from distverify._search.meter import Meter
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
+from distverify._search.results import Progress
 from distverify._sectors.find import check_question, listing_routes
 from distverify._sectors.words import WordBatch
 from distverify._techniques.contract import DEFAULT_MEMORY, Goal
@@ -26,7 +28,7 @@ Batch = WordBatch | tuple[Word]
 
 
 class _Search:
-    """Every pass gives the same batches. Only the first has the time limit."""
+    """Every pass gives the same batches. Only the first has the time limit, and reports."""
 
     def __init__(self, code: Code, goal: Goal, options: Options) -> None:
         self.code, self.goal, self.options = code, goal, options
@@ -40,17 +42,19 @@ class _Search:
         control = self.options.new_control()
         try:
             self._routes = listing_routes(self.code, self.options.question, control)
-            yield from self.batches(control)
+            yield from self.batches(control, Meter(self.options.progress))
         except Stopped:
             raise self.options.incomplete_list() from None
 
-    def batches(self, control: Control) -> Iterator[WordBatch]:
+    def batches(self, control: Control, meter: Meter) -> Iterator[WordBatch]:
         for index, route in enumerate(self._routes):
             if route.problem.logicals is not None and not len(route.problem.logicals.indices):
                 continue
+            part = f" of sector {index + 1} of {len(self._routes)}" * (len(self._routes) > 1)
+            meter.begin(f"listing the words{part}")
             if index not in self._listings:
                 self._listings[index] = Listing(route.problem, self.goal, self.options, control)
-            for words in filter(len, self._listings[index].batches(control)):
+            for words in filter(len, self._listings[index].batches(control, meter)):
                 yield WordBatch(self.code, route.lift_exactly(words))
                 control.take_over()  # the next words may be asked for on another thread
 
@@ -102,7 +106,7 @@ class WordList(Sequence[Word]):
         for index in count():
             if len(self._kept) <= index < self._drawn:
                 assert self._search is not None
-                again = again or islice(self._search.batches(Control()), index, None)
+                again = again or islice(self._search.batches(Control(), Meter()), index, None)
                 yield next(again)
                 continue
             again = None
@@ -169,6 +173,7 @@ def codewords(
     sector: str | None = None,
     memory: int | str = DEFAULT_MEMORY,
     failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
+    progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> WordList:
     """Every codeword, or non-trivial logical operator, up to a weight and to scalar multiples.
@@ -182,7 +187,7 @@ def codewords(
     """
     options = validate(
         method=method, timeout=timeout, threads=threads, seed=seed, backend=backend, sector=sector,
-        memory=memory, failure_probability=failure_probability, cancel=cancel,
+        memory=memory, failure_probability=failure_probability, progress=progress, cancel=cancel,
     )  # fmt: skip
     goal = Goal(whole_number("max_weight", max_weight, 0), True, bool(irreducible))
     code = as_code(code)

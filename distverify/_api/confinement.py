@@ -1,6 +1,7 @@
 """`confinement`."""
 
 import threading
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -9,14 +10,16 @@ from distverify._algebra import SparseMatrix
 from distverify._base import InputError, Stopped, public, whole_number
 from distverify._base.control import Control
 from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, as_code
+from distverify._search.meter import Meter
 from distverify._search.options import Options, validate
+from distverify._search.results import Progress, unless_interrupted
 from distverify._search.scheduler import run_units
 from distverify._sectors.find import check_question
 from distverify._techniques.clusters.confinement import ConfinementSearch
 from distverify._techniques.contract import Outcome, Runner
 
 _MAX_WEIGHT = 1000  # the search recurses once for each column
-_UNITS = 64
+_UNITS = 512
 
 
 @public
@@ -31,6 +34,11 @@ class Confinement:
     complete: bool
     stopped: str | None = None
 
+    @property
+    def _summary(self) -> str:
+        profile = ",".join("-" if least is None else str(least) for least in self.profile)
+        return profile + ("" if self.complete else f"  [INCOMPLETE: {self.stopped}]")
+
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"profile": list(self.profile)}
 
@@ -42,30 +50,38 @@ def confinement(
     threads: int | None = None,
     *,
     sector: str | None = None,
+    progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Confinement:
     """How few checks a connected error of each weight can trip, as dist-m4ri defines it.
 
     For a CSS code it is the lesser of the profiles of X and Z errors, unless `sector` names one.
+    Ctrl-C raises `Interrupted` with the profile so far.
 
     >>> import distverify as dv
     >>> dv.confinement(dv.families.toric(6), 4).profile
     (2, 2, 2, 2)
     """
-    options = validate(timeout=timeout, threads=threads, sector=sector, cancel=cancel)
+    options = validate(
+        timeout=timeout, threads=threads, sector=sector, progress=progress, cancel=cancel
+    )
     heaviest = whole_number("max_weight", max_weight, 1, _MAX_WEIGHT)
-    control = options.new_control()
+    control, meter, stopped = options.new_control(), Meter(options.progress), None
     matrices = _checks(as_code(code), options)
     profile: list[int | None] = []
     try:
         for size in range(1, heaviest + 1):
             least = none = 1 + max(checks.rows for checks in matrices)
-            for checks in matrices if None not in profile else ():
-                least = _least(checks, size, least, options.thread_count(), control)
+            for index, checks in enumerate(matrices if None not in profile else ()):
+                kind = f"{'XZ'[index]} " * (len(matrices) > 1)
+                meter.begin(f"growing {kind}clusters of weight {size}, of {heaviest} at most")
+                least = _least(checks, size, least, options.thread_count(), control, meter)
             profile.append(None if least == none else least)
     except Stopped:
-        return Confinement(tuple(profile), False, options.stop_reason())
-    return Confinement(tuple(profile), True)
+        stopped = options.stop_reason()
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    return unless_interrupted(Confinement(tuple(profile), stopped is None, stopped), stopped)
 
 
 def _checks(code: Code, options: Options) -> list[SparseMatrix]:
@@ -80,7 +96,9 @@ def _checks(code: Code, options: Options) -> list[SparseMatrix]:
     )
 
 
-def _least(checks: SparseMatrix, size: int, least: int, threads: int, control: Control) -> int:
+def _least(
+    checks: SparseMatrix, size: int, least: int, threads: int, control: Control, meter: Meter
+) -> int:
     floor = 1 if (checks.transposed.row_weights % 2).any() else 2
     step = checks.columns // _UNITS + 1
 
@@ -93,11 +111,12 @@ def _least(checks: SparseMatrix, size: int, least: int, threads: int, control: C
 
         return run
 
-    with closing(
-        run_units(new_runner, range(0, checks.columns, step), threads, control)
-    ) as reports:
-        for report in reports:
-            least = least if report is None else min(least, report.outcome.work)
+    # Early columns start more clusters. Spread among the rest, they give a steady pace.
+    units = sorted(range(0, checks.columns, step), key=lambda first: f"{first // step:016b}"[::-1])
+    with closing(run_units(new_runner, units, threads, control)) as reports:
+        for done, report in enumerate(filter(None, reports), 1):
+            least = min(least, report.outcome.work)
+            meter.advance(done / len(units))
             if least <= floor:
                 break
     return least

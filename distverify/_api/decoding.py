@@ -1,7 +1,7 @@
 """`decode` and `Decoder`."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,7 +16,9 @@ from distverify._codes.matrices import as_vector
 from distverify._codes.paulis import parse_paulis
 from distverify._problem.plain import plain_word
 from distverify._search.listing import choose_technique, list_words
+from distverify._search.meter import Meter
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
+from distverify._search.results import Progress
 from distverify._sectors.find import listing_routes
 from distverify._sectors.words import to_word
 from distverify._techniques.clusters import CLUSTERS
@@ -99,6 +101,7 @@ class Decoder:
         *,
         received: Any = None,
         timeout: float | None = None,
+        progress: Callable[[Progress], object] | None = None,
         cancel: threading.Event | None = None,
     ) -> list[Word]:
         """Every error within the weight, lightest first. Raises TimeoutError rather than miss one.
@@ -106,10 +109,11 @@ class Decoder:
         `received` is a word, or for a quantum code a Pauli string or [X|Z] vector, whose syndrome
         is to be taken.
         """
-        limits = validate(timeout=timeout, cancel=cancel)
+        limits = validate(timeout=timeout, progress=progress, cancel=cancel)
         control, wanted = limits.new_control(), self._syndrome(syndrome, received)
         try:
-            words = [self._to_word(error) for error in self._errors(wanted, control)]
+            meter = None if progress is None else Meter(progress)
+            words = [self._to_word(error) for error in self._errors(wanted, control, meter)]
         except Stopped:
             raise limits.incomplete_list() from None
         return sorted(words, key=lambda word: (word.weight, word.support, word.values))
@@ -125,10 +129,13 @@ class Decoder:
         word = as_vector(received, field, "received", checks.columns)
         return checks.apply(word.reshape(self._problem.block, -1).T.ravel(), field)
 
-    def _errors(self, syndrome: Array, control: Control) -> Iterable[Array]:
-        if self._factory is None:
+    def _errors(self, syndrome: Array, control: Control, meter: Meter | None) -> Iterable[Array]:
+        if meter is not None:
+            meter.begin("listing the errors")
+        # A tree without a plan has no units to count.
+        if self._factory is None or meter is not None:
             problem = replace(self._problem, syndrome=syndrome)
-            return list_words(problem, self._goal, self._options, control)
+            return list_words(problem, self._goal, self._options, control, meter)
         try:
             tree = self._idle_trees.pop()
         except IndexError:
@@ -166,6 +173,7 @@ def decode(
     sector: str | None = None,
     memory: int | str = DEFAULT_MEMORY,
     failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
+    progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> list[Word]:
     """Every error within `max_weight` that has this syndrome, or that of the `received` word.
@@ -182,4 +190,6 @@ def decode(
         code, whole_number("max_weight", max_weight, 0), method, threads, seed, backend,
         sector=sector, memory=memory, failure_probability=failure_probability,
     )  # fmt: skip
-    return decoder.decode(syndrome, received=received, timeout=timeout, cancel=cancel)
+    return decoder.decode(
+        syndrome, received=received, timeout=timeout, progress=progress, cancel=cancel
+    )

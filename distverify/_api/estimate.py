@@ -1,6 +1,7 @@
 """`estimate`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from time import perf_counter
 from typing import Any
@@ -9,8 +10,10 @@ from distverify._base import InputError, Stopped, public, whole_number
 from distverify._codes import ClassicalCode, Code, as_code
 from distverify._reductions.weights.possible import possible_weights
 from distverify._search.hunting import Hunt
+from distverify._search.meter import Meter
 from distverify._search.options import validate
 from distverify._search.proof import Proof
+from distverify._search.results import Progress
 from distverify._search.run import Run
 from distverify._search.twins import TwinFinder
 from distverify._sectors.find import changes_made, find_sectors, why_nothing_exists
@@ -62,6 +65,7 @@ def estimate(
     sector: str | None = None,
     k0: str = "none",
     memory: int | str = DEFAULT_MEMORY,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Estimate:
     """The time that a proof up to each weight would take on this machine, by sampling its search.
 
@@ -73,7 +77,7 @@ def estimate(
     """
     options = validate(
         method=method, timeout=timeout, threads=threads, seed=seed, sector=sector, k0=k0,
-        memory=memory,
+        memory=memory, progress=progress,
     )  # fmt: skip
     if not options.is_exhaustive:
         raise InputError(f"method {options.method!r} proves no lower bound, so it has no cost")
@@ -81,6 +85,7 @@ def estimate(
     code, control, started = as_code(code), options.new_control(), perf_counter()
     costs: list[Cost] = []
     proof, notes, is_settled = None, [changes_made(code)], False
+    meter = Meter(options.progress)
     try:
         proof = Proof(code, find_sectors(code, options.question, control))
         for part in proof.parts:
@@ -89,10 +94,11 @@ def estimate(
         if proof.lower == math.inf:
             return Estimate((), None, options.thread_count(), why_nothing_exists(code))
         run = Run(proof, options, control, started)
+        meter.begin("looking for a witness")
         twins = TwinFinder(run)
         twins.look(math.inf)
         is_settled = _find_witness(run)
-        _add_costs(costs, run, twins, heaviest)
+        _add_costs(costs, run, twins, heaviest, meter)
     except Stopped:
         notes.append("the time ran out; a longer timeout reaches higher weights")
     upper = proof.bracket().upper if proof else None
@@ -142,7 +148,9 @@ def _doubt(code: Code, upper: int | None, is_settled: bool) -> str | None:
     return None if is_settled else f"only one of two short searches reached {upper}"
 
 
-def _add_costs(costs: list[Cost], run: Run, twins: TwinFinder, heaviest: float) -> None:
+def _add_costs(
+    costs: list[Cost], run: Run, twins: TwinFinder, heaviest: float, meter: Meter
+) -> None:
     proof, control = run.proof, run.control
     parts = run.open_parts()
     set_up = perf_counter() - run.started - proof.seconds_hunting
@@ -152,6 +160,7 @@ def _add_costs(costs: list[Cost], run: Run, twins: TwinFinder, heaviest: float) 
         weight = min(part.weights.above(proved[part]) for part in parts)
         if weight > min(heaviest, max(map(run.limit, parts)) - 1, proof.code.n):
             return
+        meter.begin(f"sampling the search of weight {weight}")
         for part in parts:
             if part.weights.above(proved[part]) == weight <= part.sector.problem.n:
                 choice = run.planners[part].cheapest(weight, control)

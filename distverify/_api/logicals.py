@@ -1,6 +1,7 @@
 """`logicals`."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,9 @@ from distverify._base.control import Control
 from distverify._codes import ErrorModel, as_code
 from distverify._problem.plain import plain_word
 from distverify._search.least_basis import LeastBasis
+from distverify._search.meter import Meter
 from distverify._search.options import validate
+from distverify._search.results import Progress, unless_interrupted
 from distverify._sectors.find import find_sectors
 from distverify._sectors.witnesses import WitnessChecker
 from distverify._sectors.words import to_word
@@ -32,6 +35,11 @@ class Basis:
     def weights(self) -> tuple[int, ...]:
         return tuple(word.weight for word in self.words)
 
+    @property
+    def _summary(self) -> str:
+        verdict = "proved least" if self.proved else f"NOT PROVED least: {self.stopped}"
+        return f"{len(self.words)} words of total weight {sum(self.weights)}  [{verdict}]"
+
     def to_dict(self) -> dict[str, Any]:
         words = [word.to_dict() for word in self.words]
         fields = {"weights": list(self.weights), "words": words}
@@ -45,34 +53,40 @@ def logicals(
     seed: int = 0,
     *,
     sector: str | None = None,
+    progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Basis:
     """A basis of the logical operators, or of a classical code's words, of least total weight.
 
     The operators are not paired: an X one may anticommute with several Z ones. A first basis is
-    made whatever the `timeout`.
+    made whatever the `timeout`. After that, Ctrl-C raises `Interrupted` with the basis so far.
 
     >>> import distverify as dv
     >>> dv.logicals(dv.families.named("surface:3,5")).weights
     (3, 5)
     """
-    options = validate(timeout=timeout, threads=threads, seed=seed, sector=sector, cancel=cancel)
+    options = validate(
+        timeout=timeout, threads=threads, seed=seed, sector=sector, progress=progress, cancel=cancel
+    )
     code, control = as_code(code), options.new_control()
     if isinstance(code, ErrorModel):
         raise InputError("logicals is for codes; an error model has observables in their place")
+    (meter := Meter(options.progress)).begin("making a first basis")
     sectors = find_sectors(code, options.question, Control())
     bases = [LeastBasis(code, each, options._replace(sector=None)) for each in sectors]
     stopped = None
     try:
         for proves in (False, True):
             for basis in bases:
-                basis.improve(proves, control)
+                basis.improve(proves, control, meter)
     except Stopped:
         stopped = options.stop_reason()
+    except KeyboardInterrupt:
+        stopped = "interrupted"
     checker, words = WitnessChecker(code), []
     for each, basis in zip(sectors, bases, strict=True):
         for symbols in map(plain_word, each.exact.lift_exactly(basis.words)):
             if not checker.accepts(symbols, each):
                 raise RuntimeError("the reference rejects a word of the basis: a bug")
             words.append(to_word(code, symbols))
-    return Basis(tuple(words), stopped is None, stopped)
+    return unless_interrupted(Basis(tuple(words), stopped is None, stopped), stopped)

@@ -1,6 +1,7 @@
 """`symmetries` and `equivalent`."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,7 +12,9 @@ from distverify._codes import as_code
 from distverify._groups.light_sets import ask_light_sets, first_budget
 from distverify._groups.spaces import Spaces
 from distverify._groups.word_graph import Permutations, WordGraph
+from distverify._search.meter import Meter
 from distverify._search.options import Options, validate
+from distverify._search.results import Interrupted, Progress, unless_interrupted
 
 _TOO_LARGE = "too large"
 
@@ -29,6 +32,11 @@ class Group:
     generators: tuple[tuple[int, ...], ...]
     complete: bool
     stopped: str | None = None
+
+    def _summary(self, order: str) -> str:
+        if self.complete:
+            return f"order {order}  [proved]"
+        return f"order at least {order}  [INCOMPLETE: {self.stopped}]"
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"generators": list(map(list, self.generators))}
@@ -61,7 +69,7 @@ def _graph(spaces: Spaces, rows: list[SparseMatrix]) -> WordGraph:
 
 def _public(found: Permutations, stopped: str | None) -> Group:
     generators = tuple(tuple(image.tolist()) for image in found.generators)
-    return Group(found.order, generators, stopped is None, stopped)
+    return unless_interrupted(Group(found.order, generators, stopped is None, stopped), stopped)
 
 
 def symmetries(
@@ -69,20 +77,22 @@ def symmetries(
     timeout: float | None = None,
     threads: int | None = None,
     *,
+    progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Group:
     """The permutations of the positions that keep the code, whatever rows it was given by.
 
     For a CSS code they keep both row spaces. Proving that there are no more takes a list of all
-    its lightest checks or words, so with heavy checks give a `timeout`.
+    its lightest checks or words, so with heavy checks give a `timeout`. Ctrl-C raises
+    `Interrupted` with the subgroup so far.
 
     >>> import distverify as dv
     >>> dv.symmetries(dv.families.golay()).order
     10200960
     """
-    options = validate(timeout=timeout, threads=threads, cancel=cancel)
+    options = validate(timeout=timeout, threads=threads, progress=progress, cancel=cancel)
     control, known = options.new_control(), Permutations([], 1, False)
-    spaces = Spaces(as_code(code), control)
+    spaces, meter = Spaces(as_code(code), control), Meter(options.progress)
 
     def ask(graphs: list[WordGraph], budget: int) -> tuple[Permutations | None, bool]:
         found = graphs[0].group(budget, control)
@@ -93,11 +103,14 @@ def symmetries(
     try:
         # Any rows give a subgroup, which is all that there may be time for.
         for name in ("given", "light"):
+            meter.begin(f"finding the symmetries of the {name} rows")
             graph = _graph(spaces, getattr(spaces, name))
             known = max(known, graph.group(first_budget(graph), control), key=lambda g: g.order)
-        whole = ask_light_sets([spaces], ask, options, control)
+        whole = ask_light_sets([spaces], ask, options, control, meter)
     except Stopped:
         return _public(known, options.stop_reason())
+    except KeyboardInterrupt:
+        return _public(known, "interrupted")
     return _public(whole or known, None if whole else _TOO_LARGE)
 
 
@@ -107,6 +120,7 @@ def equivalent(
     timeout: float | None = None,
     threads: int | None = None,
     *,
+    progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Equivalence:
     """Whether a permutation of the positions turns one code into the other, of the same class.
@@ -116,7 +130,7 @@ def equivalent(
     >>> answer.status, answer.permutation
     ('equivalent', (1, 2, 0))
     """
-    options = validate(timeout=timeout, threads=threads, cancel=cancel)
+    options = validate(timeout=timeout, threads=threads, progress=progress, cancel=cancel)
     first, second, control = as_code(a), as_code(b), options.new_control()
     if (first.kind, first._field) != (second.kind, second._field):
         raise InputError(
@@ -133,6 +147,8 @@ def equivalent(
         return _compare(Spaces(first, control), Spaces(second, control), options, control)
     except Stopped:
         return Equivalence("undecided", None, options.stop_reason())
+    except KeyboardInterrupt:
+        raise Interrupted(Equivalence("undecided", None, "interrupted")) from None
 
 
 def _compare(first: Spaces, second: Spaces, options: Options, control: Control) -> Equivalence:
@@ -148,11 +164,13 @@ def _compare(first: Spaces, second: Spaces, options: Options, control: Control) 
             return Equivalence("different", None, reason), True
         return checked(image), is_complete
 
+    (meter := Meter(options.progress)).begin("comparing the ranks")
     if first.ranks != second.ranks:
         return Equivalence("different", None, f"the ranks are {first.ranks} and {second.ranks}")
     for name in ("given", "light"):
+        meter.begin(f"matching the {name} rows")
         own, other = (_graph(spaces, getattr(spaces, name)) for spaces in (first, second))
         if (answer := checked(own.map_to(other, first_budget(own), control)[0])) is not None:
             return answer
-    answer = ask_light_sets([first, second], ask, options, control)
+    answer = ask_light_sets([first, second], ask, options, control, meter)
     return Equivalence("undecided", None, _TOO_LARGE) if answer is None else answer

@@ -4,27 +4,33 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import nullcontext
+from time import perf_counter
 from typing import Any
 
 import click
 
 from distverify._api.batch import Labelled, open_output, stream_rows
-from distverify._base import InputError, printable
+from distverify._base import InputError
 from distverify._base.paths import check_distinct
-from distverify._cli.display import describe_progress, live_line
+from distverify._cli.display import ProgressBar
 from distverify._cli.flags import flags, take_input_options
+from distverify._cli.gauges import Gauge
 from distverify._cli.inputs import input_files, input_options, read_all, read_input
+from distverify._cli.output import note, rough_duration
 from distverify._search.options import validate
 from distverify._storage.batch_files import first_line, format_row
 from distverify._storage.files import has_content
+
+_INPUTS_FOR_A_PACE = 3
 
 
 @click.command()
 @click.argument("inputs", nargs=-1, required=True)
 @click.option("--at-least", type=int, metavar="D", help="Only decide whether d >= D.")
 @click.option("--output", "-o", metavar="FILE", help="Append rows here, and resume from it.")
-@click.option("--csv", is_flag=True, help="Write CSV. Default: JSON Lines, unless FILE is .csv.")
-@click.option("--pairs", is_flag=True, help="INPUTS are Hx and Hz files, in pairs.")
+@click.option("--csv", is_flag=True, help="Write CSV, as for a .csv FILE, and not JSON Lines.")
+@click.option("--pairs", is_flag=True, help="Take INPUTS as Hx and Hz files, in pairs.")
 @flags("timeout", "method", "threads", "seed", "sector", "k0", "memory")
 @input_options
 def batch(
@@ -47,27 +53,43 @@ def batch(
     else:
         groups = [(name,) for given in inputs for name in _files_in(given, output)]
     statuses: Counter[str] = Counter()
-    heading = ""
+    bar, stored_seconds = ProgressBar(options.timeout, options.sector), 0.0
 
     def codes() -> Iterator[Labelled]:
-        nonlocal heading
-        for index, group in enumerate(groups, 1):
+        started = perf_counter()
+        for done, group in enumerate(groups):
+            # Rows that were resumed took their time in an earlier run.
+            bar.overall = _overall(done, len(groups), max(perf_counter() - started, stored_seconds))
+            bar.restart(f"reading {' and '.join(group)}")
             for label, code in _read(group, reading):
-                heading = f"{index}/{len(groups)} {printable(label)}"
-                if show is not None:
-                    show(heading)
+                bar.restart("preparing", heading=label)
                 yield label, code
 
     if file is None:
-        sys.stdout.write(first_line(format))
-    # Rows on the terminal are their own sign of progress.
-    with live_line(is_wanted=file is not None or not sys.stdout.isatty()) as show:
-        progress = (lambda now: show(f"{heading} | {describe_progress(now)}")) if show else None
-        for row in stream_rows(codes(), options._replace(progress=progress), file):
+        print(first_line(format), end="", flush=True)
+    with bar:
+        watched = options._replace(progress=bar if sys.stderr.isatty() else None)
+        for row in stream_rows(codes(), watched, file):
             statuses[row["status"]] += 1
+            stored_seconds += row["seconds"] if isinstance(row["seconds"], float) else 0
             if file is None:
-                print(format_row(row, format), end="", flush=True)
-    print(printable(", ".join(f"{n} {status}" for status, n in statuses.items())), file=sys.stderr)
+                with bar.hidden() if sys.stdout.isatty() else nullcontext():
+                    print(format_row(row, format), end="", flush=True)
+    counts = ", ".join(f"{n} {status}" for status, n in statuses.items())
+    note(counts + (_how_to_go_on(output) if statuses["undecided"] and options.timeout else ""))
+
+
+def _overall(done: int, total: int, seconds: float) -> Gauge | None:
+    caption = f"{done} of {total} inputs"
+    if done >= _INPUTS_FOR_A_PACE:
+        caption += f" | {rough_duration(seconds / done * (total - done))} left at this pace"
+    return Gauge(done / total, caption) if total > 1 else None
+
+
+def _how_to_go_on(output: str | None) -> str:
+    if output is None:
+        return "; with --output FILE, a run with a longer --timeout repeats only the undecided"
+    return "; run it again with a longer --timeout to repeat only the undecided"
 
 
 def _files_in(name: str, output: str | None) -> list[str]:

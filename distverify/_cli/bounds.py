@@ -12,14 +12,15 @@ import click
 from distverify._api import distance as api
 from distverify._base import InputError, printable
 from distverify._base.paths import check_distinct, check_no_stored_work, check_writable, is_stream
-from distverify._cli.display import describe_progress, live_line
+from distverify._cli.advice import after_a_search
+from distverify._cli.display import ProgressBar
 from distverify._cli.flags import code_arguments, flags, json_flag, take_code
 from distverify._cli.inputs import Command, input_files
-from distverify._cli.output import describe, duration, print_json, warn
+from distverify._cli.output import describe, duration, note, print_json, warn
 from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes import ClassicalCode, Code, ErrorModel, SubsystemCode
 from distverify._io.words import describe_word, save_words
-from distverify._search.results import Interrupted, Progress, Result, Verdict
+from distverify._search.results import Interrupted, Progress, Result, Verdict, describe_bounds
 from distverify._sectors.find import changes_made
 
 
@@ -54,7 +55,7 @@ def distance(**arguments: Any) -> int:
 
 
 @click.command()
-@click.option("--at-least", type=int, metavar="D", required=True, help="The claim, d >= D.")
+@click.option("--at-least", type=int, metavar="D", required=True, help="Decide the claim d >= D.")
 @_search_flags
 def verify(**arguments: Any) -> int:
     """Prove or refute that the distance of INPUT is at least D."""
@@ -81,18 +82,18 @@ def _connection(address: str | None) -> Iterator[Any]:
 class _Watcher:
     """Shows the progress, and says when a cluster has nobody to do the work."""
 
-    def __init__(self, client: Any, show: Callable[[str], None] | None) -> None:
-        self.client, self.show = client, show
+    def __init__(self, client: Any, bar: ProgressBar) -> None:
+        self.client, self.bar = client, bar
         self.had_workers, self.next_look = True, 0.0
 
     def __call__(self, progress: Progress) -> None:
         if self.client is not None and progress.seconds >= self.next_look:
             has_workers, self.next_look = bool(self.client.nthreads()), progress.seconds + 2
             if self.had_workers and not has_workers:
-                warn("the scheduler has no workers; long steps will wait for one to join")
+                with self.bar.hidden():
+                    warn("the scheduler has no workers; long steps will wait for one to join")
             self.had_workers = has_workers
-        if self.show is not None:
-            self.show(describe_progress(progress))
+        self.bar(progress)
 
 
 def _check_outputs(arguments: dict[str, Any], witness_path: str | None) -> None:
@@ -119,10 +120,10 @@ def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
         code.explain([])
     if (arguments["timeout"] or 0) > 0:
         arguments["timeout"] = max(arguments["timeout"] - (perf_counter() - started), 0)
-    with _connection(address) as client, live_line() as show:
-        progress = _Watcher(client, show) if client or show else None
+    bar = ProgressBar(arguments["timeout"], arguments["sector"])
+    with _connection(address) as client, bar:
         try:
-            result = function(code, progress=progress, client=client, **arguments)
+            result = function(code, progress=_Watcher(client, bar), client=client, **arguments)
         except Interrupted as interruption:
             result = interruption.result
     try:
@@ -131,10 +132,23 @@ def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
         # Even if nobody reads the output.
         if witness_path is not None and result.witness is not None:
             save_words(result.witness, witness_path, words_as, n=code.n)
+    if _is_cut_short(result, arguments):
+        advice = after_a_search(result, bar.last, arguments["method"], arguments["checkpoint"])
+        (note if as_json else print)(advice)
     if result.stopped == "interrupted":
         return INTERRUPTED
     status = result.status if isinstance(result, Verdict) else "proved"
     return {"proved": 0, "refuted": REFUTED, "undecided": UNDECIDED}[status]
+
+
+def _is_cut_short(result: Result, arguments: dict[str, Any]) -> bool:
+    """The time may also end after the answer, while k is computed."""
+    if result.stopped is None or result.lower is None:
+        return False
+    if isinstance(result, Verdict):
+        return result.status == "undecided"
+    wanted = result.sectors.values() if arguments["sector"] == "both" else ()
+    return not all(bracket.exact for bracket in (result, *wanted))
 
 
 def _print_result(code: Code, result: Result, as_json: bool, explain: bool) -> None:
@@ -176,8 +190,7 @@ def _lines(code: Code, result: Result) -> Iterator[str]:
     yield f"{result}  [{', '.join(filter(None, [*notes, *result.methods]))}]"
     if len(set(result.sectors.values())) > 1:
         for name, sector in result.sectors.items():
-            bound = f">= {sector.lower}" + (f", <= {sector.upper}" if sector.upper else "")
-            yield f"d{name} " + (f"= {sector.lower}" if sector.exact else bound)
+            yield describe_bounds(sector.lower, sector.upper, f"d{name}")
     # The first line has said how the code was changed.
     message = (result.message or "").removeprefix(changes_made(code) or "").lstrip("; ")
     if message and result.lower is not None:

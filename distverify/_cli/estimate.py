@@ -5,25 +5,29 @@ from typing import Any
 import click
 
 from distverify._api import estimate as api
-from distverify._cli.flags import code_arguments, flags, json_flag, take_code
-from distverify._cli.output import describe, duration, print_json
+from distverify._cli.display import ProgressBar
+from distverify._cli.flags import code_arguments, flags, json_flag, max_weight_flag, take_code
+from distverify._cli.output import describe, distance_name, duration, print_json
 
 
 @click.command()
-@click.option("--max-weight", type=int, metavar="W", help="Default: up to a witness's weight.")
-@click.option("--timeout", type=float, metavar="S", default=4.0, help="For sampling. Default: 4.")
+@max_weight_flag("Stop at this weight. By default, a witness sets the last one.", required=False)
+@click.option(
+    "--timeout", type=float, metavar="S", default=4.0, help="Sample for so long. The default is 4."
+)
 @flags("method", "threads", "seed", "sector", "k0", "memory")
 @json_flag
 @code_arguments
 def estimate(as_json: bool, **arguments: Any) -> None:
     """Estimate how long a proof up to each weight would take on this machine."""
     code = take_code(arguments)
-    result = api.estimate(code, **arguments)
+    with ProgressBar(arguments["timeout"]) as bar:
+        result = api.estimate(code, progress=bar, **arguments)
     if as_json:
         print_json(code, result.to_dict())
         return
     print(describe(code))
-    name = "d" + (arguments["sector"] if arguments["sector"] in ("X", "Z") else "")
+    name = distance_name(arguments["sector"])
     if result.costs:
         print(f"{'weight':>6}  {'proves':<9} {'method':<6} time on {result.threads} threads")
     for cost in result.costs:

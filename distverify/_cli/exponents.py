@@ -24,20 +24,22 @@ _METHODS = ("sw", "mb", "pb", "cs", "ic")
 
 
 @click.command()
-@click.option("--rate", "rates", type=float, multiple=True, help="Random codes of this rate.")
+@click.option("--rate", "rates", type=float, multiple=True, help="Take random codes of this rate.")
 @click.option(
     "--ensemble",
     "ensembles",
     nargs=2,
     multiple=True,
     metavar="L M",
-    help="LDPC codes with these column and row weights, such as 3 6, or shares: 3:0.5,4:0.5 7.",
+    help="Take LDPC codes with these column and row weights, as 3 6, or shares: 3:0.5,4:0.5 7.",
 )
-@click.option("--delta", type=float, help="Relative distance, for --rate or --theta.")
-@click.option("--theta", type=float, help="Erasure threshold of your own ensemble.")
+@click.option("--delta", type=float, help="Set the relative distance, for --rate or --theta.")
+@click.option("--theta", type=float, help="Give the erasure threshold of your own ensemble.")
 @click.option("--check-weight", type=int, help="Add the cluster search, for checks this heavy.")
-@click.option("--kind", type=click.Choice(["classical", "stabilizer", "css"]), help="Kind of code.")
-@click.option("--q", type=int, help="Order of the field.")
+@click.option(
+    "--kind", type=click.Choice(["classical", "stabilizer", "css"]), help="Set the kind of code."
+)
+@click.option("--q", type=int, help="Set the order of the field.")
 @click.option(
     "--plot",
     type=click.Path(file_okay=False, path_type=Path),

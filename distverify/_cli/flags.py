@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from distverify._cli.display import reading
 from distverify._cli.inputs import INPUT_OPTIONS, Command, input_options, read_input
 from distverify._codes import Code
 from distverify._io.words import WORD_FORMATS
@@ -22,28 +23,47 @@ def _choice(choices: tuple[str, ...]) -> Any:
 
 
 _FLAGS: dict[str, dict[str, Any]] = {
-    "method": {"type": _choice(("auto", *METHODS)), "default": "auto", "help": "Default: auto."},
+    "method": {
+        "type": _choice(("auto", *METHODS)),
+        "default": "auto",
+        "help": "Search with this method. By default, auto takes the cheapest at each step.",
+    },
     "timeout": {"type": float, "metavar": "S", "help": "Stop after so many seconds."},
-    "threads": {"type": int, "metavar": "N", "help": "Default: the CPUs this process may use."},
-    "seed": {"type": int, "metavar": "N", "default": 0, "help": "Seeds the random searches."},
-    "backend": {"type": _choice(BACKENDS), "default": "fast", "help": "reference: pure Python."},
-    "sector": {"type": _choice(SECTORS), "help": "For a CSS code: X, Z, or each in full."},
+    "threads": {
+        "type": int,
+        "metavar": "N",
+        "help": "Run on so many threads. The default is the CPUs that this process may use.",
+    },
+    "seed": {"type": int, "metavar": "N", "default": 0, "help": "Seed the random searches."},
+    "backend": {
+        "type": _choice(BACKENDS),
+        "default": "fast",
+        "help": "Run the compiled kernels, which is the default, or their twins in pure Python.",
+    },
+    "sector": {
+        "type": _choice(SECTORS),
+        "help": "For a CSS code, keep to X or Z operators, or treat both in full.",
+    },
     "k0": {
         "type": _choice(K0_CONVENTIONS),
         "default": "none",
-        "help": "At k = 0: no distance, or that of the lightest stabilizer, as in code tables.",
+        "help": "At k = 0, give no distance, or the least weight of a stabilizer as tables do.",
     },
-    "memory": {"metavar": "SIZE", "default": "1GB", "help": "For search tables. Default: 1GB."},
+    "memory": {
+        "metavar": "SIZE",
+        "default": "1GB",
+        "help": "Let search tables take so much memory. The default is 1GB.",
+    },
     "failure-probability": {
         "type": float,
         "metavar": "P",
         "default": DEFAULT_FAILURE_PROBABILITY,
-        "help": "For method cs. Default: 1e-9.",
+        "help": "Let method cs miss a word with this probability. The default is 1e-9.",
     },
     "words-as": {
         "type": _choice(WORD_FORMATS),
         "default": "text",
-        "help": "How words are written.",
+        "help": "Write words in this form. The default is text.",
     },
 }
 
@@ -55,6 +75,10 @@ def flags(*names: str) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def max_weight_flag(help: str, required: bool = True) -> Callable[[Command], Command]:
+    return click.option("--max-weight", type=int, metavar="W", required=required, help=help)
 
 
 def json_flag(command: Command) -> Command:
@@ -72,6 +96,6 @@ def take_input_options(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def take_code(arguments: dict[str, Any]) -> Code:
     """Read the code, and remove from the arguments those that describe it."""
-    return read_input(
-        arguments.pop("input"), arguments.pop("input_z"), **take_input_options(arguments)
-    )
+    names = arguments.pop("input"), arguments.pop("input_z")
+    with reading(*names):
+        return read_input(*names, **take_input_options(arguments))

@@ -1,5 +1,6 @@
 """Finds a command by name, importing only that one."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -51,7 +52,10 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULES:
             return None
-        return getattr(import_module(f"distverify._cli.{_MODULES[cmd_name]}"), cmd_name)
+        command = getattr(import_module(f"distverify._cli.{_MODULES[cmd_name]}"), cmd_name)
+        # Its whole first sentence, which click would cut to one line.
+        command.short_help = command.get_short_help_str(limit=sys.maxsize)
+        return command
 
 
 @click.command(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

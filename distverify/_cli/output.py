@@ -43,9 +43,19 @@ def describe(code: Code) -> str:
     return ", ".join(parts) + (f" (read: {notes})" if notes else "")
 
 
-def warn(text: str) -> None:
+def distance_name(sector: str | None) -> str:
+    return f"d{sector}" if sector in ("X", "Z") else "d"
+
+
+def note(text: str) -> None:
+    """On stderr, and after the answer even where both go to one pipe."""
+    sys.stdout.flush()
     with suppress(OSError):
-        print(printable(f"distverify: warning: {text}"), file=sys.stderr)
+        print(printable(text), file=sys.stderr)
+
+
+def warn(text: str) -> None:
+    note(f"distverify: warning: {text}")
 
 
 def print_json(code: Code, fields: dict[str, Any], opening: str = "{") -> None:
@@ -53,8 +63,29 @@ def print_json(code: Code, fields: dict[str, Any], opening: str = "{") -> None:
     print(opening + json.dumps(about | fields)[1:])
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float, digits: int = 3) -> str:
     for unit, size in (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size:
-            return f"{seconds / size:.3g} {unit}"
-    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{1000 * seconds:.2g} ms"
+            return f"{_rounded(seconds / size, digits)} {unit}"
+    if seconds < 0.1:
+        return f"{_rounded(1000 * seconds, 2)} ms"
+    return f"{_rounded(seconds, digits)} s"
+
+
+def _rounded(value: float, digits: int) -> str:
+    """To significant digits, but 110 and not 1.1e+02."""
+    return f"{float(f'{value:.{digits}g}'):g}"
+
+
+def rough_duration(seconds: float) -> str:
+    """For a forecast, of which more digits would mean nothing."""
+    if seconds < 1:
+        return "under 1 s"
+    return f"about {duration(seconds, 1 if seconds < 10 else 2)}"
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(int(seconds), 60)
+    if minutes < 60:
+        return f"{minutes}:{second:02}"
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"

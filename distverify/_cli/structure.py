@@ -2,8 +2,8 @@
 
 import json
 import sys
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import click
 
@@ -11,28 +11,57 @@ from distverify._api import confinement as profiles
 from distverify._api import logicals as least
 from distverify._api import symmetries as groups
 from distverify._base import InputError
-from distverify._cli.flags import code_arguments, flags, json_flag, take_code, take_input_options
+from distverify._cli.advice import note_if_out_of_time
+from distverify._cli.display import ProgressBar, reading
+from distverify._cli.flags import (
+    code_arguments,
+    flags,
+    json_flag,
+    max_weight_flag,
+    take_code,
+    take_input_options,
+)
 from distverify._cli.inputs import input_options, read_input
 from distverify._cli.output import describe, print_json
-from distverify._cli.status import REFUTED, UNDECIDED
+from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
+from distverify._codes import Code
 from distverify._io.words import describe_word
+from distverify._search.results import Interrupted, Progress
+
+Answer = TypeVar("Answer")
+
+
+def _ask(
+    question: Callable[..., Answer], *codes: Code, **arguments: Any
+) -> tuple[Answer, Progress | None]:
+    """The answer, or after Ctrl-C the answer so far, and the last step."""
+    with ProgressBar(arguments["timeout"]) as bar:
+        try:
+            return question(*codes, progress=bar, **arguments), bar.last
+        except Interrupted as interruption:
+            return interruption.result, bar.last
+
+
+def _conclude(stopped: str | None, last: Progress | None, status: int = 0) -> int:
+    note_if_out_of_time(stopped, last)
+    return INTERRUPTED if stopped == "interrupted" else status
 
 
 @click.command()
 @flags("timeout", "threads", "seed", "sector")
 @json_flag
 @code_arguments
-def logicals(as_json: bool, **arguments: Any) -> None:
+def logicals(as_json: bool, **arguments: Any) -> int:
     """Find a basis of the logical operators of INPUT, of least total weight."""
     code = take_code(arguments)
-    basis = least.logicals(code, **arguments)
+    basis, last = _ask(least.logicals, code, **arguments)
     if as_json:
-        return print_json(code, basis.to_dict())
-    verdict = "proved least" if basis.proved else f"NOT PROVED least: {basis.stopped}"
-    print(describe(code))
-    print(f"{len(basis.words)} words of total weight {sum(basis.weights)}  [{verdict}]")
-    for word in basis.words:
-        print(f"weight {word.weight}: {describe_word(word)}")
+        print_json(code, basis.to_dict())
+    else:
+        print(describe(code), basis._summary, sep="\n")
+        for word in basis.words:
+            print(f"weight {word.weight}: {describe_word(word)}")
+    return _conclude(basis.stopped, last)
 
 
 def _cycles(image: Sequence[int]) -> str:
@@ -50,22 +79,22 @@ def _cycles(image: Sequence[int]) -> str:
 @flags("timeout", "threads")
 @json_flag
 @code_arguments
-def symmetries(as_json: bool, **arguments: Any) -> None:
+def symmetries(as_json: bool, **arguments: Any) -> int:
     """Find the permutations of the positions that keep INPUT, and how many there are."""
     code = take_code(arguments)
-    group = groups.symmetries(code, **arguments)
+    group, last = _ask(groups.symmetries, code, **arguments)
     # An order may be a factorial of thousands of digits.
     limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
         if as_json:
-            return print_json(code, group.to_dict())
-        order = f"{group.order}" if group.complete else f"at least {group.order}"
+            print_json(code, group.to_dict())
+        else:
+            print(describe(code), group._summary(str(group.order)), sep="\n")
+            sys.stdout.writelines(_cycles(image) + "\n" for image in group.generators)
     finally:
         sys.set_int_max_str_digits(limit)
-    verdict = "proved" if group.complete else f"INCOMPLETE: {group.stopped}"
-    print(f"{describe(code)}\norder {order}  [{verdict}]")
-    sys.stdout.writelines(_cycles(image) + "\n" for image in group.generators)
+    return _conclude(group.stopped, last)
 
 
 @click.command()
@@ -79,28 +108,30 @@ def equivalent(inputs: tuple[str, ...], as_json: bool, **arguments: Any) -> int:
         raise InputError(
             f"give two codes, or two pairs of Hx and Hz files, not {len(inputs)} inputs"
         )
-    reading, half = take_input_options(arguments), len(inputs) // 2
-    codes = [read_input(*names, **reading) for names in (inputs[:half], inputs[half:])]
-    answer = groups.equivalent(codes[0], codes[1], **arguments)
+    options, half = take_input_options(arguments), len(inputs) // 2
+    with reading(*inputs):
+        codes = [read_input(*names, **options) for names in (inputs[:half], inputs[half:])]
+    answer, last = _ask(groups.equivalent, *codes, **arguments)
     if as_json:
         print(json.dumps(answer.to_dict() | {"read": list(map(describe, codes))}))
     else:
         detail = answer.reason or " ".join(map(str, answer.permutation or ()))
         print(*map(describe, codes), f"{answer.status}: {detail}", sep="\n")
-    return {"different": REFUTED, "undecided": UNDECIDED}.get(answer.status, 0)
+    status = {"different": REFUTED, "undecided": UNDECIDED}.get(answer.status, 0)
+    return _conclude(answer.reason, last, status)
 
 
 @click.command()
-@click.option("--max-weight", type=int, metavar="W", required=True)
+@max_weight_flag("Grow clusters up to this weight.")
 @flags("timeout", "threads", "sector")
 @json_flag
 @code_arguments
-def confinement(as_json: bool, **arguments: Any) -> None:
+def confinement(as_json: bool, **arguments: Any) -> int:
     """Find how few checks of INPUT a connected error of each weight can trip."""
     code = take_code(arguments)
-    answer = profiles.confinement(code, **arguments)
+    answer, last = _ask(profiles.confinement, code, **arguments)
     if as_json:
-        return print_json(code, answer.to_dict())
-    profile = ",".join("-" if least is None else str(least) for least in answer.profile)
-    ending = "" if answer.complete else f"  [INCOMPLETE: {answer.stopped}]"
-    print(f"{describe(code)}\nconfinement: {profile}{ending}")
+        print_json(code, answer.to_dict())
+    else:
+        print(f"{describe(code)}\nconfinement: {answer._summary}")
+    return _conclude(answer.stopped, last)

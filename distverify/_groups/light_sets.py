@@ -12,6 +12,7 @@ from distverify._groups.spaces import Spaces
 from distverify._groups.word_graph import WordGraph
 from distverify._problem import Problem
 from distverify._search.listing import Listing
+from distverify._search.meter import Meter
 from distverify._search.options import Options
 from distverify._techniques.contract import Goal
 
@@ -50,7 +51,7 @@ class _Side:
                 raise UnsupportedError("too many words for a graph")
         return SparseMatrix.stack(found)
 
-    def advance(self, options: Options, control: Control) -> bool:
+    def advance(self, options: Options, control: Control, meter: Meter) -> bool:
         """Try the next weight, for a few times the time so far; true if it had words."""
         started, before = perf_counter(), [words.rows for words in self.words]
         attempt = Control(tuning.FIRST_LISTING + 3 * self.seconds, control)
@@ -58,6 +59,9 @@ class _Side:
             for code in self._codes[len(self._problems) :]:
                 self._problems.append(self._problem(code, attempt))
             goal = Goal(self._next_weight(), listing=True)
+            # Any list may be the last, or be put aside, so its share done would mislead.
+            noun = "words" if self._is_dual else "checks"
+            meter.begin(f"listing all {noun} up to weight {goal.weight}")
             self.words = [self._list(each, goal, options, attempt) for each in self._problems]
             self.weight, self.is_spent = goal.weight, goal.weight >= self._codes[0].n
         except Stopped:
@@ -77,6 +81,7 @@ def ask_light_sets(
     ask: Callable[[list[WordGraph], int], tuple[Answer | None, bool]],
     options: Options,
     control: Control,
+    meter: Meter,
 ) -> Answer | None:
     """Shows `ask` the graphs of ever more words, with a budget of steps, until it has an answer.
 
@@ -89,6 +94,7 @@ def ask_light_sets(
         side = min((s for s in sides if not s.is_spent), key=lambda s: s.seconds, default=None)
         if not is_asked and (side is None or seconds_asking <= sum(s.seconds for s in sides)):
             started = perf_counter()
+            meter.begin("searching the graph of the light words")
             graphs = [
                 WordGraph([each.words[at] for each in sides], code.field, code.block)
                 for at, code in enumerate(codes)
@@ -101,5 +107,5 @@ def ask_light_sets(
             seconds_asking += perf_counter() - started
         elif side is None:
             return None
-        elif side.advance(options, control):
+        elif side.advance(options, control, meter):
             is_asked, retries = False, 0

@@ -17,12 +17,21 @@ from distverify._codes import Code
 from distverify._problem import Symmetry
 from distverify._reductions.symmetries.finding import find_symmetries
 from distverify._search.hunting import Hunt
+from distverify._search.meter import Meter
 from distverify._search.options import Options
 from distverify._search.proof import Proof
 from distverify._search.prover import Prover
-from distverify._search.run import Run
+from distverify._search.run import Observer, Run, Step
 from distverify._sectors.sector import Sector, whole_sector
 from distverify._sectors.words import to_vector
+
+
+class _Relay(Observer):
+    def __init__(self, meter: Meter) -> None:
+        self.meter = meter
+
+    def update(self, proof: Proof, step: Step) -> None:
+        self.meter.relay(*step[:4])
 
 
 class LeastBasis:
@@ -61,7 +70,7 @@ class LeastBasis:
             control.check()
             new = self._take(np.vstack([s.apply(new, problem.field) for s in self._symmetries]))
 
-    def _search(self, index: int, proves: bool, control: Control) -> None:
+    def _search(self, index: int, proves: bool, control: Control, meter: Meter) -> None:
         """For a lighter word than this one that is independent of the earlier ones."""
         problem, half, field = self.sector.problem, self.sector.half, self.sector.problem.field
         earlier = SparseMatrix.from_dense(self._classes(self.words[:index]))
@@ -70,7 +79,10 @@ class LeastBasis:
         proof = Proof(self.code, [sector])
         proof.offer(part := proof.parts[0], sector.exact.lift_exactly(self.words[index]), "basis")
         floor = int(self._weights(self.words[index - 1 : index]).sum()) if index else None
-        run = Run(proof, self.options._replace(target=floor), control, perf_counter())
+        options = self.options._replace(target=floor)
+        run = Run(proof, options, control, perf_counter(), [_Relay(meter)])
+        place = f"{'' if half is None else 'XZ'[half] + ' '}word {index + 1} of {len(self.words)}"
+        meter.begin(f"{'proving' if proves else 'lightening'} {place}, of weight {part.upper}")
         try:
             if proves:
                 Prover(run).close_bracket()
@@ -85,10 +97,10 @@ class LeastBasis:
             self._take(word[None])
         self._take_orbit(word, control)
 
-    def improve(self, proves: bool, control: Control) -> None:
+    def improve(self, proves: bool, control: Control, meter: Meter) -> None:
         """With `proves`, the basis is a least one once this returns."""
         for index in range(len(self.words)):
             control.check()
             weights = self._weights(self.words[max(index - 1, 0) : index + 1])
             if index == 0 or weights[0] < weights[1]:
-                self._search(index, proves, control)
+                self._search(index, proves, control, meter)

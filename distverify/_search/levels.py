@@ -24,7 +24,10 @@ def search_level(run: Run, part: SectorProof, choice: Choice) -> None:
     """Ends with the level finished, a word found, or the candidate's refusal noted."""
     candidate, started = choice.candidate, perf_counter()
     kept = part.pending if is_pending_beyond_the_claim(run, part) else None
-    run.report(candidate.method.name, choice.weight, 0.0, None)
+    # Until a unit ends, and so throughout a level of one, there is only the planner's figure.
+    is_known = part.pending is None and run.options.remote is None and choice.cost < math.inf
+    expected = choice.cost / run.options.thread_count() if is_known else None
+    run.report(candidate.method.name, choice.weight, 0.0, expected)
     try:
         level = candidate.level(choice.weight, run.control)
         record = _record_for(run, level, choice, None if kept else part.pending)
@@ -38,6 +41,7 @@ def search_level(run: Run, part: SectorProof, choice: Choice) -> None:
         _take_word(run, part, candidate, word)
     elif record.is_finished:
         part.finished = record
+        run.report_finished(choice)
     else:
         raise RuntimeError("a level ended with units missing: a bug")
 

@@ -15,6 +15,7 @@ from distverify._problem import Problem, Symmetry, first_symbols
 from distverify._reductions.contract import Whole
 from distverify._reductions.symmetries.finding import find_symmetries, symmetry_price
 from distverify._reductions.weights.possible import possible_weights
+from distverify._search.meter import Meter
 from distverify._search.options import Options
 from distverify._search.streaming import stream_level
 from distverify._techniques.contract import Goal, Level, Technique
@@ -116,13 +117,15 @@ class Listing:
         self.goal = goal._replace(weight=weight)
         self._sampler = options.method in METHODS and METHODS[options.method].sampler
         self._technique: Technique | None = None
+        self._method = options.method
         self._levels: dict[bool, Level] = {}
 
     def _exact_technique(self, control: Control) -> Technique:
         if self._technique is None:
             options = self.options
             options = options._replace(method="auto") if self._sampler else options
-            self._technique = choose_technique(self.problem, self.goal.weight, options, control)[1]
+            chosen = choose_technique(self.problem, self.goal.weight, options, control)
+            self._method, self._technique = chosen
         return self._technique
 
     def _plan(self, once: bool, control: Control) -> Level:
@@ -134,22 +137,23 @@ class Listing:
             options.backend, options.memory,
         )  # fmt: skip
 
-    def _found(self, once: bool, control: Control) -> Generator[Array, None, None]:
+    def _found(self, once: bool, control: Control, meter: Meter) -> Generator[Array, None, None]:
         if once not in self._levels:
             self._levels[once] = self._plan(once, control)
-        return stream_level(self._levels[once], self.options.thread_count(), control)
+        meter.search(self._method, self.goal.weight)
+        return stream_level(self._levels[once], self.options.thread_count(), control, meter.advance)
 
-    def batches(self, control: Control) -> Iterator[Array]:
+    def batches(self, control: Control, meter: Meter | None = None) -> Iterator[Array]:
         if self.problem.syndrome is None and self.goal.weight < 1:
             return
-        options, seen = self.options, _Seen()
+        options, seen, meter = self.options, _Seen(), meter or Meter()
         symmetries = () if self._sampler else self._exact_technique(control).settings.symmetries
         if symmetries or self._sampler or options.backend == "reference":
             # Remembering the words allows a quicker search, for as long as they are few.
-            with closing(self._found(False, control)) as found:
+            with closing(self._found(False, control, meter)) as found:
                 if (yield from self._new_images(found, symmetries, seen, control)):
                     return
-        with closing(self._found(True, control)) as found:
+        with closing(self._found(True, control, meter)) as found:
             for words in map(self._normalised, found):
                 if seen.keys:
                     words = seen.new_ones(words, self.problem.field.q, remember=False)
@@ -194,8 +198,10 @@ class Listing:
         return words[rows]
 
 
-def list_words(problem: Problem, goal: Goal, options: Options, control: Control) -> Iterator[Array]:
-    return chain.from_iterable(Listing(problem, goal, options, control).batches(control))
+def list_words(
+    problem: Problem, goal: Goal, options: Options, control: Control, meter: Meter | None = None
+) -> Iterator[Array]:
+    return chain.from_iterable(Listing(problem, goal, options, control).batches(control, meter))
 
 
 def is_reducible(problem: Problem, word: Array) -> bool:

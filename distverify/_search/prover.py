@@ -52,6 +52,7 @@ class Prover:
         run.take_words_met(part)
         if run.limit(part) < limit:
             return
+        run.foresee(part, choice.weight, choice.cost)
         if choice.cost > 0 and not choice.candidate.settles_all_weights:
             if self.twins.look(choice.cost) or self._is_empty(part):
                 return

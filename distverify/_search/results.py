@@ -1,9 +1,22 @@
 """What the package returns."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from distverify._base import Word, public
+
+Answer = TypeVar("Answer")
+# The sector that it is for, or ""; the lower bound; and the seconds that it would still take.
+NextBound = tuple[str, int, float]
+
+
+def describe_bounds(lower: int | None, upper: int | None, name: str = "d") -> str:
+    """Like 26 <= dX <= 34."""
+    if lower is None:
+        return f"no {name}"
+    if upper is None:
+        return f"{name} >= {lower}"
+    return f"{name} = {lower}" if lower == upper else f"{lower} <= {name} <= {upper}"
 
 
 @public
@@ -95,11 +108,7 @@ class Result(Bracket):
     def __str__(self) -> str:
         if self.lower is None:
             return f"no distance: {self.message}"
-        if self.exact:
-            return f"{self._name} = {self.lower}"
-        if self.upper is None:
-            return f"{self._name} >= {self.lower}"
-        return f"{self.lower} <= {self._name} <= {self.upper}"
+        return describe_bounds(self.lower, self.upper, self._name)
 
 
 @public
@@ -138,7 +147,9 @@ class Progress:
     """The bracket so far, and the step under way.
 
     `weight`, `fraction` and `seconds_left` describe an exhaustive search; they are None while
-    the package is looking for a lighter witness.
+    the package is looking for a lighter witness, or cannot know them. Functions other than
+    `distance` and `verify` say in `task` what they are doing. Where they have no bracket, `lower`
+    is 1 and `upper` is None.
     """
 
     lower: int
@@ -148,12 +159,20 @@ class Progress:
     weight: int | None = None
     fraction: float | None = None
     seconds_left: float | None = None
+    task: str | None = None
+    _next_bound: NextBound | None = field(default=None, repr=False, compare=False)
 
 
 @public
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a search; `result` holds the bracket so far."""
+    """Ctrl-C ended a search; `result` holds the answer so far, of the function's usual class."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
+
+
+def unless_interrupted(answer: Answer, stopped: str | None) -> Answer:
+    if stopped == "interrupted":
+        raise Interrupted(answer)
+    return answer

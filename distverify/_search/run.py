@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 from distverify._base.control import Control
 from distverify._search.options import Options
-from distverify._search.planner import Planner
+from distverify._search.planner import Choice, Planner
 from distverify._search.proof import Proof, SectorProof
-from distverify._search.results import Confidence
+from distverify._search.results import Confidence, NextBound
 
-# The method at work; in an exhaustive search also the weight, the share done and the seconds left.
-Step = tuple[str, int | None, float | None, float | None]
+# The fields of a `Progress` from `method` on.
+Step = tuple[str, int | None, float | None, float | None, str | None, NextBound | None]
+
+_FARTHEST_GUESS = 2  # in distances between the last two levels
 
 
 class Observer:
@@ -47,6 +49,9 @@ class Run:
         self.keeps_units = any(observer.keeps_units for observer in observers)
         self.planners = {part: Planner(part.sector, options) for part in proof.parts}
         self.confidence: Confidence | None = None
+        self._next_bound: NextBound | None = None
+        self._sectors_to_follow = 0
+        self._costs: dict[int, float] = {}  # of the finished levels, by weight
 
     def weight_to_beat(self, part: SectorProof) -> float:
         return part.upper if self.options.sector == "both" else self.proof.upper
@@ -72,6 +77,33 @@ class Run:
                 if (lifted := candidate.form(self.control).lift(word)) is not None:
                     self.proof.offer(part, lifted, candidate.method.name)
 
+    def foresee(self, part: SectorProof, weight: int, cost: float) -> None:
+        """Note what this level would give, in case the time ends before it does."""
+        if not self.observers:
+            return
+        lower = int(min(part.weights.above(weight), self.limit(part)))
+        name = part.sector.name if self.options.sector else ""
+        # A bound on d needs a like level in each other sector that is behind.
+        behind = [each for each in self.open_parts() if each is not part and each.lower < lower]
+        self._sectors_to_follow = 0 if name else len(behind)
+        begun = part.pending if part.pending and part.pending.weight == weight else None
+        done = len(begun.work) / max(begun.units, 1) if begun else 0
+        seconds = cost / self.options.thread_count() * (1 - done + self._sectors_to_follow)
+        self._next_bound = name, lower, seconds
+
+    def report_finished(self, choice: Choice) -> None:
+        """Until the next level is planned, its cost is foreseen from the growth of the last two."""
+        if not self.observers:
+            return
+        self._costs[choice.weight] = choice.cost
+        part = min(self.open_parts(), key=lambda part: part.lower, default=None)
+        known = sorted(level for level in self._costs.items() if 0 < level[1] < math.inf)[-2:]
+        if part is not None and len(known) == 2:
+            (lighter, before), (weight, cost) = known
+            if 0 <= (steps := (part.lower - weight) / (weight - lighter)) <= _FARTHEST_GUESS:
+                self.foresee(part, int(part.lower), cost * max(cost / before, 1) ** steps)
+        self.report(choice.candidate.method.name, choice.weight, 1.0, 0.0)
+
     def report(
         self,
         method: str,
@@ -79,5 +111,9 @@ class Run:
         fraction: float | None = None,
         seconds_left: float | None = None,
     ) -> None:
+        if self._next_bound and seconds_left is not None and fraction is not None and fraction < 1:
+            seconds = seconds_left * (1 + self._sectors_to_follow / (1 - fraction))
+            self._next_bound = *self._next_bound[:2], seconds
+        step = method, weight, fraction, seconds_left, None, self._next_bound
         for observer in self.observers:
-            observer.update(self.proof, (method, weight, fraction, seconds_left))
+            observer.update(self.proof, step)

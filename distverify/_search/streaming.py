@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 from distverify._algebra import Array
 from distverify._base import Stopped
@@ -14,6 +14,8 @@ from distverify._techniques.contract import Level
 _UNREAD_BYTES = 1 << 23
 _UNREAD_UNITS_PER_THREAD = 16
 
+Report = Callable[[float], object]  # is often given the share of the units that have ended
+
 
 class _Pipes:
     """A queue for each unit under way, ended by None. The reader is at the first."""
@@ -23,7 +25,7 @@ class _Pipes:
         self.control = Control(parent=control)
         self.changed = threading.Condition()
         self.pipes: deque[deque[Array | None]] = deque()
-        self.begun = self.unread_bytes = 0
+        self.begun = self.ended = self.unread_bytes = 0
         self.failure: BaseException | None = None
 
     def work(self) -> None:
@@ -62,19 +64,28 @@ class _Pipes:
             )
             self.control.check()
             pipe.append(words)
+            self.ended += words is None
             self.unread_bytes += 0 if words is None else words.nbytes
             self.changed.notify_all()
 
-    def get(self, control: Control) -> Array | None:
-        """The next batch, or None at the end of a unit."""
+    def _is_ready(self, control: Control) -> bool:
         with self.changed:
-            while True:
-                control.check()  # first, as it knows why the workers were stopped
-                if self.failure is not None:
-                    raise self.failure
-                if self.pipes and self.pipes[0]:
-                    break
-                self.changed.wait(WAIT_SECONDS)
+            control.check()  # first, as it knows why the workers were stopped
+            if self.failure is not None:
+                raise self.failure
+            if self.pipes and self.pipes[0]:
+                return True
+            self.changed.wait(WAIT_SECONDS)
+            return False
+
+    def get(self, control: Control, report: Report | None) -> Array | None:
+        """The next batch, or None at the end of a unit."""
+        is_ready = False
+        while not is_ready:
+            if report is not None:
+                report(self.ended / self.level.units)
+            is_ready = self._is_ready(control)
+        with self.changed:
             if (words := self.pipes[0].popleft()) is None:
                 self.pipes.popleft()
             else:
@@ -83,7 +94,9 @@ class _Pipes:
             return words
 
 
-def stream_level(level: Level, threads: int, control: Control) -> Generator[Array, None, None]:
+def stream_level(
+    level: Level, threads: int, control: Control, report: Report | None = None
+) -> Generator[Array, None, None]:
     """Batches of words, unit by unit. Closing the generator stops the work."""
     threads = min(threads, level.units, level.max_threads or threads)
     pipes = _Pipes(level, threads, control)
@@ -92,7 +105,7 @@ def stream_level(level: Level, threads: int, control: Control) -> Generator[Arra
         for worker in workers:
             worker.start()
         for _ in range(level.units):
-            while (words := pipes.get(control)) is not None:
+            while (words := pipes.get(control, report)) is not None:
                 yield words
     finally:
         if not sys.is_finalizing():
