@@ -1,6 +1,9 @@
 """Other packages' objects as codes, told by their attributes so that nothing is imported."""
 
+from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from distverify._base import InputError
 from distverify._codes.base import Code
@@ -22,6 +25,34 @@ def _from_qldpc(code: Any) -> Code:
     return StabilizerCode(code.matrix)
 
 
+def _attribute(value: Any, *names: str) -> Any:
+    """The first that it has. A property may raise, as panqec's Hx does unless the code is CSS."""
+    for name in names:
+        with suppress(Exception):
+            found = getattr(value, name)
+            if is_pauli_list(found) or len(found.shape) == 2:
+                return found
+    return None
+
+
+def _from_stabilizers(code: Any) -> Code | None:
+    """As mqt.qecc, panqec and qecsim hold them. Their claimed distance is not read."""
+    whole = _attribute(code, "stabilizer_matrix", "symplectic", "stabilizers")
+    hx, hz = _attribute(code, "Hx", "hx"), _attribute(code, "Hz", "hz")
+    is_css = all(hasattr(half, "shape") for half in (hx, hz))
+    if whole is None and not is_css:
+        return None
+    if gauge := next((name for name in dir(code) if name.startswith("gauge")), None):
+        raise InputError(
+            f"this {type(code).__name__} has {gauge!r}, so its stabilizers may not define it; give "
+            "SubsystemCode(gauge), or StabilizerCode(s)"
+        )
+    # Hx and Hz are all of the code only if no stabilizer is missing from them.
+    if is_css and (whole is None or np.shape(whole)[0] == hx.shape[0] + hz.shape[0]):
+        return CSSCode(hx, hz)
+    return StabilizerCode(whole)
+
+
 def as_code(value: Any) -> Code:
     """A galois array is a check matrix, as it is to ClassicalCode."""
     if isinstance(value, Code):
@@ -36,6 +67,8 @@ def as_code(value: Any) -> Code:
         return _from_qldpc(value)
     if is_galois_array(getattr(value, "H", None)):
         return ClassicalCode(value.H)
+    if (code := _from_stabilizers(value)) is not None:
+        return code
     if isinstance(value, str) or hasattr(value, "__fspath__"):
         advice = "read a file with load(path), or get a built-in code with families.named(name)"
     else:

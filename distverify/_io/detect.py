@@ -66,7 +66,7 @@ def by_first_lines(text: str) -> str | None:
         return "json"
     # "Z checks:" may head a second block.
     rows = [lines[0], *(line for line in lines[1:2] if not is_title(line[:1000], False))]
-    if any(_PAULI_START.match(cell) for line in rows for cell in pauli_text.cells(line)[:1]):
+    if any(_PAULI_START.match(cell) for line in rows for cell in pauli_text.cells(line[:1000])[:1]):
         return "paulis"
     is_table = len(lines) > 1 and code_tables.HEADING.fullmatch(lines[0]) and "," not in lines[1]
     return "table" if is_table else None

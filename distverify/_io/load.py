@@ -26,7 +26,7 @@ from distverify._io import (
     stim_files,
 )
 from distverify._io.build import build
-from distverify._io.claims import Claim, Force, stated_length, with_stated_field
+from distverify._io.claims import Claim, Force, with_stated_field
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 from distverify._io.table import Table
@@ -59,7 +59,7 @@ def _read_body(
     if format == "json":
         return json_codes.read(text, options, claims)
     if format == "paulis":
-        return pauli_text.read(text, options, stated_length(claims))
+        return pauli_text.read(text, options, claims)
     if format == "alist":
         return alist.read(Table.parse(text), options)
     if format == "qc" and (options.lift is None or detect.by_numbers(text, options) == "qc"):

@@ -11,49 +11,100 @@ from distverify._algebra import Field, SparseMatrix, symplectic
 from distverify._base import InputError
 from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
 from distverify._io import sections
-from distverify._io.claims import Claim
+from distverify._io.claims import Claim, Force, about, stated_length
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.preamble import strip_comment
+from distverify._io.preamble import without_comments
 from distverify._io.reading import PAULI_KINDS, Reading
 
 _MAX_DENSE_QUBITS = 2000
-_WRAPPING = re.compile(r"(?:stim\.)?PauliString|(?:np\.)?array|dtype=\S*|[][(){}<>\"']")
+_WRAPPER = re.compile(r"(?:stim\.)?PauliString|(?:np\.)?array|dtype=\S*")
+_WITHOUT_BRACKETS = str.maketrans("", "", "[](){}<>\"'")
 _LABEL = re.compile(r"\s*(?:\w+\s*[:=]|[0-9]+[.,;\s])")
 _NAME = re.compile(r"\s*([^\W\d]\w*?)_?[0-9]*\s*[:=]")
 _NUMBERED_HEADER = re.compile(r"[\s,;]*0(?:[\s,;]+[0-9]+)*\s*")
 _FACTOR = re.compile(r"[+-]?[IXYZ_.][0-9]*", re.IGNORECASE)
+_TWO_LISTS = re.compile(r"[\]}][\s,;]*[\[{]")
+_WITHOUT_BARE_STRINGS = str.maketrans("", "", "IXYZ_ixyz0123456789*+- \n")
+_NUMBERED_LINE = re.compile(r"\n *[0-9]")
+# One string, perhaps labelled, numbered or quoted. This spares most lines the work of `cells`.
+_PLAIN_LINE = re.compile(
+    r"""[ \t]*(?:([A-Za-z]+)_?[0-9]*[ \t]*[:=][ \t]*|[0-9]+[.,;\t ][ \t]*)??"""
+    r"""["']?([+-]?[IXYZ_ixyz][IXYZ_ixyz0-9* ]*)(?:["'][ \t]*)?(?:[,;][ \t]*)?"""
+)
+
+
+class _Labels:
+    """What the names before the strings say of them."""
+
+    def __init__(self, titles: list[Claim]) -> None:
+        self.claims: list[Claim] = []
+        self.marks: dict[str, list[Claim]] = {}
+        self.has_logicals = self._names_logicals(titles)
+
+    @staticmethod
+    def _names_logicals(claims: list[Claim]) -> bool:
+        said = about(claims, "role", Force.ASIDE) | about(claims, "hint")
+        return not said.keys().isdisjoint(("logicals", "operators"))
+
+    def add(self, name: str, line: int, is_heading: bool = False) -> None:
+        # Only beside logical operators does it matter which rows have a label that was seen before.
+        if name not in self.marks:
+            self.marks[name] = sections.of_row(name, line)
+            self.has_logicals |= self._names_logicals(self.marks[name])
+        elif not self.has_logicals:
+            return
+        self.claims += [replace(mark, line=line - is_heading) for mark in self.marks[name]]
 
 
 def cells(line: str) -> list[str]:
     """What stands between commas, without brackets, quotes and a leading label."""
-    line = _WRAPPING.sub("", strip_comment(line))
+    if "a" in line or "dtype" in line:
+        line = _WRAPPER.sub("", line.replace("stim.PauliString", ""))
+    line = line.translate(_WITHOUT_BRACKETS)
     if _NUMBERED_HEADER.fullmatch(line):
         return []
     line = line[label.end() :] if (label := _LABEL.match(line)) else line
-    return [cell.strip() for cell in re.split("[,;]", line) if cell.strip()]
+    return list(filter(None, map(str.strip, line.replace(";", ",").split(","))))
 
 
-def read(text: str, options: ReadOptions, n: int | None) -> Reading:
-    """`n` is the number of qubits that the file states."""
-    field = options.with_field(2).field
+def _strings(text: str, labels: _Labels) -> tuple[list[int], list[str]]:
+    """Each string, and its line."""
+    text = without_comments(text)
+    if not text.translate(_WITHOUT_BARE_STRINGS) and not _NUMBERED_LINE.search("\n" + text):
+        rows = text.split("\n")
+        numbers = [number for number, row in enumerate(rows, 1) if row and not row.isspace()]
+        return numbers, [rows[number - 1] for number in numbers]
     lines: list[int] = []
     strings: list[str] = []
-    claims: list[Claim] = []
-    labels: dict[str, list[Claim]] = {}
     for number, line in enumerate(text.split("\n"), 1):
+        if plain := _PLAIN_LINE.fullmatch(line):
+            if plain[1]:
+                labels.add(plain[1], number)
+            lines.append(number)
+            strings.append(plain[2])
+            continue
+        if not line:
+            continue
         found = cells(line)
         if name := _NAME.match(line):
             # The name of a list holds for the lines below it, as a heading does.
-            is_heading = not found or "[" in line[name.end() :]
-            if name[1] not in labels:
-                labels[name[1]] = sections.of_row(name[1], number)
-            claims += [replace(mark, line=number - is_heading) for mark in labels[name[1]]]
-        if not found and strings and strip_comment(line).strip(" \t,;").isdigit():
+            labels.add(name[1], number, is_heading=not found or "[" in line[name.end() :])
+        if not found and strings and line.strip(" \t,;").isdigit():
             raise InputError(f"line {number}: expected a Pauli string, not a number")
-        if not re.search("[\"']", line) and len(found) > 1 and all(map(_FACTOR.fullmatch, found)):
+        is_quoted = '"' in line or "'" in line
+        if not is_quoted and len(found) > 1 and all(map(_FACTOR.fullmatch, set(found))):
+            if _TWO_LISTS.search(line):
+                raise InputError(f"line {number}: put each list of factors on its own line")
             found = [" ".join(found)]
         lines += [number] * len(found)
         strings += found
+    return lines, strings
+
+
+def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
+    """`titles` are the claims of the titles and comments, which may state the number of qubits."""
+    field, labels = options.with_field(2).field, _Labels(titles)
+    lines, strings = _strings(text, labels)
     if not strings:
         raise InputError("there is no Pauli string in it")
     if len(strings) == 1 and re.search(r"[IXYZ_]{2}\s+[+-]?[IXYZ_]", strings[0], re.IGNORECASE):
@@ -61,8 +112,9 @@ def read(text: str, options: ReadOptions, n: int | None) -> Reading:
             f"line {lines[0]}: this may be one Pauli string or several; remove the spaces, or "
             "separate the strings by commas or newlines"
         )
-    matrix = parse_paulis(strings, lambda row: f"line {lines[row]}", n)
-    return Reading((matrix,), field, "stabilizer", "blocks", (), tuple(claims), np.array(lines))
+    matrix = parse_paulis(strings, lambda row: f"line {lines[row]}", stated_length(titles))
+    claims = tuple(labels.claims)
+    return Reading((matrix,), field, "stabilizer", "blocks", (), claims, np.array(lines))
 
 
 def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]:

@@ -30,6 +30,12 @@ def strip_comment(line: str) -> str:
     return line.partition("#")[0].partition("%")[0]
 
 
+def without_comments(text: str) -> str:
+    for mark in "#%":
+        text = re.sub(f"{mark}.*", "", text) if mark in text else text
+    return text
+
+
 def _words(line: str) -> list[str]:
     return re.findall(r"[^\s,;|\"':=]+", line)
 

@@ -22,16 +22,17 @@ def _comments(text: str) -> Iterator[tuple[int, str, bool]]:
     """Each one's line and words, and whether it has the line to itself."""
     line, counted = 1, 0
     # A pattern would crawl through the millions of lines that have none.
-    ahead = {mark: text.find(mark) for mark in "#%"}
-    while starts := [start for start in ahead.values() if start >= 0]:
-        start = min(starts)
+    ends = text + "#%"
+    hash_at, percent_at = ends.find("#"), ends.find("%")
+    while (start := min(hash_at, percent_at)) < len(text):
         stop = text.index("\n", start)
         line, counted = line + text.count("\n", counted, start), start
         is_alone = not text[text.rfind("\n", 0, start) + 1 : start].strip(" \t,;\"'")
         yield line, text[start:stop].lstrip("#% \t"), is_alone
-        ahead = {
-            mark: text.find(mark, stop) if 0 <= at < stop else at for mark, at in ahead.items()
-        }
+        if hash_at < stop:
+            hash_at = ends.find("#", stop)
+        if percent_at < stop:
+            percent_at = ends.find("%", stop)
 
 
 def of_line(words: str, line: int) -> list[Claim]:

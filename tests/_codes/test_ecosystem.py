@@ -1,9 +1,13 @@
-"""Objects of the real galois, qldpc and stim packages."""
+"""Objects of other packages: the real galois, qldpc and stim, and stand-ins for the rest."""
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import scipy.linalg
+import scipy.sparse
 
-from distverify import ClassicalCode, InputError
+from distverify import ClassicalCode, InputError, StabilizerCode, distance
 from distverify._codes.ecosystem import as_code
 
 
@@ -51,3 +55,79 @@ def test_qldpc():
         ours = as_code(theirs)
         assert (ours.kind, ours.n, ours.q) == (kind, len(theirs), theirs.field.order)
         assert ours.k == theirs.dimension
+
+
+FIVE = StabilizerCode(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]).s
+HX, HZ = np.ones((1, 4), int), np.array([[1, 1, 0, 0], [0, 0, 1, 1]])
+BOTH = scipy.linalg.block_diag(HX, HZ)
+
+
+class Pauli:
+    """As Qiskit's, which prints its last qubit first, and only the start of a long string."""
+
+    def __init__(self, x, z):
+        self.x, self.z = np.array(x, bool), np.array(z, bool)
+
+    def commutes(self, other):
+        raise NotImplementedError
+
+    def __str__(self):
+        return "ZX..."
+
+
+class Deformable:
+    """As panqec's codes."""
+
+    d = 99
+
+    def __init__(self, matrix, is_css):
+        self.stabilizer_matrix, self.is_css = scipy.sparse.csr_matrix(matrix), is_css
+
+    def half(self, rows):
+        if not self.is_css:
+            raise ValueError("not CSS")
+        return scipy.sparse.csr_matrix(rows)
+
+    Hx = property(lambda self: self.half(HX))
+    Hz = property(lambda self: self.half(HZ))
+
+
+@pytest.mark.parametrize(
+    "theirs",
+    [
+        Pauli(FIVE[:, :5], FIVE[:, 5:]),
+        [Pauli(row[:5], row[5:]) for row in FIVE],
+        SimpleNamespace(symplectic=FIVE, distance=1),
+        SimpleNamespace(stabilizers=FIVE, n_k_d=(5, 1, 99)),
+        SimpleNamespace(stabilizers=FIVE, Hx=np.zeros((0, 5)), Hz=np.zeros((0, 5))),
+        Deformable(FIVE, is_css=False),
+    ],
+)
+def test_objects_that_hold_stabilizers(theirs):
+    assert as_code(theirs).s.tolist() == FIVE.tolist()
+    assert distance(theirs).distance == 3
+
+
+@pytest.mark.parametrize(
+    "theirs",
+    [
+        SimpleNamespace(Hx=HX, Hz=HZ, symplectic=BOTH, distance=99),
+        SimpleNamespace(hx=HX, hz=HZ),
+        Deformable(BOTH, is_css=True),
+    ],
+)
+def test_objects_that_hold_a_css_code(theirs):
+    ours = as_code(theirs)
+    assert (ours.hx.tolist(), ours.hz.tolist()) == (HX.tolist(), HZ.tolist())
+    assert distance(theirs).distance == 2
+
+
+def test_objects_that_do_not_define_a_code():
+    for theirs, message in [
+        (SimpleNamespace(stabilizers=BOTH, gauge_operators=BOTH), "gauge_operators"),
+        (SimpleNamespace(Hx=HX, Hz=None), "expected a code"),
+        (SimpleNamespace(x=np.eye(2), z=np.eye(2)), "expected a code"),
+        (SimpleNamespace(stabilizers=2 * FIVE), r"over GF\(2\)"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            as_code(theirs)
