@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from distverify._api.estimate import Cost, Estimate, estimate
     from distverify._api.export import export
     from distverify._api.logicals import Basis, logicals
+    from distverify._api.plot import plot
     from distverify._api.symmetries import Equivalence, Group, equivalent, symmetries
     from distverify._base.errors import InputError, UnsupportedError
     from distverify._base.word import Word
@@ -52,6 +53,7 @@ _HOMES = {
     "_api.estimate": ("Cost", "Estimate", "estimate"),
     "_api.export": ("export",),
     "_api.logicals": ("Basis", "logicals"),
+    "_api.plot": ("plot",),
     "_api.symmetries": ("Equivalence", "Group", "equivalent", "symmetries"),
     "_codes.base": ("Code",),
     "_codes.classical": ("ClassicalCode",),
@@ -106,6 +108,7 @@ __all__ = [
     "get_include",
     "load",
     "logicals",
+    "plot",
     "save",
     "save_words",
     "symmetries",

@@ -16,6 +16,7 @@ from distverify._base import (
     public,
     whole_number,
 )
+from distverify._base.showing import Rows, Shown
 from distverify._codes import Code, as_code
 from distverify._reductions.weights.possible import possible_weights
 from distverify._search.candidates import Candidate
@@ -32,8 +33,8 @@ OUT_OF_TIME = "the time ran out"
 
 
 @public
-@dataclass(frozen=True)
-class Audit:
+@dataclass(frozen=True, repr=False)
+class Audit(Shown):
     """`valid` is true if the checks passed. Otherwise `reason` says why, and the bounds are None.
 
     `status` is "confirmed" if every unit was replayed, "sampled" if only some were, which is no
@@ -66,6 +67,15 @@ class Audit:
         if self.upper is not None:
             return f"{self.lower} <= {name} <= {self.upper}"
         return describe_bounds(self.lower, None, name)
+
+    def _headline(self) -> str:
+        return f"{self.status}, {self._claim if self.valid else self.reason}"
+
+    def _rows(self) -> Rows:
+        if self.status == "sampled":
+            yield "no proof", f"only {self.replayed} of its {self.units} units were replayed"
+        yield from (("taken on trust", note) for note in self.trusted)
+        yield from (("checked", note) for note in self.checked)
 
     def __bool__(self) -> bool:
         return self.valid

@@ -12,7 +12,9 @@ import numpy as np
 
 from distverify._base import Stopped, Word, public, tuning, whole_number
 from distverify._base.control import Control
+from distverify._base.showing import Rows, Shown
 from distverify._codes import Code, as_code
+from distverify._io.words import describe_word
 from distverify._reductions.contract import Reduction
 from distverify._search.listing import Listing
 from distverify._search.meter import Meter
@@ -60,7 +62,7 @@ class _Search:
 
 
 @public
-class WordList(Sequence[Word]):
+class WordList(Shown, Sequence[Word]):
     """Words that are found as they are iterated over, in no particular order.
 
     `len` and `counts` finish the search. Whatever ended it early, such as a `TimeoutError`, is
@@ -74,7 +76,7 @@ class WordList(Sequence[Word]):
         self._room = tuning.KEPT_WORDS if self._search else math.inf
         self._kept: list[Batch] = []
         self._starts = [0]  # of the kept batches
-        self._drawn = 0
+        self._drawn, self._is_finished = 0, False
         self._counts: Counter[int] = Counter()
         self._failure: BaseException | None = None
 
@@ -83,6 +85,7 @@ class WordList(Sequence[Word]):
             raise self._failure
         try:
             if (batch := next(self._source, None)) is None:
+                self._is_finished = True
                 return None
             weights = batch.weights if isinstance(batch, WordBatch) else [batch[0].weight]
             counts = {weight: n for weight, n in enumerate(np.bincount(weights).tolist()) if n}
@@ -155,6 +158,19 @@ class WordList(Sequence[Word]):
         while self._draw() is not None:
             pass
         return dict(sorted(self._counts.items()))
+
+    def _headline(self) -> str:
+        """Showing the list never starts its search, which may be long."""
+        counts = ", ".join(f"{n} of weight {weight}" for weight, n in sorted(self._counts.items()))
+        if self._is_finished:
+            return counts or "no words"
+        if self._failure is not None:
+            return f"{counts or 'no words'}, and then it was cut short"
+        return f"{counts} so far" if counts else "not yet searched; iterate, or ask for counts"
+
+    def _rows(self) -> Rows:
+        words = chain.from_iterable(self._kept)
+        return ((f"weight {word.weight}", describe_word(word)) for word in words)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WordList, (iter(list(self)),)

@@ -9,6 +9,7 @@ from typing import Any
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, Stopped, public, whole_number
 from distverify._base.control import Control
+from distverify._base.showing import Rows, Shown
 from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, as_code
 from distverify._search.meter import Meter
 from distverify._search.options import Options, validate
@@ -23,8 +24,8 @@ _UNITS = 512
 
 
 @public
-@dataclass(frozen=True)
-class Confinement:
+@dataclass(frozen=True, repr=False)
+class Confinement(Shown):
     """`profile[w - 1]` is the least non-zero syndrome weight of a cluster of w columns, or None.
 
     If it is not `complete`, it ends early, and `stopped` says why.
@@ -34,10 +35,13 @@ class Confinement:
     complete: bool
     stopped: str | None = None
 
-    @property
-    def _summary(self) -> str:
+    def _headline(self) -> str:
         profile = ",".join("-" if least is None else str(least) for least in self.profile)
         return profile + ("" if self.complete else f"  [INCOMPLETE: {self.stopped}]")
+
+    def _rows(self) -> Rows:
+        yield "cluster weight", "least syndrome weight"
+        yield from ((weight, least or "-") for weight, least in enumerate(self.profile, 1))
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"profile": list(self.profile)}

@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Any
 
 from distverify._base import InputError, Stopped, public, whole_number
+from distverify._base.showing import Rows, Shown, duration
 from distverify._codes import ClassicalCode, Code, as_code
 from distverify._reductions.weights.possible import possible_weights
 from distverify._search.hunting import Hunt
@@ -36,8 +37,8 @@ class Cost:
 
 
 @public
-@dataclass(frozen=True)
-class Estimate:
+@dataclass(frozen=True, repr=False)
+class Estimate(Shown):
     """Costs by rising weight. They end below `upper`, the weight of a word that was found.
 
     `needs_witness` is true if that weight is probably not the distance, so that a proof would be
@@ -49,6 +50,21 @@ class Estimate:
     threads: int
     message: str | None = None
     needs_witness: bool = False
+
+    def _headline(self) -> str:
+        parts = [
+            f"a bound of {c.lower} takes about {duration(c.seconds, 2)}" for c in self.costs[-1:]
+        ]
+        parts += [f"a witness has weight {self.upper}"] * (self.upper is not None)
+        return ", and ".join(parts) or self.message or "no costs"
+
+    def _rows(self) -> Rows:
+        yield "message", self.message
+        if self.costs:
+            yield "lower bound", f"time on {self.threads} threads", "method"
+        # The last ones matter most.
+        for cost in reversed(self.costs):
+            yield cost.lower, duration(cost.seconds), cost.method
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"costs": [asdict(cost) for cost in self.costs]}

@@ -7,7 +7,9 @@ from typing import Any
 
 from distverify._base import InputError, Stopped, Word, public
 from distverify._base.control import Control
+from distverify._base.showing import Rows, Shown
 from distverify._codes import ErrorModel, as_code
+from distverify._io.words import describe_word
 from distverify._problem.plain import plain_word
 from distverify._search.least_basis import LeastBasis
 from distverify._search.meter import Meter
@@ -19,8 +21,8 @@ from distverify._sectors.words import to_word
 
 
 @public
-@dataclass(frozen=True)
-class Basis:
+@dataclass(frozen=True, repr=False)
+class Basis(Shown):
     """Independent logical operators that generate all; for a CSS code, the X ones come first.
 
     If `proved`, no basis has a smaller total weight. If not, it is the best that was found, and
@@ -35,10 +37,12 @@ class Basis:
     def weights(self) -> tuple[int, ...]:
         return tuple(word.weight for word in self.words)
 
-    @property
-    def _summary(self) -> str:
+    def _headline(self) -> str:
         verdict = "proved least" if self.proved else f"NOT PROVED least: {self.stopped}"
         return f"{len(self.words)} words of total weight {sum(self.weights)}  [{verdict}]"
+
+    def _rows(self) -> Rows:
+        return ((f"weight {word.weight}", describe_word(word)) for word in self.words)
 
     def to_dict(self) -> dict[str, Any]:
         words = [word.to_dict() for word in self.words]

@@ -1,13 +1,15 @@
 """`symmetries` and `equivalent`."""
 
+import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._base import InputError, Stopped, public
 from distverify._base.control import Control
+from distverify._base.showing import Rows, Shown
 from distverify._codes import as_code
 from distverify._groups.light_sets import ask_light_sets, first_budget
 from distverify._groups.spaces import Spaces
@@ -17,11 +19,23 @@ from distverify._search.options import Options, validate
 from distverify._search.results import Interrupted, Progress, unless_interrupted
 
 _TOO_LARGE = "too large"
+_LONGEST_ORDER = 10**30
+
+
+def cycles(image: Sequence[int]) -> str:
+    left, text = dict(enumerate(image)), []
+    for start in range(len(image)):
+        cycle, point = [], start
+        while point in left:
+            cycle.append(str(point))
+            point = left.pop(point)
+        text += [f"({' '.join(cycle)})"] * (len(cycle) > 1)
+    return "".join(text)
 
 
 @public
-@dataclass(frozen=True)
-class Group:
+@dataclass(frozen=True, repr=False)
+class Group(Shown):
     """Each generator sends position j to its entry j, and keeps the code.
 
     If `complete`, they generate the whole group, and `order` is its order. If not, `stopped` says
@@ -38,13 +52,20 @@ class Group:
             return f"order {order}  [proved]"
         return f"order at least {order}  [INCOMPLETE: {self.stopped}]"
 
+    def _headline(self) -> str:
+        is_short = self.order < _LONGEST_ORDER
+        return self._summary(str(self.order) if is_short else f"10^{math.log10(self.order):.1f}")
+
+    def _rows(self) -> Rows:
+        return (("generator", cycles(image)) for image in self.generators)
+
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"generators": list(map(list, self.generators))}
 
 
 @public
-@dataclass(frozen=True)
-class Equivalence:
+@dataclass(frozen=True, repr=False)
+class Equivalence(Shown):
     """`status` is "equivalent", "different" or "undecided". It is true only if the first.
 
     `permutation` sends position j of the first code to its entry j, in the second. Otherwise
@@ -54,6 +75,12 @@ class Equivalence:
     status: str
     permutation: tuple[int, ...] | None = None
     reason: str | None = None
+
+    def _headline(self) -> str:
+        return ", ".join(filter(None, [self.status, self.reason]))
+
+    def _rows(self) -> Rows:
+        yield "permutation", " ".join(map(str, self.permutation or ()))
 
     def __bool__(self) -> bool:
         return self.status == "equivalent"

@@ -10,16 +10,19 @@ from typing import Any
 import click
 
 from distverify._api import distance as api
+from distverify._api.plot import plot, why_no_witness
 from distverify._base import InputError, printable
 from distverify._base.paths import check_distinct, check_no_stored_work, check_writable, is_stream
+from distverify._base.showing import duration
 from distverify._cli.advice import after_a_search
 from distverify._cli.display import ProgressBar
 from distverify._cli.flags import code_arguments, flags, json_flag, take_code
 from distverify._cli.inputs import Command, input_files
-from distverify._cli.output import describe, duration, note, print_json, warn
+from distverify._cli.output import describe, note, print_json, warn
 from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes import ClassicalCode, Code, ErrorModel, SubsystemCode
 from distverify._io.words import describe_word, save_words
+from distverify._pictures.canvas import check_picture_file, save_picture
 from distverify._search.results import Interrupted, Progress, Result, Verdict, describe_bounds
 from distverify._sectors.find import changes_made
 
@@ -32,6 +35,7 @@ def _search_flags(command: Command) -> Command:
         click.option("--explain", is_flag=True, help="Name the gate behind each error."),
         click.option("--witness", metavar="FILE", help="Write the witness to this file."),
         flags("words-as"),
+        click.option("--plot", metavar="FILE", help="Draw the witness in a .png, .pdf or .svg."),
         click.option(
             "--checkpoint", metavar="FILE", help="Save finished work here, and resume it."
         ),
@@ -96,23 +100,35 @@ class _Watcher:
         self.bar(progress)
 
 
-def _check_outputs(arguments: dict[str, Any], witness_path: str | None) -> None:
+def _check_outputs(
+    arguments: dict[str, Any], witness_path: str | None, picture: str | None
+) -> None:
     outputs = {f"--{name}": arguments[name] for name in ("checkpoint", "certificate")}
     others = input_files(arguments["input"], arguments["input_z"])
     if witness_path is not None and not is_stream(witness_path):
         outputs["--witness"] = witness_path
-    check_distinct(outputs, others | {"standard output": 1})
+    check_distinct(outputs | {"--plot": picture}, others | {"standard output": 1})
     if witness_path is not None:
         check_writable(witness_path)
         check_no_stored_work(witness_path)
+    if picture is not None:
+        check_picture_file(picture)
+
+
+def _draw(code: Code, result: Result, path: str) -> None:
+    """A search that has no witness has still answered, so that is only a warning."""
+    if result.witness is None:
+        return warn(f"{path} was not written, as {why_no_witness(result)}")
+    with ProgressBar(task=f"drawing {path}"):
+        save_picture(plot(code, result), path)
 
 
 def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
-    started = perf_counter()
-    as_json, explain, witness_path, words_as, address = (
-        arguments.pop(name) for name in ("as_json", "explain", "witness", "words_as", "scheduler")
+    as_json, explain, witness_path, words_as, picture, address = map(
+        arguments.pop, ("as_json", "explain", "witness", "words_as", "plot", "scheduler")
     )
-    _check_outputs(arguments, witness_path)
+    _check_outputs(arguments, witness_path, picture)
+    started = perf_counter()
     code = take_code(arguments)
     if explain:
         if not isinstance(code, ErrorModel):
@@ -132,6 +148,8 @@ def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
         # Even if nobody reads the output.
         if witness_path is not None and result.witness is not None:
             save_words(result.witness, witness_path, words_as, n=code.n)
+        if picture is not None:
+            _draw(code, result, picture)
     if _is_cut_short(result, arguments):
         advice = after_a_search(result, bar.last, arguments["method"], arguments["checkpoint"])
         (note if as_json else print)(advice)

@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from distverify._api import estimate as api
+from distverify._base.showing import duration
 from distverify._cli.display import ProgressBar
 from distverify._cli.flags import code_arguments, flags, json_flag, max_weight_flag, take_code
-from distverify._cli.output import describe, distance_name, duration, print_json
+from distverify._cli.output import describe, distance_name, print_json
 
 
 @click.command()

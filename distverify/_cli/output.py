@@ -9,6 +9,7 @@ import numpy as np
 
 from distverify._algebra.symplectic import factors
 from distverify._base import printable
+from distverify._base.showing import duration
 from distverify._codes import Code
 from distverify._io.options import format_polynomial
 from distverify._io.reading import PAULI_KINDS
@@ -61,20 +62,6 @@ def warn(text: str) -> None:
 def print_json(code: Code, fields: dict[str, Any], opening: str = "{") -> None:
     about = {"kind": code.kind, "read": describe(code), "n": code.n, "k": code._k, "q": code.q}
     print(opening + json.dumps(about | fields)[1:])
-
-
-def duration(seconds: float, digits: int = 3) -> str:
-    for unit, size in (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{_rounded(seconds / size, digits)} {unit}"
-    if seconds < 0.1:
-        return f"{_rounded(1000 * seconds, 2)} ms"
-    return f"{_rounded(seconds, digits)} s"
-
-
-def _rounded(value: float, digits: int) -> str:
-    """To significant digits, but 110 and not 1.1e+02."""
-    return f"{float(f'{value:.{digits}g}'):g}"
 
 
 def rough_duration(seconds: float) -> str:

@@ -2,8 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -11,8 +10,8 @@ from distverify._api import confinement as profiles
 from distverify._api import logicals as least
 from distverify._api import symmetries as groups
 from distverify._base import InputError
-from distverify._cli.advice import note_if_out_of_time
-from distverify._cli.display import ProgressBar, reading
+from distverify._cli.asking import ask, conclude
+from distverify._cli.display import reading
 from distverify._cli.flags import (
     code_arguments,
     flags,
@@ -23,28 +22,8 @@ from distverify._cli.flags import (
 )
 from distverify._cli.inputs import input_options, read_input
 from distverify._cli.output import describe, print_json
-from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
-from distverify._codes import Code
+from distverify._cli.status import REFUTED, UNDECIDED
 from distverify._io.words import describe_word
-from distverify._search.results import Interrupted, Progress
-
-Answer = TypeVar("Answer")
-
-
-def _ask(
-    question: Callable[..., Answer], *codes: Code, **arguments: Any
-) -> tuple[Answer, Progress | None]:
-    """The answer, or after Ctrl-C the answer so far, and the last step."""
-    with ProgressBar(arguments["timeout"]) as bar:
-        try:
-            return question(*codes, progress=bar, **arguments), bar.last
-        except Interrupted as interruption:
-            return interruption.result, bar.last
-
-
-def _conclude(stopped: str | None, last: Progress | None, status: int = 0) -> int:
-    note_if_out_of_time(stopped, last)
-    return INTERRUPTED if stopped == "interrupted" else status
 
 
 @click.command()
@@ -54,25 +33,14 @@ def _conclude(stopped: str | None, last: Progress | None, status: int = 0) -> in
 def logicals(as_json: bool, **arguments: Any) -> int:
     """Find a basis of the logical operators of INPUT, of least total weight."""
     code = take_code(arguments)
-    basis, last = _ask(least.logicals, code, **arguments)
+    basis, last = ask(least.logicals, code, **arguments)
     if as_json:
         print_json(code, basis.to_dict())
     else:
-        print(describe(code), basis._summary, sep="\n")
+        print(describe(code), basis._headline(), sep="\n")
         for word in basis.words:
             print(f"weight {word.weight}: {describe_word(word)}")
-    return _conclude(basis.stopped, last)
-
-
-def _cycles(image: Sequence[int]) -> str:
-    left, text = dict(enumerate(image)), []
-    for start in range(len(image)):
-        cycle, point = [], start
-        while point in left:
-            cycle.append(str(point))
-            point = left.pop(point)
-        text += [f"({' '.join(cycle)})"] * (len(cycle) > 1)
-    return "".join(text)
+    return conclude(basis.stopped, last)
 
 
 @click.command()
@@ -82,7 +50,7 @@ def _cycles(image: Sequence[int]) -> str:
 def symmetries(as_json: bool, **arguments: Any) -> int:
     """Find the permutations of the positions that keep INPUT, and how many there are."""
     code = take_code(arguments)
-    group, last = _ask(groups.symmetries, code, **arguments)
+    group, last = ask(groups.symmetries, code, **arguments)
     # An order may be a factorial of thousands of digits.
     limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
@@ -91,10 +59,10 @@ def symmetries(as_json: bool, **arguments: Any) -> int:
             print_json(code, group.to_dict())
         else:
             print(describe(code), group._summary(str(group.order)), sep="\n")
-            sys.stdout.writelines(_cycles(image) + "\n" for image in group.generators)
+            sys.stdout.writelines(groups.cycles(image) + "\n" for image in group.generators)
     finally:
         sys.set_int_max_str_digits(limit)
-    return _conclude(group.stopped, last)
+    return conclude(group.stopped, last)
 
 
 @click.command()
@@ -111,14 +79,14 @@ def equivalent(inputs: tuple[str, ...], as_json: bool, **arguments: Any) -> int:
     options, half = take_input_options(arguments), len(inputs) // 2
     with reading(*inputs):
         codes = [read_input(*names, **options) for names in (inputs[:half], inputs[half:])]
-    answer, last = _ask(groups.equivalent, *codes, **arguments)
+    answer, last = ask(groups.equivalent, *codes, **arguments)
     if as_json:
         print(json.dumps(answer.to_dict() | {"read": list(map(describe, codes))}))
     else:
         detail = answer.reason or " ".join(map(str, answer.permutation or ()))
         print(*map(describe, codes), f"{answer.status}: {detail}", sep="\n")
     status = {"different": REFUTED, "undecided": UNDECIDED}.get(answer.status, 0)
-    return _conclude(answer.reason, last, status)
+    return conclude(answer.reason, last, status)
 
 
 @click.command()
@@ -129,9 +97,9 @@ def equivalent(inputs: tuple[str, ...], as_json: bool, **arguments: Any) -> int:
 def confinement(as_json: bool, **arguments: Any) -> int:
     """Find how few checks of INPUT a connected error of each weight can trip."""
     code = take_code(arguments)
-    answer, last = _ask(profiles.confinement, code, **arguments)
+    answer, last = ask(profiles.confinement, code, **arguments)
     if as_json:
         print_json(code, answer.to_dict())
     else:
-        print(f"{describe(code)}\nconfinement: {answer._summary}")
-    return _conclude(answer.stopped, last)
+        print(f"{describe(code)}\nconfinement: {answer._headline()}")
+    return conclude(answer.stopped, last)

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
 from distverify._base import Word, public
+from distverify._base.showing import Rows, Shown, duration
 
 Answer = TypeVar("Answer")
 # The sector that it is for, or ""; the lower bound; and the seconds that it would still take.
@@ -67,8 +68,8 @@ class Confidence:
 
 
 @public
-@dataclass(frozen=True)
-class Result(Bracket):
+@dataclass(frozen=True, repr=False)
+class Result(Shown, Bracket):
     """The answer of `distance`.
 
     `methods` names those that gave the bounds. `sectors` has the X and Z brackets of a CSS code.
@@ -110,9 +111,29 @@ class Result(Bracket):
             return f"no distance: {self.message}"
         return describe_bounds(self.lower, self.upper, self._name)
 
+    def _headline(self) -> str:
+        return str(self) + (f" [{self.stopped}]" if self.stopped else "")
+
+    def _rows(self) -> Rows:
+        from distverify._io.words import describe_word
+
+        sizes = {"n": self.n, "k": self.k, "q": self.q}
+        yield (
+            "code",
+            ", ".join(f"{key} = {size}" for key, size in sizes.items() if size is not None),
+        )
+        sectors = self.sectors.items() if len(self.sectors) > 1 and self.lower else ()
+        yield "sectors", ", ".join(describe_bounds(s.lower, s.upper, f"d{n}") for n, s in sectors)
+        yield "witness", self.witness and describe_word(self.witness)
+        if self.confidence is not None:
+            yield "chance of a miss", f"at most {self.confidence.failure_probability:.2g}"
+        yield "methods", ", ".join(self.methods)
+        yield "time", duration(self.seconds)
+        yield "message", self.lower and self.message
+
 
 @public
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict(Result):
     """The answer of `verify`. It is true in a condition only if the claim is proved.
 

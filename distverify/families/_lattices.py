@@ -7,6 +7,7 @@ from distverify._base import InputError
 from distverify._codes import CSSCode, SubsystemCode
 from distverify._codes.limits import check_built_size, size_argument
 from distverify.families._classical import differences, repetition
+from distverify.families._layouts import laid_out, triangle_sites
 from distverify.families._products import bivariate_bicycle, hypergraph_product
 
 
@@ -23,7 +24,10 @@ def toric(rows: int, columns: int | None = None, *, q: int = 2) -> CSSCode:
     >>> toric(3).n
     18
     """
-    return bivariate_bicycle(*_sides(rows, columns, 2), "1 - x", "1 - y", q=q)
+    sides = _sides(rows, columns, 2)
+    code = bivariate_bicycle(*sides, "1 - x", "1 - y", q=q)
+    # On a side of 2, a face has no one way round the torus.
+    return laid_out(code, "torus", *sides) if min(sides) > 2 else code
 
 
 def surface(rows: int, columns: int | None = None, *, rotated: bool = True, q: int = 2) -> CSSCode:
@@ -34,7 +38,8 @@ def surface(rows: int, columns: int | None = None, *, rotated: bool = True, q: i
     """
     rows, columns = _sides(rows, columns, 1)
     if not rotated:
-        return hypergraph_product(repetition(columns, q=q), repetition(rows, q=q))
+        code = hypergraph_product(repetition(columns, q=q), repetition(rows, q=q))
+        return laid_out(code, "unrotated", rows, columns)
     field = get_field(q)
     grid = np.pad(np.arange(rows * columns).reshape(rows, columns), 1, constant_values=-1)
     corners = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]], axis=2)
@@ -43,7 +48,7 @@ def surface(rows: int, columns: int | None = None, *, rotated: bool = True, q: i
     x_faces, z_faces = corners[:, 1:-1][is_x[:, 1:-1]], corners[1:-1][~is_x[1:-1]]
     hx = _faces(x_faces, [1, 1, -1, -1], rows * columns, field)
     hz = _faces(z_faces, [1, -1, 1, -1], rows * columns, field)
-    return CSSCode(hx, hz, q)
+    return laid_out(CSSCode(hx, hz, q), "grid", rows, columns)
 
 
 def _faces(corners: Array, signs: list[int], n: int, field: Field) -> SparseMatrix:
@@ -64,15 +69,14 @@ def colour(distance: int, *, q: int = 2) -> CSSCode:
         raise InputError(f"distance must be odd for a triangular colour code, not {distance}")
     n = (3 * distance**2 + 1) // 4
     check_built_size(3 * n)
-    # One of the three classes of a triangular lattice's points marks the centres of the faces.
-    side = 3 * (distance - 1) // 2
-    i, j = np.ogrid[-1 : side + 2, -1 : side + 2]
-    is_inside, is_centre = (i >= 0) & (j >= 0) & (i + j <= side), (i - j) % 3 == 1
-    qudits = np.full(is_inside.shape, -1)
-    qudits[is_inside & ~is_centre] = np.arange(n)
-    i, j = (is_inside & is_centre).nonzero()
-    corners = qudits[i[:, None] + [1, 0, -1, -1, 0, 1], j[:, None] + [0, 1, 1, 0, -1, -1]]
-    return CSSCode(_faces(corners, [1] * 6, n, field), _faces(corners, [1, -1] * 3, n, field), q)
+    is_qudit, is_centre = triangle_sites(distance)
+    qudits = np.full(is_qudit.shape, -1)
+    qudits[is_qudit] = np.arange(n)
+    i, j = is_centre.nonzero()
+    down, across = np.array([[1, 0, -1, -1, 0, 1], [0, 1, 1, 0, -1, -1]])
+    corners = qudits[i[:, None] + down, j[:, None] + across]
+    hx, hz = (_faces(corners, signs, n, field) for signs in ([1] * 6, [1, -1] * 3))
+    return laid_out(CSSCode(hx, hz, q), "triangle", distance)
 
 
 def bacon_shor(rows: int, columns: int | None = None, *, q: int = 2) -> SubsystemCode:
@@ -88,4 +92,4 @@ def bacon_shor(rows: int, columns: int | None = None, *, q: int = 2) -> Subsyste
     grid = np.arange(n).reshape(rows, columns)
     x_type = differences(grid[:-1], grid[1:], 2 * n, field)
     z_type = differences(n + grid[:, :-1], n + grid[:, 1:], 2 * n, field)
-    return SubsystemCode(SparseMatrix.stack([x_type, z_type]), q)
+    return laid_out(SubsystemCode(SparseMatrix.stack([x_type, z_type]), q), "grid", rows, columns)

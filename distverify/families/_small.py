@@ -5,6 +5,7 @@ import numpy as np
 from distverify._algebra import get_field
 from distverify._codes import CSSCode, StabilizerCode
 from distverify.families._classical import hamming, repetition
+from distverify.families._layouts import laid_out
 
 
 def steane() -> CSSCode:
@@ -14,7 +15,7 @@ def steane() -> CSSCode:
     1
     """
     checks = hamming(3).h
-    return CSSCode(checks, checks)
+    return laid_out(CSSCode(checks, checks), "steane")
 
 
 def shor(q: int = 2) -> CSSCode:

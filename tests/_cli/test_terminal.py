@@ -12,11 +12,12 @@ import click
 import pytest
 
 import distverify as dv
+from distverify._base.showing import duration
 from distverify._cli import display, group, main
 from distverify._cli.advice import after_a_search
 from distverify._cli.batch import _overall
 from distverify._cli.gauges import Gauge, describe_step, step_gauge
-from distverify._cli.output import clock, duration, rough_duration
+from distverify._cli.output import clock, rough_duration
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 COMMANDS = list(group._MODULES)

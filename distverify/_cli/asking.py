@@ -1,0 +1,29 @@
+"""Runs a function that keeps no checkpoint, under a progress bar."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from distverify._cli.advice import note_if_out_of_time
+from distverify._cli.display import ProgressBar
+from distverify._cli.status import INTERRUPTED
+from distverify._codes import Code
+from distverify._search.results import Interrupted, Progress
+
+Answer = TypeVar("Answer")
+
+
+def ask(
+    question: Callable[..., Answer], *codes: Code, **arguments: Any
+) -> tuple[Answer, Progress | None]:
+    """The answer, or after Ctrl-C the answer so far, and the last step."""
+    with ProgressBar(arguments["timeout"], arguments.get("sector")) as bar:
+        try:
+            return question(*codes, progress=bar, **arguments), bar.last
+        except Interrupted as interruption:
+            return interruption.result, bar.last
+
+
+def conclude(stopped: str | None, last: Progress | None, status: int = 0) -> int:
+    """Once the answer is printed. Gives the exit status."""
+    note_if_out_of_time(stopped, last)
+    return INTERRUPTED if stopped == "interrupted" else status
