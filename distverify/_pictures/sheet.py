@@ -39,7 +39,7 @@ class Sheet:
     def __init__(self, ax: Any = None) -> None:
         self._owns_figure = ax is None
         if ax is None:
-            ax = Picture(dpi=110).subplots()
+            ax = Picture(dpi=110, facecolor="white").add_subplot(facecolor="white")
             ax.figure.set_layout_engine("none")
         self.ax: Any = ax
         self._size = np.array([_WIDTH, _HEIGHT])
