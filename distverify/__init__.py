@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from distverify._api.export import export
     from distverify._api.logicals import Basis, logicals
     from distverify._api.plot import plot
+    from distverify._api.spectrum import Spectrum, spectrum
     from distverify._api.symmetries import Equivalence, Group, equivalent, symmetries
     from distverify._base.errors import InputError, UnsupportedError
     from distverify._base.word import Word
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from distverify._codes.error_model import ErrorModel
     from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
     from distverify._codes.stim_faults import ErrorLocation
+    from distverify._counting.blame import Blame
     from distverify._io.load import load
     from distverify._io.save import save
     from distverify._io.words import save_words
@@ -54,6 +56,7 @@ _HOMES = {
     "_api.export": ("export",),
     "_api.logicals": ("Basis", "logicals"),
     "_api.plot": ("plot",),
+    "_api.spectrum": ("Spectrum", "spectrum"),
     "_api.symmetries": ("Equivalence", "Group", "equivalent", "symmetries"),
     "_codes.base": ("Code",),
     "_codes.classical": ("ClassicalCode",),
@@ -61,6 +64,7 @@ _HOMES = {
     "_codes.quantum": ("CSSCode", "StabilizerCode", "SubsystemCode"),
     "_codes.stim_faults": ("ErrorLocation",),
     "_base.errors": ("InputError", "UnsupportedError"),
+    "_counting.blame": ("Blame",),
     "_io.load": ("load",),
     "_io.save": ("save",),
     "_io.words": ("save_words",),
@@ -71,6 +75,7 @@ _HOMES = {
 __all__ = [
     "Audit",
     "Basis",
+    "Blame",
     "Bracket",
     "CSSCode",
     "ClassicalCode",
@@ -88,6 +93,7 @@ __all__ = [
     "Interrupted",
     "Progress",
     "Result",
+    "Spectrum",
     "StabilizerCode",
     "SubsystemCode",
     "UnsupportedError",
@@ -111,6 +117,7 @@ __all__ = [
     "plot",
     "save",
     "save_words",
+    "spectrum",
     "symmetries",
     "theory",
     "verify",

@@ -23,8 +23,9 @@ from distverify._search.candidates import Candidate
 from distverify._search.meter import Meter
 from distverify._search.options import Options, validate
 from distverify._search.proof import LevelRecord, Proof, SectorProof
-from distverify._search.results import Progress, describe_bounds
+from distverify._search.results import Progress, bound_name, describe_bounds
 from distverify._search.scheduler import run_level
+from distverify._sectors.observable import observable_name
 from distverify._storage.files import Document, Flaw, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
 from distverify._storage.stored_proofs import has_known_plan, restore_proof, stored_options
@@ -39,7 +40,7 @@ class Audit(Shown):
 
     `status` is "confirmed" if every unit was replayed, "sampled" if only some were, which is no
     proof, "unchecked" if there is no verdict, or "rejected". With a `sector`, the bounds are on
-    dX or dZ.
+    dX or dZ, and with an `observable` they are of that alone.
     """
 
     valid: bool
@@ -51,6 +52,7 @@ class Audit(Shown):
     sector: str | None = None
     replayed: int = 0
     units: int | None = None
+    observable: str | None = None
 
     @property
     def status(self) -> str:
@@ -60,7 +62,7 @@ class Audit(Shown):
 
     @property
     def _claim(self) -> str:
-        name = f"d{self.sector or ''}"
+        name = bound_name(self.sector, self.observable)
         if self.lower is None:
             return f"no {self.sector + ' ' if self.sector else ''}word exists"
         # Both bounds stand even where they meet, as each is checked in its own way.
@@ -129,7 +131,7 @@ def check(
         return Audit(False, None, None, tuple(auditor.checked), (), reason, auditor.sector, 0, 1)
     audit = Audit(
         True, lower, upper, tuple(auditor.checked), tuple(auditor.trusted), None, auditor.sector,
-        auditor.replayed, auditor.units,
+        auditor.replayed, auditor.units, auditor.observable,
     )  # fmt: skip
     if audit.units and not audit.replayed:
         reason = "no unit was replayed, so nothing supports its lower bound"
@@ -150,6 +152,7 @@ class _Auditor:
         self.checked: list[str] = []
         self.trusted: list[str] = []
         self.sector: str | None = None
+        self.observable: str | None = None
         self.replayed = self.units = 0
 
     def _code(self, expected: Code | None) -> Code:
@@ -173,7 +176,7 @@ class _Auditor:
 
         code, options = self._code(expected), self.options
         try:
-            writer = ClaimWriter(self.document, code, self._question().question, self.control)
+            writer = ClaimWriter(self.document, code, self._question(code).question, self.control)
             claim = writer.text()
         except UnsupportedError as error:
             raise _Uncheckable(str(error)) from None
@@ -198,7 +201,7 @@ class _Auditor:
     def audit(self, expected: Code | None) -> tuple[int | None, int | None]:
         code = self._code(expected)
         proof = restore_proof(
-            code, member(self.document, "sectors", list), self._question(), self.control
+            code, member(self.document, "sectors", list), self._question(code), self.control
         )
         for part in proof.parts:
             # Whatever the certificate says of them.
@@ -214,15 +217,21 @@ class _Auditor:
         return claims
 
     def _begin(self, part: str, method: str, weight: int) -> None:
-        claim = describe_bounds(*self.meter.bounds, f"d{self.sector or ''}")
+        claim = describe_bounds(*self.meter.bounds, bound_name(self.sector, self.observable))
         self.meter.begin(f"checking {claim}{part and ', '}{part}", method, weight)
 
-    def _question(self) -> Options:
-        options = stored_options(self.document)
+    def _question(self, code: Code) -> Options:
+        options = stored_options(self.document, code)
         if options.sector in ("X", "Z"):
             self.sector = options.sector
             self.trusted.append(
                 f"nothing about the other sector: the bounds are on d{options.sector}"
+            )
+        if options.observable is not None:
+            self.observable = observable_name(options.observable)
+            self.trusted.append(
+                f"nothing about the distance: the bounds are for the observable {self.observable} "
+                "of its question"
             )
         if options.k0 != "none":
             self.checked.append("if k = 0, the bounds are on the weight of the lightest stabilizer")

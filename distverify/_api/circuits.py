@@ -19,6 +19,7 @@ from distverify._search.proof import Proof
 from distverify._search.results import Progress, Result, Verdict
 from distverify._search.run import Observer
 from distverify._sectors.find import why_nothing_exists
+from distverify._sectors.models import asked_observables
 
 Solve = Callable[..., Result]
 
@@ -32,12 +33,13 @@ def solve_model(
     solve: Solve, model: ErrorModel, options: Options, observers: list[Observer], is_certified: bool
 ) -> Result:
     """`solve` knows only the matrices."""
-    channels, is_vacuous = model._channels, len(model._observables.indices) == 0
+    flips = model._observables.row_weights[asked_observables(model, options.observable)]
+    channels, is_vacuous = model._channels, not flips.any()
     if channels is not None and not channels.is_closed and not is_vacuous:
         return _RealSearch(solve, model, channels, options, is_certified).run(observers)
     result = solve(model, options, observers)
     if is_vacuous:
-        return _as_vacuous(result, why_nothing_exists(model))
+        return _as_vacuous(result, why_nothing_exists(model, options.observable))
     if channels is not None and result.witness is not None and not result.exact:
         return _with_witness(result, merge_pairs(model, result.witness.support))
     return result
@@ -139,6 +141,7 @@ class _RealSearch(Observer):
                 lower=update.lower if is_whole_model else int(self.lower),
                 upper=None if self.best is None else len(self.best),
                 seconds=perf_counter() - self.started,
+                _next_bound=update._next_bound if is_whole_model else None,
             )
         )
 

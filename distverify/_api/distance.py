@@ -21,6 +21,7 @@ def distance(
     backend: str = "fast",
     *,
     sector: str | None = None,
+    observable: Any = None,
     target: int | None = None,
     k0: str = "none",
     memory: int | str = DEFAULT_MEMORY,
@@ -46,7 +47,7 @@ def distance(
         target=target, k0=k0, memory=memory, failure_probability=failure_probability,
         progress=progress, cancel=cancel, client=client,
     )  # fmt: skip
-    return solve(as_code(code), options, checkpoint, certificate)
+    return solve(as_code(code), options, checkpoint, certificate, observable)
 
 
 def verify(
@@ -59,6 +60,7 @@ def verify(
     backend: str = "fast",
     *,
     sector: str | None = None,
+    observable: Any = None,
     k0: str = "none",
     memory: int | str = DEFAULT_MEMORY,
     failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
@@ -84,6 +86,6 @@ def verify(
         threads=threads, seed=seed, backend=backend, sector=sector, k0=k0, memory=memory,
         failure_probability=failure_probability, progress=progress, cancel=cancel, client=client,
     )  # fmt: skip
-    verdict = solve(as_code(code), options, checkpoint, certificate)
+    verdict = solve(as_code(code), options, checkpoint, certificate, observable)
     assert isinstance(verdict, Verdict)
     return verdict

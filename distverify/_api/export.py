@@ -62,10 +62,13 @@ def export(certificate: PathLike, path: PathLike, form: str = "claim") -> None:
 
 
 def _claim_files(document: Document, folder: str) -> dict[str, bytes]:
-    code, question = rebuild_code(member(document, "code", dict)), stored_options(document).question
+    code = rebuild_code(member(document, "code", dict))
+    question = stored_options(document, code).question
     writer = ClaimWriter(document, code, question, Control())
     name = "d" + (question.sector if question.sector in ("X", "Z") else "")
     statement = f"{writer.lower} <= {name}" + (f" <= {writer.upper}" if writer.upper else "")
+    if question.observable is not None:
+        statement += ", for one observable"
     instructions = _INSTRUCTIONS.format(
         statement="no word exists" if writer.lower is None else statement,
         subject="circuit's error model" if code.kind == "error-model" else "code",
@@ -92,7 +95,7 @@ def _board(document: Document) -> bytes:
     code = rebuild_code(member(document, "code", dict))
     code, control = require_board_code(code, member(document, "question", dict)), Control()
     proof = restore_proof(
-        code, member(document, "sectors", list), stored_options(document), control
+        code, member(document, "sectors", list), stored_options(document, code), control
     )
     for part in proof.parts:
         part.weights = possible_weights(part.sector.problem, control)

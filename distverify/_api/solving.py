@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
+from typing import Any
 
 from distverify._base import PathLike, resolve, tuning
 from distverify._codes import Code, ErrorModel
@@ -14,6 +15,7 @@ from distverify._search.proof import Proof
 from distverify._search.results import Interrupted, Progress, Result
 from distverify._search.run import Observer, Step
 from distverify._search.solving import search
+from distverify._sectors.observable import as_observable
 
 
 class _Reporter(Observer):
@@ -29,7 +31,7 @@ class _Reporter(Observer):
             self.progress(Progress(bracket.lower, bracket.upper, now - self.started, *step))
 
 
-def _search(code: Code, options: Options, observers: list[Observer]) -> Result:
+def search_matrices(code: Code, options: Options, observers: list[Observer]) -> Result:
     if options.progress is not None:
         observers = [*observers, _Reporter(options.progress)]
     return search(code, options, observers)
@@ -37,8 +39,10 @@ def _search(code: Code, options: Options, observers: list[Observer]) -> Result:
 
 def _search_code(code: Code, options: Options, stores: list[Observer], certifies: bool) -> Result:
     if isinstance(code, ErrorModel):
-        return resolve("_api.circuits.solve_model")(_search, code, options, stores, certifies)
-    return _search(code, options, stores)
+        return resolve("_api.circuits.solve_model")(
+            search_matrices, code, options, stores, certifies
+        )
+    return search_matrices(code, options, stores)
 
 
 def solve(
@@ -46,7 +50,10 @@ def solve(
     options: Options,
     checkpoint: PathLike | None = None,
     certificate: PathLike | None = None,
+    observable: Any = None,
 ) -> Result:
+    if observable is not None:
+        options = options._replace(observable=as_observable(code, observable))
     if (client := options.client) is not None:
         from distverify._dask.remote import check_workers, run_remotely
 

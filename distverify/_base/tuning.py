@@ -153,6 +153,16 @@ LONGEST_CUTTING = 0.15  # s: then it is cut at the first two moves
 KEPT_WORDS = 24_000_000  # bytes: both for telling repeats and for a second pass, within 200 MB
 BATCH = 1 << 18  # bytes of words: NumPy's cost per call no longer shows
 
+# Counting
+MOST_COUNTED_ORBITS = 1 << 23  # held while climbing: more take longer than listing them does
+LONGEST_COSTING = 1.0  # s: a tree that takes longer to sample is too large to wait for
+ORBITS_OF_A_UNIT = 16  # each may have millions of words above it
+BYTES_PER_PATH_STATE = 400  # in Python's dictionaries, with its steps
+ERRORS_OF_A_NARROW_DETECTOR = 4  # a repetition circuit has 3; with more, no order is looked for
+FEW_DETECTORS = 48  # those may be narrow however many errors they have
+SECONDS_PER_COUNTED_STATE = 2e-8  # in NumPy, for each value and each weight: 250 plain states
+SECONDS_PER_COUNTED_VALUE = 5e-5  # of each position, however narrow the table
+
 # Edges
 PROGRESS_INTERVAL = 0.1  # s: as often as a person can read it
 SAVE_INTERVAL, SAVING_SHARE = 1.0, 0.05  # s, or that share of the time if a checkpoint is large

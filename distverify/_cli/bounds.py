@@ -23,7 +23,14 @@ from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes import ClassicalCode, Code, ErrorModel, SubsystemCode
 from distverify._io.words import describe_word, save_words
 from distverify._pictures.canvas import check_picture_file, save_picture
-from distverify._search.results import Interrupted, Progress, Result, Verdict, describe_bounds
+from distverify._search.results import (
+    Interrupted,
+    Progress,
+    Result,
+    Verdict,
+    bound_name,
+    describe_bounds,
+)
 from distverify._sectors.find import changes_made
 
 
@@ -31,7 +38,7 @@ def _search_flags(command: Command) -> Command:
     decorators = [
         flags("method", "timeout", "threads", "seed"),
         json_flag,
-        flags("sector", "k0", "memory", "failure-probability", "backend"),
+        flags("sector", "observable", "k0", "memory", "failure-probability", "backend"),
         click.option("--explain", is_flag=True, help="Name the gate behind each error."),
         click.option("--witness", metavar="FILE", help="Write the witness to this file."),
         flags("words-as"),
@@ -208,7 +215,7 @@ def _lines(code: Code, result: Result) -> Iterator[str]:
     yield f"{result}  [{', '.join(filter(None, [*notes, *result.methods]))}]"
     if len(set(result.sectors.values())) > 1:
         for name, sector in result.sectors.items():
-            yield describe_bounds(sector.lower, sector.upper, f"d{name}")
+            yield describe_bounds(sector.lower, sector.upper, bound_name(name, result.observable))
     # The first line has said how the code was changed.
     message = (result.message or "").removeprefix(changes_made(code) or "").lstrip("; ")
     if message and result.lower is not None:

@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,14 @@ from distverify._techniques.registry import METHODS
 
 def _choice(choices: tuple[str, ...]) -> Any:
     return click.Choice(choices, case_sensitive=False)
+
+
+def _observable(text: str) -> int | list[int] | str:
+    """An index, a vector [X|Z] with commas, or a Pauli string."""
+    if index := re.fullmatch(r"[Ll]?(-?[0-9]{1,18})", text):
+        return int(index[1])
+    is_vector = re.fullmatch(r"[0-9]{1,9}([,|][0-9]{1,9})+", text)
+    return list(map(int, re.split("[,|]", text))) if is_vector else text
 
 
 _FLAGS: dict[str, dict[str, Any]] = {
@@ -43,6 +52,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "sector": {
         "type": _choice(SECTORS),
         "help": "For a CSS code, keep to X or Z operators, or treat both in full.",
+    },
+    "observable": {
+        "type": _observable,
+        "metavar": "I",
+        "help": "Keep to words that flip a model's observable I, or an operator such as Z0*Z1*Z2.",
     },
     "k0": {
         "type": _choice(K0_CONVENTIONS),

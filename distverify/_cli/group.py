@@ -16,6 +16,7 @@ _MODULES = {
     "codewords": "lists",
     "decode": "lists",
     "estimate": "estimate",
+    "spectrum": "spectrum",
     "logicals": "structure",
     "symmetries": "structure",
     "equivalent": "structure",

@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from distverify._algebra import Array, SparseMatrix, get_field
 from distverify._base import InputError, public, whole_number
 from distverify._base.control import Control
@@ -18,11 +20,27 @@ if TYPE_CHECKING:
     from distverify._codes.stim_faults import Channels, ErrorLocation
 
 
+def _as_probabilities(given: Any, n: int) -> Array:
+    try:
+        values = np.array(given)
+    except ValueError:
+        values = np.array(None)
+    if values.dtype.kind not in "iuf" or values.shape != (n,):
+        raise InputError(f"probabilities must be {n} numbers, one for each error")
+    if len(outside := (~((values >= 0) & (values <= 1))).nonzero()[0]):
+        error = outside[0]
+        raise InputError(
+            f"probabilities must lie from 0 to 1, but error {error} has {values[error]}"
+        )
+    return values.astype(float)
+
+
 @public
 class ErrorModel(Code):
     """Error mechanisms as columns: `h` has a row for each detector, `observables` for each one.
 
-    The distance is the fewest errors that trip no detector and flip an observable.
+    The distance is the fewest errors that trip no detector and flip an observable. Only
+    `spectrum` uses `probabilities`, one for each error.
 
     >>> ErrorModel([[1, 1]], [[0, 1]]).n
     2
@@ -30,12 +48,18 @@ class ErrorModel(Code):
 
     kind = "error-model"
 
-    def __init__(self, h: Any, observables: Any) -> None:
+    # Stim's own text, from which the probabilities are read only if they are asked for.
+    _stim_text: bytes | None = None
+    _probabilities: Array | None = None
+
+    def __init__(self, h: Any, observables: Any, probabilities: Any = None) -> None:
         field = get_field(2)
         self._h, self._observables = as_matrix_pair(field, h=h, observables=observables)
         super().__init__(field, self._h.columns)
         self._k = self._observables.rows
         self._channels: Channels | None = None
+        if probabilities is not None:
+            self._probabilities = _as_probabilities(probabilities, self.n)
 
     @classmethod
     def from_stim(cls, circuit_or_model: Any) -> ErrorModel:
@@ -57,13 +81,14 @@ class ErrorModel(Code):
                 f"{type(circuit_or_model).__name__}; load() reads files"
             )
         stim_models.require_stim()
-        if not is_circuit:
-            return cls(*stim_models.model_matrices(circuit_or_model))
-        from distverify._codes.stim_circuits import read_circuit
+        if is_circuit:
+            from distverify._codes.stim_circuits import read_circuit
 
-        h, observables, channels = read_circuit(circuit_or_model)
+            h, observables, text, channels = read_circuit(circuit_or_model)
+        else:
+            (h, observables, text), channels = stim_models.read_model(circuit_or_model), None
         model = cls(h, observables)
-        model._channels = channels
+        model._stim_text, model._channels = text, channels
         return model
 
     def explain(self, support: Iterable[int]) -> list[ErrorLocation]:
@@ -99,13 +124,24 @@ class ErrorModel(Code):
         """A dense copy of the observable matrix."""
         return self._observables.to_dense()
 
+    @property
+    def probabilities(self) -> Array | None:
+        """A copy of the errors' probabilities, if they are known. A fault that Stim lost has 0."""
+        if self._probabilities is None and self._stim_text is not None:
+            known = stim_models.read_probabilities(self._stim_text)
+            self._probabilities = np.pad(known, (0, self.n - len(known)))
+        return None if self._probabilities is None else self._probabilities.copy()
+
     def __reduce__(self) -> tuple[Any, ...]:
         channels = self._channels and asdict(self._channels)
-        return type(self), (self._h, self._observables), {"channels": channels}
+        given = None if self._stim_text is not None else self._probabilities
+        state = {"channels": channels, "stim_text": self._stim_text, "probabilities": given}
+        return type(self), (self._h, self._observables), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         from distverify._codes.stim_faults import Channels
 
+        self._stim_text, self._probabilities = state.get("stim_text"), state.get("probabilities")
         if state.get("channels"):
             self._channels = Channels(**state["channels"])
         elif state.get("_circuit") is not None:

@@ -9,7 +9,7 @@ from distverify._base import InputError
 from distverify._codes import limits
 from distverify._codes.limits import check_limit
 from distverify._codes.stim_faults import Channels, error_rows
-from distverify._codes.stim_models import model_matrices
+from distverify._codes.stim_models import read_model
 from distverify._codes.stim_outline import Outline, without_single_passes
 from distverify._codes.stim_probes import check_determinism, check_growth
 
@@ -21,8 +21,8 @@ _MAX_COMPARED_QUBITS = 2_000_000_000
 _DETECTORS_PER_MEASUREMENT = 4
 
 
-def read_circuit(circuit: Any) -> tuple[SparseMatrix, SparseMatrix, Channels]:
-    """Detectors and observables as rows. Stim's errors come first, then any that it lost."""
+def read_circuit(circuit: Any) -> tuple[SparseMatrix, SparseMatrix, bytes, Channels]:
+    """As `read_model`, with the channels. Stim's errors come first, then any that it lost."""
     check_limit(circuit.num_qubits, limits.MAX_QUBITS, "qubits in a circuit")
     check_limit(circuit.num_observables, limits.MAX_QUBITS, "observables in a circuit")
     outline = Outline(circuit)
@@ -62,7 +62,7 @@ def _may_fold(circuit: Any, outline: Outline) -> bool:
     return True
 
 
-def _read(circuit: Any, outline: Outline) -> tuple[SparseMatrix, SparseMatrix, Channels]:
+def _read(circuit: Any, outline: Outline) -> tuple[SparseMatrix, SparseMatrix, bytes, Channels]:
     import stim
 
     unrolls = not _may_fold(circuit, outline)
@@ -71,17 +71,17 @@ def _read(circuit: Any, outline: Outline) -> tuple[SparseMatrix, SparseMatrix, C
         check_limit(circuit.num_detectors, limits.MAX_UNFOLDED_DETECTORS, what)
         check_growth(circuit, outline, 1)
 
-    def matrices_of(source: Any) -> tuple[SparseMatrix, SparseMatrix]:
-        return model_matrices(
+    def model_of(source: Any) -> tuple[SparseMatrix, SparseMatrix, bytes]:
+        return read_model(
             source.detector_error_model(approximate_disjoint_errors=True, flatten_loops=unrolls)
         )
 
-    h, observables = matrices_of(circuit)
+    h, observables, text = model_of(circuit)
     plain, phantoms = outline.with_plain_noise(), np.zeros(0, np.intp)
     if outline.is_delicate:
         n, detectors = h.columns, h.rows
         both = SparseMatrix.stack(
-            [error_rows(h, observables), error_rows(*matrices_of(stim.Circuit(plain)))]
+            [error_rows(h, observables), error_rows(*model_of(stim.Circuit(plain))[:2])]
         )
         first = both.first_equal_rows()
         phantoms = np.isin(first[:n], first[n:], invert=True).nonzero()[0]
@@ -91,6 +91,7 @@ def _read(circuit: Any, outline: Outline) -> tuple[SparseMatrix, SparseMatrix, C
             h, observables = map(rows.take_rows, np.split(np.arange(rows.rows), [detectors]))
     is_closed = outline.is_closed and not len(phantoms)
     channels = Channels(
-        plain, outline.spare_qubit, outline.length, is_closed, frozenset(phantoms.tolist())
-    )
-    return h, observables, channels
+        plain, outline.spare_qubit, outline.length, is_closed, frozenset(phantoms.tolist()),
+        str(circuit),
+    )  # fmt: skip
+    return h, observables, text, channels

@@ -51,6 +51,7 @@ class Channels:
     length: int
     is_closed: bool  # every error is a fault, and so is the product of two of one channel
     phantoms: frozenset[int]  # errors of Stim's model that no one fault causes
+    given: str = ""  # the circuit with its own noise; older pickles lack it
 
     @property
     def is_small(self) -> bool:
@@ -131,6 +132,13 @@ class FaultFinder:
     def _ask_stim(
         self, errors: Collection[int], only_one: bool, control: Control | None = None
     ) -> dict[int, Faults]:
+        found = self.records(errors, only_one, control)
+        return {error: {_channel(each): each for each in known} for error, known in found.items()}
+
+    def records(
+        self, errors: Collection[int], only_one: bool, control: Control | None
+    ) -> dict[int, list[Any]]:
+        """Stim's own, of the faults behind each error."""
         if not errors:
             return {}
         flips = {error: symptoms(*self._matrices, error) for error in errors}
@@ -143,8 +151,8 @@ class FaultFinder:
             if control is not None:
                 control.check()
             effect = frozenset(str(term.dem_target) for term in entry.dem_error_terms)
-            found[effect] = {_channel(fault): fault for fault in entry.circuit_error_locations}
-        faults = {error: found.get(frozenset(text.split()), {}) for error, text in flips.items()}
+            found[effect] = entry.circuit_error_locations
+        faults = {error: found.get(frozenset(text.split()), []) for error, text in flips.items()}
         for error, known in faults.items():
             # No bound may rest on Stim's explainer having missed what its model holds.
             if not known:

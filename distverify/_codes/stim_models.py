@@ -16,6 +16,9 @@ from distverify._codes.limits import MAX_EXPANDED, MAX_NESTING, check_limit, che
 from distverify._codes.text_scanner import scan_errors
 
 _OLDEST_STIM = (1, 14)
+_PROBABILITY_OR_LOOP = re.compile(
+    rb"(?m)^ *(?:error(?:\[[^\]]*\])?\(([^)]*)\)|repeat(?:\[[^\]]*\])? (\d+) \{|\})"
+)
 _REPEAT = re.compile(rb"repeat(?:\[[^\]]*\])? (\d+) \{\n")
 
 
@@ -112,7 +115,22 @@ def _read_block(text: bytes, offset: int, depth: int) -> tuple[int, int, list[_F
         append(body, int(repeat[1]), step)
 
 
-def model_matrices(model: Any) -> tuple[SparseMatrix, SparseMatrix]:
-    """Detectors and observables as rows; column j is error j of the flattened model."""
-    _, _, (detectors, observables) = _read_block(str(model).encode(), 0, 0)
-    return detectors.as_columns(model.num_detectors), observables.as_columns(model.num_observables)
+def read_model(model: Any) -> tuple[SparseMatrix, SparseMatrix, bytes]:
+    """Detectors and observables as rows, and the text. Column j is error j, once flattened."""
+    _, _, (detectors, observables) = _read_block(text := str(model).encode(), 0, 0)
+    h = detectors.as_columns(model.num_detectors)
+    return h, observables.as_columns(model.num_observables), text
+
+
+def read_probabilities(text: bytes) -> Array:
+    """Of each error of a model that `read_model` has taken."""
+    blocks: list[tuple[int, list[float]]] = [(1, [])]
+    for probability, passes in _PROBABILITY_OR_LOOP.findall(text):
+        if probability:
+            blocks[-1][1].append(float(probability))
+        elif passes:
+            blocks.append((int(passes), []))
+        else:
+            count, body = blocks.pop()
+            blocks[-1][1].extend(body * count if body else ())
+    return np.array(blocks[0][1], float)

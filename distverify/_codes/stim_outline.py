@@ -24,6 +24,16 @@ class _Line(NamedTuple):
     name: str  # empty at the edge of a loop
     text: str  # of noise, only the targets
     possible: tuple[bool, ...] = ()  # for each argument of noise
+    arguments: tuple[float, ...] = ()
+
+
+class Step(NamedTuple):
+    """An instruction. `chances` has one for each of its outcomes, or one that they all have."""
+
+    name: str
+    qubits: list[tuple[int, ...]]  # of each gate; none for noise alone
+    chances: tuple[float, ...]
+    noiseless: str
 
 
 class Outline:
@@ -82,13 +92,14 @@ class Outline:
                 possible = (possible[0] and not is_chain_spent,)
                 members, is_chain_spent = members + possible[0], is_chain_spent or arguments[0] == 1
                 self.is_closed &= members < 2
-            self._add_noise(_Line(name, _HEAD.sub("", text, 1), possible), arguments, copies)
+            targets = _HEAD.sub("", text, 1)
+            self._add_noise(_Line(name, targets, possible, tuple(arguments)), copies)
         length = max(length, len(block) == 0)
         self.length += copies * length
         self.work += visits * length
 
-    def _add_noise(self, line: _Line, arguments: list[float], copies: int) -> None:
-        name, targets, possible = line
+    def _add_noise(self, line: _Line, copies: int) -> None:
+        name, targets, possible, arguments = line
         self._lines.append(line)
         channels = 1 if name in _CHAINED else targets.count(" ") // (1 + (name in self._pairs))
         outcomes = sum(possible) * _OUTCOMES.get(name, 1)
@@ -115,17 +126,47 @@ class Outline:
             if line.name in _CHAINED:
                 place = 1 if line.name == "E" else place + 1
                 return f"{line.name}({place * CHAIN_UNIT}){line.text if line.possible[0] else ''}"
-            if line.name == "MPAD":
-                line = _Line("MR", f" {self.spare_qubit}" * line.text.count(" "), line.possible)
-            if line.name.startswith("HERALDED"):
-                # Stim 1.14 explains only one herald of an instruction rightly; I keeps them apart.
-                head = _noise(line._replace(text=""), _PLAIN_PROBABILITY)
-                return "\n".join(
-                    f"{head} {qubit}\nI {qubit}" for qubit in _QUBIT.findall(line.text)
-                )
-            return _noise(line, _PLAIN_PROBABILITY)
+            return self._explainable(line, _PLAIN_PROBABILITY)
 
         return self._text(write)
+
+    def _explainable(self, line: _Line, probability: float) -> str:
+        if line.name == "MPAD":
+            line = _Line("MR", f" {self.spare_qubit}" * line.text.count(" "), line.possible)
+        if line.name.startswith("HERALDED"):
+            # Stim 1.14 explains only one herald of an instruction rightly; I keeps them apart.
+            head = _noise(line._replace(text=""), probability)
+            return "\n".join(f"{head} {qubit}\nI {qubit}" for qubit in _QUBIT.findall(line.text))
+        return _noise(line, probability)
+
+    def with_numbered_noise(self) -> str:
+        """The same faults. Those of step i have the probability `(i + 1) * CHAIN_UNIT`."""
+        return "\n".join(
+            self._explainable(line, number * CHAIN_UNIT) if line.possible else line.text
+            for number, line in enumerate(self._lines, 1)
+        )
+
+    def steps(self) -> list[Step]:
+        """Of a circuit without loops."""
+        steps, unspent = [], 1.0
+        for line in self._lines:
+            chances = tuple(each / _OUTCOMES.get(line.name, 1) for each in line.arguments)
+            if line.name in _CHAINED:
+                unspent = 1.0 if line.name == "E" else unspent
+                chances, unspent = (unspent * chances[0],), unspent * (1 - chances[0])
+            targets = line.text if line.possible else _HEAD.sub("", line.text, 1)
+            words = targets.split()
+            if line.name in (*_WITHOUT_QUBITS, "MPAD") or (
+                line.possible and not measures(line.name)
+            ):
+                words = []
+            elif line.name in self._pairs:
+                words = list(map(" ".join, zip(words[::2], words[1::2], strict=True)))
+            qubits = [tuple(map(int, _QUBIT.findall(f" {word}"))) for word in words]
+            steps.append(
+                Step(line.name, qubits, chances, _noise(line, 0) if chances else line.text)
+            )
+        return steps
 
     def with_each_fault_at(self, probability: float) -> str:
         return self._text(lambda line: _noise(line, probability * _OUTCOMES.get(line.name, 1)))
@@ -142,7 +183,11 @@ class Outline:
         return "\n".join(lines)
 
 
-def _is_delicate(name: str, arguments: list[float]) -> bool:
+def measures(name: str) -> bool:
+    return name.startswith("M") and name != "MPAD"
+
+
+def _is_delicate(name: str, arguments: tuple[float, ...]) -> bool:
     import stim
 
     is_extreme = sum(arguments) > _MOST_SAFE or any(0 < p < _LEAST_SAFE for p in arguments)
@@ -150,7 +195,7 @@ def _is_delicate(name: str, arguments: list[float]) -> bool:
         return is_extreme or name == "ELSE_CORRELATED_ERROR"
     # Stim may rewrite this channel as independent errors, so see which of them it keeps.
     checks = "MPP Z0*Z1 X0*X1\nDETECTOR rec[-2]\nDETECTOR rec[-1]"
-    circuit = stim.Circuit(f"H 0\nCX 0 1\n{name}{tuple(arguments)} 0\n{checks}")
+    circuit = stim.Circuit(f"H 0\nCX 0 1\n{name}{arguments} 0\n{checks}")
     model = str(circuit.detector_error_model(approximate_disjoint_errors=True))
     outcomes = {flips for flips, p in zip(("D0", "D0 D1", "D1"), arguments, strict=True) if p}
     return set(re.findall(r"error\S+ (.*)", model)) != outcomes

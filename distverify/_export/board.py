@@ -34,6 +34,8 @@ def require_board_code(code: Code, question: Document) -> CSSCode | StabilizerCo
         )
     if question.get("sector") in ("X", "Z"):
         raise InputError("the board needs both sides, but this certificate is for one sector")
+    if question.get("observable") is not None:
+        raise InputError("the board needs the distance, but this certificate is for one observable")
     if code.k == 0:
         raise InputError("the board needs a logical qubit, but this code has k = 0")
     return code

@@ -15,7 +15,9 @@ from distverify._base.control import Control
 from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, QuantumCode
 from distverify._export.hints import Hints, matrix_lines, numbers, row_line, stored_permutation
 from distverify._reductions.pauli_expansion import binary_columns
-from distverify._sectors.quantum import pauli_problem
+from distverify._reductions.registry import in_form
+from distverify._sectors.models import model_problem
+from distverify._sectors.quantum import asked_pauli_problem, pauli_problem
 from distverify._sectors.sector import Question, Sector, whole_sector
 from distverify._storage.files import Document, Flaw, member
 from distverify._storage.stored_proofs import stored_route, stored_sectors, stored_witness
@@ -76,6 +78,9 @@ class ClaimWriter:
     def _lines(self) -> Iterator[str]:
         code = self.code
         yield f"distverify-claim {CLAIM_VERSION}"
+        if self.question.observable is not None:
+            yield from self._one_observable()
+            return
         if isinstance(code, QuantumCode):
             yield from self._quantum(code)
             return
@@ -92,6 +97,35 @@ class ClaimWriter:
 
     def _bound(self) -> str:
         return f"lower {self.code.n + 1 if self.lower is None else self.lower}"
+
+    def _one_observable(self) -> Iterator[str]:
+        """As a model that has no other."""
+        code, parts = self.code, list(zip(self.sectors, self.entries, strict=True))
+        witnessed = self.entries
+        if isinstance(code, ErrorModel):
+            problem, columns = model_problem(code, self.question.observable), "its errors"
+        else:
+            assert isinstance(code, QuantumCode)
+            if len(parts) > 1:
+                whole = asked_pauli_problem(code, self.question, self.control)
+                parts, witnessed = [(whole_sector(whole), {})], [self._lightest_entry()]
+            problem = in_form(parts[0][0].exact, ["expanded"], self.control).problem
+            half = parts[0][0].half
+            columns = "X, Z and Y on each qubit" if half is None else f"{'XZ'[half]} on each qubit"
+        assert problem.logicals is not None
+        yield f"model {problem.n}"
+        yield f"# The columns are {columns}. Each row is its weight, and then those that flip it."
+        yield from matrix_lines("# The checks\n", problem.checks)
+        yield from matrix_lines("# The observable\n", problem.logicals)
+        yield self._bound()
+        for (sector, entry), witness in zip(parts, witnessed, strict=True):
+            yield "part 1 0"
+            yield from _witness_line(code, witness, sector.half)
+            yield from self._argument(sector, entry)
+
+    def _lightest_entry(self) -> Any:
+        witnessed = [entry for entry in self.entries if entry.get("witness")]
+        return min(witnessed, key=lambda entry: len(entry["witness"]["support"]), default={})
 
     def _quantum(self, code: QuantumCode) -> Iterator[str]:
         letters, asked = _letters(code), self.question.sector or "all"
@@ -115,9 +149,7 @@ class ClaimWriter:
             yield "empty"
             return
         # A CSS code that was given by mixed generators is searched as a whole.
-        witnessed = [entry for entry in self.entries if entry.get("witness")]
-        for entry in sorted(witnessed, key=lambda entry: len(entry["witness"]["support"]))[:1]:
-            yield from _witness_line(code, entry, None)
+        yield from _witness_line(code, self._lightest_entry(), None)
         problem = pauli_problem(code, "fast", self.control)
         sector = whole_sector(replace(problem, logicals=None, trivial=None) if is_pure else problem)
         yield from self._argument(sector, {})

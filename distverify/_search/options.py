@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from distverify._base import InputError, one_of, whole_number
 from distverify._base.control import Control, EventControl
 from distverify._search.results import Progress
-from distverify._sectors.sector import Question
+from distverify._sectors.sector import Observable, Question
 from distverify._techniques.contract import DEFAULT_MEMORY, Settings
 from distverify._techniques.registry import METHODS
 
@@ -31,6 +31,7 @@ class Options(NamedTuple):
     k0: str = "none"
     memory: int = DEFAULT_MEMORY
     failure_probability: float = DEFAULT_FAILURE_PROBABILITY
+    observable: Observable = None
     at_least: int | None = None
     target: int | None = None
     progress: Callable[[Progress], object] | None = None
@@ -45,7 +46,7 @@ class Options(NamedTuple):
 
     @property
     def question(self) -> Question:
-        return Question(self.sector, self.k0, self.backend)
+        return Question(self.sector, self.k0, self.backend, self.observable)
 
     @property
     def is_exhaustive(self) -> bool:

@@ -11,6 +11,10 @@ Answer = TypeVar("Answer")
 NextBound = tuple[str, int, float]
 
 
+def bound_name(sector: str | None, observable: str | None) -> str:
+    return f"d{sector or ''}" + (f"({observable})" if observable else "")
+
+
 def describe_bounds(lower: int | None, upper: int | None, name: str = "d") -> str:
     """Like 26 <= dX <= 34."""
     if lower is None:
@@ -74,7 +78,8 @@ class Result(Shown, Bracket):
 
     `methods` names those that gave the bounds. `sectors` has the X and Z brackets of a CSS code.
     `stopped` is "timeout", "cancelled" or "interrupted" if the search was cut short. `k` is None
-    if it could not be computed in time.
+    if it could not be computed in time. `observable` is like "L3", or "L" for a logical operator,
+    if the bounds are of that alone.
     """
 
     n: int
@@ -86,6 +91,7 @@ class Result(Shown, Bracket):
     confidence: Confidence | None = None
     stopped: str | None = None
     message: str | None = None
+    observable: str | None = field(default=None, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -99,12 +105,13 @@ class Result(Shown, Bracket):
             "confidence": self.confidence and asdict(self.confidence),
             "stopped": self.stopped,
             "message": self.message,
+            "observable": self.observable,
         }
 
     @property
     def _name(self) -> str:
-        """Bounds on one sector are no bounds on d."""
-        return "d" + ("".join(self.sectors) if len(self.sectors) == 1 else "")
+        """Bounds on one sector or observable are no bounds on d."""
+        return bound_name("".join(self.sectors) if len(self.sectors) == 1 else "", self.observable)
 
     def __str__(self) -> str:
         if self.lower is None:

@@ -17,6 +17,7 @@ from distverify._search.results import Bracket, Result, Verdict
 from distverify._search.run import Observer, Run
 from distverify._search.sprint import sprint
 from distverify._sectors.find import changes_made, find_sectors, why_nothing_exists
+from distverify._sectors.observable import observable_name
 from distverify._techniques.registry import METHODS
 
 
@@ -90,9 +91,11 @@ def _result(
         if proof.parts and proof.parts[0].sector.half is not None:
             fields["sectors"] = brackets
     if bracket.lower is None:
-        fields["message"] = why_nothing_exists(code)
+        fields["message"] = why_nothing_exists(code, options.observable)
     if changes := changes_made(code):
         fields["message"] = "; ".join(filter(None, [fields.get("message"), changes]))
+    if options.observable is not None:
+        fields["observable"] = observable_name(options.observable)
     if options.at_least is not None:
         fields["at_least"] = options.at_least
     kind = Result if options.at_least is None else Verdict

@@ -13,6 +13,8 @@ from distverify._techniques.registry import METHODS
 def sprint(proof: Proof, options: Options, control: Control) -> bool:
     """Raise the bounds of the proof; true if that answers the question."""
     is_plain = options.backend == "fast" and options.sector != "both" and not options.without
+    # A sprinter may rely on all logical rows being there.
+    is_plain &= options.observable is None
     if is_plain and options.method == "auto" and options.timeout != 0:
         for name, method in METHODS.items():
             kind = method.sprinter and resolve(method.sprinter)

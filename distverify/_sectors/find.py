@@ -6,8 +6,8 @@ from distverify._codes import ClassicalCode, Code, ErrorModel, QuantumCode
 from distverify._reductions.contract import Reduction
 from distverify._sectors.classical import classical_sector
 from distverify._sectors.models import model_problem, model_sectors
-from distverify._sectors.quantum import pauli_problem, quantum_sectors
-from distverify._sectors.sector import Question, Sector, whole_sector
+from distverify._sectors.quantum import asked_pauli_problem, quantum_sectors
+from distverify._sectors.sector import Observable, Question, Sector, whole_sector
 
 
 def check_question(code: Code, question: Question) -> None:
@@ -27,7 +27,7 @@ def _new_sectors(code: Code, question: Question, control: Control) -> list[Secto
     if isinstance(code, QuantumCode):
         return quantum_sectors(code, question, control)
     if isinstance(code, ErrorModel):
-        return model_sectors(code, control)
+        return model_sectors(code, control, observable=question.observable)
     assert isinstance(code, ClassicalCode)
     return [classical_sector(code)]
 
@@ -35,9 +35,9 @@ def _new_sectors(code: Code, question: Question, control: Control) -> list[Secto
 def listing_routes(code: Code, question: Question, control: Control) -> list[Reduction]:
     """Routes that keep every word of the code, or of the chosen sectors."""
     if isinstance(code, QuantumCode) and question.sector is None:
-        sectors = [whole_sector(pauli_problem(code, question.backend, control))]
+        sectors = [whole_sector(asked_pauli_problem(code, question, control))]
     elif isinstance(code, ErrorModel) and question.sector is None:
-        sectors = [whole_sector(model_problem(code))]
+        sectors = [whole_sector(model_problem(code, question.observable))]
     else:
         sectors = find_sectors(code, question, control)
     return [sector.exact for sector in sectors]
@@ -47,7 +47,11 @@ def changes_made(code: Code) -> str | None:
     return "this is the code " + "; ".join(code._changes) if code._changes else None
 
 
-def why_nothing_exists(code: Code) -> str:
+def why_nothing_exists(code: Code, observable: Observable = None) -> str:
+    if isinstance(code, ErrorModel) and isinstance(observable, int):
+        if code._observables.row_weights[observable] == 0:
+            return f"no error flips observable {observable}: it is empty, or has no noise"
+        return f"no set of errors flips observable {observable} without tripping a detector"
     if isinstance(code, ErrorModel):
         subject = "the model" if code._channels is None else "the circuit"
         if len(code._h.indices) + len(code._observables.indices) == 0:

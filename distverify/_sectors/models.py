@@ -10,24 +10,33 @@ from distverify._codes import ErrorModel
 from distverify._problem import Problem
 from distverify._reductions.contract import Reduction
 from distverify._reductions.dropped_checks.reduction import keep_detectors, observable_groups
-from distverify._sectors.sector import Sector
+from distverify._sectors.sector import Observable, Sector
 
 Groups = Sequence[tuple[Array, Array]]  # observables, and the detectors that their relaxation keeps
 
 
-def model_problem(model: ErrorModel) -> Problem:
-    return Problem(model._field, model._h, model._observables)
+def asked_observables(model: ErrorModel, observable: Observable) -> Array:
+    return np.arange(model._observables.rows) if observable is None else np.array([observable])
+
+
+def model_problem(model: ErrorModel, observable: Observable = None) -> Problem:
+    rows = model._observables
+    if observable is not None:
+        rows = rows.take_rows(asked_observables(model, observable))
+    return Problem(model._field, model._h, rows)
 
 
 def model_sectors(
-    model: ErrorModel, control: Control, groups: Groups | None = None
+    model: ErrorModel, control: Control, groups: Groups | None = None, observable: Observable = None
 ) -> list[Sector]:
     """A word flips some observable, so each group of observables can be searched apart.
 
     `groups` replaces the search for relaxations by a stored choice.
     """
     if groups is None:
-        groups = observable_groups(model_problem(model), control)
+        asked = asked_observables(model, observable)
+        found = observable_groups(model_problem(model, observable), control)
+        groups = [(asked[rows], detectors) for rows, detectors in found]
     sectors = []
     for index, (observables, detectors) in enumerate(groups):
         control.check()

@@ -1,5 +1,7 @@
 """The sectors of a quantum code: X and Z if it has generators of those types, and otherwise one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from distverify._algebra import Field, SparseMatrix, linear, symplectic
@@ -8,7 +10,9 @@ from distverify._base.control import Control
 from distverify._codes import CSSCode, QuantumCode, SubsystemCode
 from distverify._problem import Problem
 from distverify._problem.plain import dense_word, plain_field
+from distverify._reductions.weights.possible import has_words
 from distverify._reference import algebra as reference
+from distverify._sectors.observable import flipping_row
 from distverify._sectors.sector import Question, Sector, whole_sector
 
 Halves = tuple[SparseMatrix, SparseMatrix]  # X-type rows and Z-type rows
@@ -17,11 +21,35 @@ Halves = tuple[SparseMatrix, SparseMatrix]  # X-type rows and Z-type rows
 def quantum_sectors(code: QuantumCode, question: Question, control: Control) -> list[Sector]:
     """None at all if k = 0, unless the question is for the lightest stabilizer."""
     if (generators := _css_generators(code, control)) is not None:
-        return _css_sectors(code, generators, question, control)
+        sectors = _css_sectors(code, generators, question, control)
+        if question.observable is None:
+            return sectors
+        return _flipping_sectors(sectors, flipping_row(code, question.observable), control)
     if question.sector is not None:
         raise InputError("sector is for CSS codes, but this code has no X and Z generators")
-    problem = _as_asked(pauli_problem(code, question.backend, control), code, question)
+    problem = _as_asked(asked_pauli_problem(code, question, control), code, question)
     return [] if problem is None else [whole_sector(problem)]
+
+
+def _flipping_sectors(sectors: list[Sector], row: SparseMatrix, control: Control) -> list[Sector]:
+    """An operator flips the observable only if its X half or its Z half does."""
+    flipping = []
+    for sector in sectors:
+        assert sector.half is not None
+        problem = replace(sector.problem, logicals=symplectic.split(row)[sector.half])
+        if has_words(replace(problem, trivial=None), control):
+            flipping.append(whole_sector(problem, sector.half))
+    if not flipping:
+        name = sectors[0].name
+        raise InputError(f"no {name} operator flips this observable, so leave out the sector")
+    return flipping
+
+
+def asked_pauli_problem(code: QuantumCode, question: Question, control: Control) -> Problem:
+    problem = pauli_problem(code, question.backend, control)
+    if question.observable is None:
+        return problem
+    return replace(problem, logicals=flipping_row(code, question.observable))
 
 
 def pauli_problem(code: QuantumCode, backend: str, control: Control) -> Problem:

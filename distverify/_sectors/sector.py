@@ -9,6 +9,9 @@ from distverify._problem import Problem
 from distverify._reductions.contract import Reduction, Whole
 from distverify._reductions.weights.possible import has_words
 
+# An error model's row, or the columns and values of a Pauli operator.
+Observable = int | tuple[tuple[int, int], ...] | None
+
 
 class Question(NamedTuple):
     """The options on which the sectors depend."""
@@ -16,6 +19,7 @@ class Question(NamedTuple):
     sector: str | None = None
     k0: str = "none"
     backend: str = "fast"
+    observable: Observable = None  # only the words that flip it count
 
 
 @dataclass(eq=False)

@@ -13,15 +13,15 @@ from distverify._base.version import __version__
 
 Document = dict[str, Any]
 
-# Of checkpoints and certificates; 2 adds `via` to a search.
+# Of checkpoints and certificates; 2 adds `via` to a search, and `observable` to the question.
 PROOF_VERSION = 2
 BATCH_VERSION = 1
 
 
-def header(kind: str, sectors: list[Document]) -> Document:
+def header(kind: str, question: Document, sectors: list[Document]) -> Document:
     """With the lowest version that can hold them, so that older releases read what they can."""
     searches = [sector.get(key) or {} for sector in sectors for key in ("search", "pending")]
-    version = 2 if any("via" in search for search in searches) else 1
+    version = 2 if "observable" in question or any("via" in search for search in searches) else 1
     return {"format": f"distverify {kind}", "version": version, "written_by": __version__}
 
 

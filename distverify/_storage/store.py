@@ -12,6 +12,7 @@ from distverify._codes import Code
 from distverify._search.options import Options
 from distverify._search.proof import Proof
 from distverify._search.run import Observer, Step
+from distverify._sectors.observable import stored_form
 from distverify._storage import files
 from distverify._storage.files import Document, Flaw, member
 from distverify._storage.locks import locked
@@ -37,13 +38,15 @@ class _Store(Observer):
     def __init__(self, code: Code, options: Options, path: str, locks: ExitStack) -> None:
         self.code, self.options, self.path = code, options, path
         sector = None if options.sector == "both" else options.sector
-        self.question = {"sector": sector, "k0": options.k0}
+        self.question: Document = {"sector": sector, "k0": options.k0}
+        if options.observable is not None:
+            self.question["observable"] = stored_form(code, options.observable)
         with files.explaining_write_errors(path, self.kind):
             locks.enter_context(locked(path, self.kind))
 
     def _document(self, proof: Proof) -> Document:
         sectors = dump_sectors(proof, with_pending=self.kind == "checkpoint")
-        return files.header(self.kind, sectors) | {
+        return files.header(self.kind, self.question, sectors) | {
             "planning": PLANNING_VERSION,
             "code": describe_code(self.code, with_matrices=self.kind == "certificate"),
             "question": self.question,
@@ -66,8 +69,8 @@ class Checkpoint(_Store):
                 raise InputError(f"{name} is the checkpoint of another code; name another file")
             if document.get("question") != self.question:
                 raise InputError(
-                    f"{name} is the checkpoint of a search with another sector or k0; name "
-                    "another file"
+                    f"{name} is the checkpoint of a search with another sector or k0, or "
+                    "another observable; name another file"
                 )
             stored = member(document, "sectors", list)
             proof = restore_proof(self.code, stored, self.options, control)

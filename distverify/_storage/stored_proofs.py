@@ -18,8 +18,9 @@ from distverify._search.candidates import Candidate
 from distverify._search.options import BACKENDS, Options, validate
 from distverify._search.proof import LevelRecord, Proof, SectorProof
 from distverify._sectors.find import check_question, find_sectors
-from distverify._sectors.models import Groups, model_sectors
-from distverify._sectors.sector import Question, Sector
+from distverify._sectors.models import Groups, asked_observables, model_sectors
+from distverify._sectors.observable import as_observable
+from distverify._sectors.sector import Observable, Question, Sector
 from distverify._sectors.words import to_vector
 from distverify._storage.files import Document, Flaw, integers, member
 from distverify._techniques.contract import PLANNING_VERSION, Settings
@@ -73,11 +74,12 @@ def dump_sectors(proof: Proof, with_pending: bool) -> list[Document]:
     return sectors
 
 
-def stored_options(document: Document) -> Options:
+def stored_options(document: Document, code: Code) -> Options:
     """Those that make a certificate's question."""
     question = member(document, "question", dict)
     try:
-        return validate(sector=question.get("sector"), k0=question.get("k0"))
+        options = validate(sector=question.get("sector"), k0=question.get("k0"))
+        return options._replace(observable=as_observable(code, question.get("observable")))
     except InputError as error:
         raise Flaw(str(error)) from None
 
@@ -115,7 +117,7 @@ def stored_sectors(
     try:
         check_question(code, question)
         if isinstance(code, ErrorModel):
-            sectors = model_sectors(code, control, _groups(code, stored))
+            sectors = model_sectors(code, control, _groups(code, stored, question.observable))
         else:
             sectors = find_sectors(code, question, control)
     except InputError as error:
@@ -132,7 +134,7 @@ def _weights(stored: Document) -> Weights:
     return Weights(step, remainder)
 
 
-def _groups(model: ErrorModel, stored: list[Any]) -> Groups:
+def _groups(model: ErrorModel, stored: list[Any], observable: Observable) -> Groups:
     groups = []
     for entry in stored:
         relaxation = member(entry, "relaxation", dict)
@@ -141,9 +143,12 @@ def _groups(model: ErrorModel, stored: list[Any]) -> Groups:
         if len(set(detectors)) != len(detectors):
             raise Flaw("a relaxation names a detector twice")
         groups.append((np.array(observables, np.intp), np.array(detectors, np.intp)))
-    covered = {observable for observables, _ in groups for observable in observables.tolist()}
-    if not covered >= set(model._observables.row_weights.nonzero()[0].tolist()):
+    covered = {row for observables, _ in groups for row in observables.tolist()}
+    asked = asked_observables(model, observable)
+    if not covered >= set(asked[model._observables.row_weights[asked] > 0].tolist()):
         raise Flaw("its sectors leave out an observable")
+    if not covered <= set(asked.tolist()):
+        raise Flaw("its sectors have an observable that is not asked about")
     return groups
 
 

@@ -155,7 +155,9 @@ def test_every_word_lies_above_a_seed(kind):
         assert {word for word in reached if reference.counts(effects, word)} == expected
         lifter = summed.lifter(weight, ())
         identity = np.arange(problem.n, dtype=np.int32)[None]
-        lifter.climber = Climber(problem, lifting_nothing(problem, weight), identity, 1 << 17)
+        lifter.climber = Climber(
+            problem, weight, identity, 1 << 17, lifting_nothing(problem, weight)
+        )
         assert lifter(seeds, Control()) is None
         assert lifter.climber.lifted == len(expected)
         pruned += len(seeds) < len(expected) / 2
@@ -174,7 +176,8 @@ def test_a_lift_matches_its_twin():
         for word in dv.codewords(bare, min(distance, 5))[:6]:
             for weight in range(word.weight, min(word.weight + 3, 6)):
                 lift = Lift(route.problem.checks, summed.image, problem.n, weight)
-                climber = Climber(alone, lift, np.arange(problem.n, dtype=np.int32)[None], 4)
+                identity = np.arange(problem.n, dtype=np.int32)[None]
+                climber = Climber(alone, weight, identity, 4, lift)
                 errors = climber.climb(np.array([word.support], np.int32), none, Control())
                 twins = set(
                     reference.lift(real, summed.image.tolist(), frozenset(word.support), weight)
@@ -192,7 +195,7 @@ def test_a_climb_that_outgrows_its_room_is_refused_and_forgets():
     summed = reduce("summed", route, chains, Control())
     problem, identity = summed.problem, np.arange(summed.problem.n, dtype=np.int32)[None]
     seed = dv.distance(dv.ErrorModel(problem.checks, problem.logicals)).witness.support
-    climber = Climber(problem, lifting_nothing(problem, len(seed) + 4), identity, 4)
+    climber = Climber(problem, len(seed) + 4, identity, 4)
     for _ in range(2):
         with pytest.raises(dv.UnsupportedError, match="too many"):
             climber.climb(np.array([seed], np.int32), summed.solutions(4, Control()), Control())

@@ -1,7 +1,7 @@
-"""Climbs from seeds to every summed word, and looks for a real word above each."""
+"""Climbs from seeds to every summed word, and finds one real word above each, or all."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcmp, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from distverify._base.arena cimport Arena, Rows, longest_row
 from distverify._base.control cimport Control, poll
@@ -18,6 +18,7 @@ cdef enum:
     FOUND = 1
     STOPPED = 2
     FULL = 3
+    BATCH = 8192  # words
 
 
 @cython.final
@@ -38,6 +39,11 @@ cdef class Lift:
     cdef int32_t* path
     cdef readonly int64_t steps
     cdef int64_t next_poll
+    # Only while listing.
+    cdef object sink, failure
+    cdef const int32_t* word
+    cdef int weight, lightest, listed
+    cdef int32_t[:, ::1] batch  # each word as its weight, and then its errors
 
     def __init__(self, real, image, int columns, int limit):
         self.arena, self.limit, self.image = Arena(), limit, image
@@ -54,18 +60,68 @@ cdef class Lift:
         self.banned_at = <int32_t*>self.arena.take(real.columns, 4)
         self.path = <int32_t*>self.arena.take(limit, 4)
 
+    def list_above(
+        self, const int32_t[:, ::1] words, int lightest, sink not None, Control control not None
+    ):
+        """Gives the sink each real solution above each word once, in batches that it must not keep.
+
+        A row is a weight and then the errors. No solution may be lighter than `lightest`.
+        """
+        cdef int status = NOTHING
+        cdef Py_ssize_t row
+        self.batch = np.empty((BATCH, self.limit + 1), np.int32)
+        self.sink, self.failure, self.control = sink, None, control
+        self.lightest, self.listed = lightest, 0
+        with nogil:
+            for row in range(words.shape[0]):
+                status = status or self.search(&words[row, 0], words.shape[1])
+            status = status or self._flush()
+        failure, self.sink, self.failure = self.failure, None, None
+        if failure is not None:
+            raise failure
+        if status:
+            control.check()
+
+    cdef int _flush(self) noexcept with gil:
+        count, self.listed = self.listed, 0
+        try:
+            self.sink(np.asarray(self.batch)[:count])
+        except BaseException as failure:
+            self.failure = failure
+            return STOPPED
+        return NOTHING
+
     cdef int search(self, const int32_t* word, int weight) noexcept nogil:
-        cdef const int32_t* first = &self.first_member[0]
-        cdef int i, status, start = word[0]
+        cdef int i, status
         for i in range(weight):
             self.excess[word[i]] = 0
-            if first[word[i] + 1] - first[word[i]] < first[start + 1] - first[start]:
-                start = word[i]
-        self.missing = weight
-        status = self._branch(0, 0, &self.members[first[start]], first[start + 1] - first[start])
+        self.word, self.weight, self.missing = word, weight, weight
+        status = self._start_cluster(0)
         for i in range(weight):
             self.excess[word[i]] = 2
         return status
+
+    cdef int _start_cluster(self, int depth) noexcept nogil:
+        """From the missing column with the fewest errors: one of those is still to come."""
+        cdef const int32_t* first = &self.first_member[0]
+        cdef int i, column, start = 0, fewest = 0x7fffffff
+        for i in range(self.weight + depth):
+            column = self.word[i] if i < self.weight else self.image[self.path[i - self.weight]]
+            if self.excess[column] == 0 and first[column + 1] - first[column] < fewest:
+                start, fewest = column, first[column + 1] - first[column]
+        return self._branch(depth, 0, &self.members[first[start]], fewest)
+
+    cdef int _list_from_closed(self, int depth) noexcept nogil:
+        if self.missing:
+            return self._start_cluster(depth)
+        self.batch[self.listed, 0] = depth
+        memcpy(&self.batch[self.listed, 1], self.path, 4 * depth)
+        self.listed += 1
+        if self.listed == BATCH and self._flush():
+            return STOPPED
+        if self.limit - depth < self.lightest:
+            return NOTHING
+        return self._branch(depth, 0, &self.members[0], self.members.shape[0])
 
     cdef inline void _flip(self, int error) noexcept nogil:
         cdef int entry, column = self.image[error]
@@ -109,6 +165,8 @@ cdef class Lift:
             now[weight] = self.errors.indices[entry]
             weight += self.is_unsatisfied[now[weight]]
         if weight == 0:
+            if self.sink is not None:
+                return self._list_from_closed(depth)
             self.length = depth
             return FOUND if self.missing == 0 else NOTHING
         for i in range(weight - 1, -1, -1):
@@ -128,9 +186,13 @@ cdef class Lift:
 
 @cython.final
 cdef class Climber:
-    """Remembers one image of each word that it has been through, for as long as it has room."""
+    """Remembers one image of each word that it has been through, for as long as it has room.
+
+    With a lift it looks for a real word, and without one it gathers the orbits.
+    """
 
     cdef Arena arena
+    cdef Control control
     cdef Lift lift
     cdef Rows trivial, trivial_at, labels
     cdef const int32_t[:, ::1] images  # of each column, under each element of the real group
@@ -145,13 +207,13 @@ cdef class Climber:
     cdef int32_t* scratch
     cdef readonly int64_t lifted
 
-    def __init__(self, summed, Lift lift not None, group, int64_t most):
+    def __init__(self, summed, int limit, group, int64_t most, Lift lift=None):
         cdef int column, n = summed.n
         self.arena, self.lift, self.images = Arena(), lift, np.ascontiguousarray(group.T)
         self.trivial = self.arena.borrow(summed.trivial)
         self.trivial_at = self.arena.borrow_transposed(summed.trivial)
         self.labels = self.arena.borrow_transposed(summed.logicals)
-        self.limit, self.stride, self.most = lift.limit, lift.limit + 1, most
+        self.limit, self.stride, self.most = limit, limit + 1, most
         self.words = <int32_t*>self.arena.take((most + 1) * self.stride, 4)
         self.slots = <int32_t*>self.arena.take(2 * most + 1, 4)
         self.keys = <uint64_t*>self.arena.take(n, 8)
@@ -162,15 +224,19 @@ cdef class Climber:
         for column in range(n):
             self.keys[column] = dv_mix(column + 1)
 
+    cdef inline void _hash_images(self, const int32_t* columns, int weight) noexcept nogil:
+        cdef Py_ssize_t i, element, order = self.images.shape[1]
+        memset(self.sums, 0, 8 * order)
+        for i in range(weight):
+            for element in range(order):
+                self.sums[element] += self.keys[self.images[columns[i], element]]
+
     cdef int _meet(self, const int32_t* columns, int weight) noexcept nogil:
         """Queue the image with the least hash, unless it is known."""
         cdef int32_t* word = self.words + self.count * self.stride
         cdef Py_ssize_t element, best = 0, order = self.images.shape[1]
         cdef int i, j, column
-        memset(self.sums, 0, 8 * order)
-        for i in range(weight):
-            for element in range(order):
-                self.sums[element] += self.keys[self.images[columns[i], element]]
+        self._hash_images(columns, weight)
         for element in range(order):
             if self.sums[element] < self.sums[best]:
                 best = element
@@ -230,7 +296,7 @@ cdef class Climber:
     cdef int _visit(self, const int32_t* word, Rows solutions, int count) noexcept nogil:
         cdef const int32_t* starts = self.trivial_at.starts
         cdef int i, entry, status = NOTHING
-        if self._counts(word):
+        if self.lift is not None and self._counts(word):
             self.lifted += 1
             status = self.lift.search(word + 1, word[0])
         for i in range(1, word[0] + 1):
@@ -244,7 +310,7 @@ cdef class Climber:
             status = self._add(word, solutions, i, True)
         for i in range(1, word[0] + 1):
             self.is_held[word[i]] = False
-        return STOPPED if not status and self.lift.control.stopped() else status
+        return STOPPED if not status and self.control.stopped() else status
 
     cdef void _forget(self) noexcept nogil:
         self.count = 0
@@ -259,10 +325,12 @@ cdef class Climber:
         cdef Rows apart = scratch.borrow(solutions)
         cdef int count = solutions.rows, status = NOTHING
         cdef int64_t seed, visited
-        self.lift.control = control
+        self.control = control
+        if self.lift is not None:
+            self.lift.control = control
         with nogil:
             for seed in range(seeds.shape[0]):
-                if 2 * self.count > self.most:
+                if self.lift is not None and 2 * self.count > self.most:
                     self._forget()
                 visited = self.count
                 status = self._meet(&seeds[seed, 0], seeds.shape[1])
@@ -277,3 +345,39 @@ cdef class Climber:
         if status == FULL:
             raise UnsupportedError("the summed rounds have too many light words to list")
         return [self.lift.path[i] for i in range(self.lift.length)] if status == FOUND else None
+
+    cdef int _orbit_size(self, const int32_t* word) noexcept nogil:
+        """-1 if another image has the word's hash, as the orbit may then be held twice."""
+        cdef int i, element, fixing = 0, order = self.images.shape[1]
+        cdef bint clashes = False
+        self._hash_images(word + 1, word[0])
+        for i in range(1, word[0] + 1):
+            self.is_held[word[i]] = True
+        for element in range(order):
+            if self.sums[element] == self.sums[0]:
+                fixing += 1
+                for i in range(1, word[0] + 1):
+                    clashes |= not self.is_held[self.images[word[i], element]]
+        for i in range(1, word[0] + 1):
+            self.is_held[word[i]] = False
+        return -1 if clashes else order // fixing
+
+    def orbits(self, Control control not None):
+        """A word of each orbit, as its weight and columns; and its size, or 0 if it is no word.
+
+        The words are a view, which is valid for as long as the climber lives.
+        """
+        sizes = np.zeros(self.count, np.int32)
+        cdef int32_t[::1] size = sizes
+        cdef int64_t index, next_poll = 0
+        with nogil:
+            for index in range(self.count):
+                if poll(control, index, &next_poll, 1024):
+                    break
+                if self._counts(self.words + index * self.stride):
+                    size[index] = self._orbit_size(self.words + index * self.stride)
+        control.check()
+        if (sizes < 0).any():
+            raise UnsupportedError("two images of a word have one hash")
+        words = np.asarray(<int32_t[:self.count + 1, :self.stride]>self.words)
+        return words[:self.count], sizes

@@ -10,8 +10,9 @@ import numpy as np
 from distverify._algebra import Array, SparseMatrix
 from distverify._base import UnsupportedError, tuning
 from distverify._base.control import Control
-from distverify._problem import Problem, Symmetry
+from distverify._problem import Symmetry
 from distverify._reductions.contract import Lifter, Reduction
+from distverify._reductions.merging import merge_alike
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
 from distverify._reductions.rounds.lifting import Climber, Lift
 from distverify._reductions.rounds.real_symmetries import RealSymmetries
@@ -36,15 +37,7 @@ class SummedRounds(Reduction):
             (count, real.n),
             real.field,
         )
-        effects = SparseMatrix.stack([sums, real.logicals]).transposed
-        first = effects.first_equal_rows()
-        kept = ((first == np.arange(real.n)) & (effects.row_weights > 0)).nonzero()[0]
-        # A heavy column prunes least, so the search should be done with it soonest.
-        kept = kept[(-sums.transposed.row_weights[kept]).argsort(kind="stable")]
-        place = np.full(real.n, -1, np.int32)
-        place[kept] = np.arange(len(kept))
-        self.image = place[first]
-        problem = Problem(real.field, sums.take_columns(kept), real.logicals.take_columns(kept))
+        problem, self.image = merge_alike(sums, real.logicals)
         self.problem = replace(problem, trivial=trivial_words(problem, control))
 
     @classmethod
@@ -99,7 +92,7 @@ class _Lifter:
         group, cosets = summed.groups(self.symmetries, control)
         if self.climber is None:
             lift = Lift(summed.real.checks, summed.image, summed.problem.n, self.weight)
-            self.climber = Climber(summed.problem, lift, group, tuning.MOST_CLIMBED)
+            self.climber = Climber(summed.problem, self.weight, group, tuning.MOST_CLIMBED, lift)
         for seed in seeds:
             support = seed.nonzero()[0]
             solutions = summed.solutions(self.weight - len(support), control)

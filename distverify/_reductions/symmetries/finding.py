@@ -31,7 +31,7 @@ def find_symmetries(problem: Problem, control: Control) -> tuple[Symmetry, ...]:
     identity = np.arange(problem.checks.columns)
     moving = [symmetry for symmetry in found if (symmetry.image != identity).any()]
     # The last generators move the most.
-    return _verified(problem, problem, moving[-tuning.MOST_GENERATORS :], control)
+    return verified_maps(problem, problem, moving[-tuning.MOST_GENERATORS :], control)
 
 
 def graph_permutations(problem: Problem, control: Control) -> list[Array]:
@@ -59,10 +59,10 @@ def find_equivalence(
     image = graph.swap()
     if image is None:
         return None
-    return next(iter(_verified(source, target, [graph.symmetry(image)], control)), None)
+    return next(iter(verified_maps(source, target, [graph.symmetry(image)], control)), None)
 
 
-def _verified(
+def verified_maps(
     source: Problem, target: Problem, candidates: Sequence[Symmetry], control: Control
 ) -> tuple[Symmetry, ...]:
     """The maps that send the solutions, and the trivial ones among them, onto the target's."""

@@ -1,0 +1,236 @@
+"""`spectrum`."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import Any
+
+from distverify._api.solving import search_matrices
+from distverify._base import InputError, Stopped, public, whole_number
+from distverify._base.showing import Rows, Shown
+from distverify._codes import Code, ErrorModel, QuantumCode, as_code
+from distverify._counting.blame import Blame, blame
+from distverify._counting.census import Census, ModelCensus
+from distverify._search.meter import Meter
+from distverify._search.options import Options, validate
+from distverify._search.results import Progress, unless_interrupted
+from distverify._sectors.find import find_sectors, listing_routes, why_nothing_exists
+from distverify._sectors.observable import as_observable
+from distverify._techniques.contract import DEFAULT_MEMORY
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Spectrum(Shown):
+    """`counts` has the number of words of each weight that has any, up to `max_weight`.
+
+    For a model, `probabilities` has the sum over those words of the product of their errors'
+    probabilities. For a circuit, `gates` and `ticks` rank the causes of the lightest ones. If
+    something `stopped` the work, what is given is still exact, but `max_weight` may be less than
+    was asked for, and the blame may be missing.
+    """
+
+    counts: dict[int, int]
+    max_weight: int
+    probabilities: dict[int, float] | None = None
+    gates: tuple[Blame, ...] = ()
+    ticks: tuple[Blame, ...] = ()
+    seconds: float = 0.0
+    methods: tuple[str, ...] = ()
+    stopped: str | None = None
+    message: str | None = None
+
+    @property
+    def distance(self) -> int | None:
+        return min(self.counts, default=None)
+
+    @property
+    def complete(self) -> bool:
+        return self.stopped is None
+
+    def to_dict(self) -> dict[str, Any]:
+        def keyed(values: dict[int, Any]) -> dict[str, Any]:
+            return {str(weight): value for weight, value in values.items()}
+
+        return {
+            "distance": self.distance,
+            "max_weight": self.max_weight,
+            "counts": keyed(self.counts),
+            "probabilities": None if self.probabilities is None else keyed(self.probabilities),
+            "gates": [each.to_dict() for each in self.gates],
+            "ticks": [each.to_dict() for each in self.ticks],
+            "complete": self.complete,
+            "stopped": self.stopped,
+            "seconds": self.seconds,
+            "methods": list(self.methods),
+            "message": self.message,
+        }
+
+    def _lines(self, most: int | None = 10) -> list[str]:
+        lines = []
+        for weight, count in self.counts.items():
+            lines.append(f"weight {weight}: {count:,} word{'s' * (count > 1)}")
+            if self.probabilities is not None:
+                lines[-1] += f", of probability {self.probabilities[weight]:.3g}"
+        if self.counts and max(self.counts) < self.max_weight:
+            lines.append(f"no others up to weight {self.max_weight}")
+        for name, ranked in (("gates", self.gates), ("ticks", self.ticks)):
+            if ranked:
+                lines += [
+                    f"{name}, by their share of weight {self.distance}:",
+                    *map(str, ranked[:most]),
+                ]
+            if rest := ranked[len(ranked[:most]) :]:
+                lines.append(f"{sum(each.share for each in rest):6.1%}  {len(rest)} more")
+        if not self.complete:
+            lines.append(f"INCOMPLETE ({self.stopped}): counted up to weight {self.max_weight}")
+        return [*lines, self.message] if self.message else lines
+
+    def _headline(self) -> str:
+        counts = ", ".join(f"{count:,} of weight {w}" for w, count in self.counts.items())
+        return (counts or "nothing counted") + (f" [{self.stopped}]" if self.stopped else "")
+
+    def _rows(self) -> Rows:
+        for weight, chance in (self.probabilities or {}).items():
+            yield f"probability at weight {weight}", f"{chance:.3g}"
+        for name, ranked in (("gate", self.gates[:10]), ("tick", self.ticks[:5])):
+            for place, each in enumerate(ranked, 1):
+                yield f"{name} {place}", *str(each).split(maxsplit=1)
+        yield "message", self.message
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+
+class _Counting:
+    """`answer` is replaced whole, so that it is true whenever the work stops."""
+
+    def __init__(self, code: Code, options: Options, blames: bool) -> None:
+        self.code, self.options, self.control = code, options, options.new_control()
+        self.meter = Meter(options.progress)
+        channels = code._channels if isinstance(code, ErrorModel) else None
+        chances = code.probabilities if isinstance(code, ErrorModel) else None
+        self.answer = Spectrum({}, 0, None if chances is None else {})
+        self.chances, self.channels = chances, channels if blames else None
+        if channels is not None and not channels.is_closed:
+            self._note("these are the model's words: some may need two outcomes of one channel")
+        if self.channels and not (self.channels.is_small and self.channels.given):
+            old = "it was stored without its noise, so read it again"
+            self._note(f"no blame: {'the circuit is too long' if self.channels.given else old}")
+            self.channels = None
+
+    def _note(self, text: str) -> None:
+        message = "; ".join(filter(None, [self.answer.message, text]))
+        self.answer = replace(self.answer, message=message)
+
+    def _least_weight(self) -> int:
+        sector = None if self.options.sector == "both" else self.options.sector
+        result = search_matrices(self.code, self.options._replace(sector=sector), [])
+        if result.lower is None:
+            why = why_nothing_exists(self.code, self.options.observable)
+            raise InputError(f"there is nothing to count: {why}")
+        self.answer = replace(self.answer, max_weight=result.lower - 1)
+        if result.stopped == "interrupted":
+            raise KeyboardInterrupt
+        if not result.exact:
+            raise Stopped
+        return result.lower
+
+    def _censuses(self) -> list[Census]:
+        code, options, control = self.code, self.options, self.control
+        problems = [route.problem for route in listing_routes(code, options.question, control)]
+        if isinstance(code, ErrorModel):
+            return [ModelCensus(problems[0], self.chances, options, self.meter)]
+        halves = None
+        is_whole = options.sector is None and options.observable is None
+        if isinstance(code, QuantumCode) and code.q == 2 and is_whole:
+            sectors = find_sectors(code, options.question, control)
+            halves = [sector.problem for sector in sectors if sector.half is not None]
+        return [Census(problem, options, self.meter, halves) for problem in problems]
+
+    def run(self, extra: int) -> None:
+        least = self._least_weight()
+        self.meter.bounds, censuses = (least, least), self._censuses()
+        last, most = min(least + extra, self.code.n), least
+        shares = self._count(censuses, least, most)
+        if self.channels is not None:
+            assert isinstance(censuses[0], ModelCensus)
+            self._blame(censuses[0], shares)
+        # Heavier weights cost far more, so the lighter ones are worth having first.
+        while most < last:
+            is_flat = self.answer.methods[-1] == "trellis"
+            most = last if is_flat else min(most + max(1, (most - least) // 2), last)
+            self._count(censuses, least, most)
+
+    def _count(self, censuses: list[Census], least: int, most: int) -> Any:
+        needs_shares = self.channels is not None and most == least
+        found = [census.count(least, most, self.control, needs_shares) for census in censuses]
+        totals = enumerate(sum(each.words for each in found), least)  # type: ignore[arg-type]
+        counts = {weight: int(count) for weight, count in totals if count}
+        if least not in counts:
+            raise RuntimeError("no word was counted at the distance: a bug")
+        chances = {weight: float(found[0].chances[weight - least]) for weight in counts}
+        methods = dict.fromkeys([*self.answer.methods, *(each.method for each in found)])
+        self.answer = replace(
+            self.answer, counts=counts, max_weight=most, methods=tuple(methods),
+            probabilities=None if self.chances is None else chances,
+        )  # fmt: skip
+        return found[0].shares
+
+    def _blame(self, census: ModelCensus, shares: Any) -> None:
+        from distverify._codes.stim_gates import Schedule
+
+        code, channels = self.code, self.channels
+        assert isinstance(code, ErrorModel)
+        assert channels is not None
+        self.meter.begin("finding the gates to blame")
+        schedule, moves = (
+            Schedule(channels, code._h, code._observables),
+            census.symmetries(self.control),
+        )
+        gates, ticks = blame(schedule, shares, census.image, moves, self.control)
+        self.answer = replace(self.answer, gates=gates, ticks=ticks)
+
+
+def spectrum(
+    code: Any,
+    extra: int = 0,
+    timeout: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    *,
+    sector: str | None = None,
+    observable: Any = None,
+    blame: bool = True,
+    memory: int | str = DEFAULT_MEMORY,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Spectrum:
+    """Count the words of `codewords` exactly, at the distance and up to `extra` above it.
+
+    For a circuit it also ranks the gates and ticks behind the lightest ones, unless `blame` is
+    false. Ctrl-C raises `Interrupted`, which holds the counts so far.
+
+    >>> import distverify as dv
+    >>> dv.spectrum(dv.families.named("gross"), sector="X").counts
+    {12: 1884}
+    """
+    started, extra = perf_counter(), whole_number("extra", extra, 0)
+    options = validate(
+        timeout=timeout, threads=threads, seed=seed, sector=sector, memory=memory,
+        progress=progress, cancel=cancel,
+    )  # fmt: skip
+    code = as_code(code)
+    options = options._replace(observable=as_observable(code, observable))
+    counting, stopped = _Counting(code, options, bool(blame)), None
+    try:
+        counting.run(extra)
+    except Stopped:
+        stopped = options.stop_reason()
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    answer = replace(counting.answer, seconds=perf_counter() - started, stopped=stopped)
+    return unless_interrupted(answer, stopped)
