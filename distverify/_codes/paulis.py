@@ -93,7 +93,7 @@ def _dense_length(strings: Sequence[Any], sizes: Array, place: Place) -> int | N
     """That of the dense strings which are text. Stim pads its own with identities."""
     rows = sizes.nonzero()[0]
     if set(map(type, strings)) != {str}:
-        rows = rows[np.array([isinstance(strings[row], str) for row in rows], bool)]
+        rows = np.array([row for row in rows.tolist() if isinstance(strings[row], str)], np.intp)
     if not len(rows):
         return None
     length = int(sizes[rows[0]])

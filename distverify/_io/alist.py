@@ -7,6 +7,7 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._codes.limits import MAX_EXPANDED, check_size
+from distverify._io import row_lists
 from distverify._io.entries import as_elements, as_powers, check_range, from_cells, is_primitive
 from distverify._io.options import ReadOptions, declaration
 from distverify._io.reading import Reading
@@ -97,7 +98,20 @@ def _check_halves(by_columns: SparseMatrix, by_rows: SparseMatrix, field: Field)
     )
 
 
+def _with_largest_degrees(table: Table, head: row_lists.Head) -> Table:
+    """Some non-binary files leave out the second line."""
+    largest = [head.column_degrees.max(), head.row_degrees.max()]
+    starts = np.concatenate([table.starts[:2], table.starts[1:] + 2])
+    return Table(
+        np.insert(table.values, 3, largest), starts, np.insert(table.lines, 1, table.lines[1])
+    )
+
+
 def read(table: Table, options: ReadOptions) -> Reading:
+    if head := row_lists.find_head(table):
+        if row_lists.lists_only_rows(head):
+            return row_lists.read(table, head, options)
+        table = table if head.has_largest else _with_largest_degrees(table, head)
     if len(table) < 2 or table.lengths[0] not in (2, 3) or table.lengths[1] != 2:
         raise InputError("an alist begins with a line 'columns rows [q]' and two largest degrees")
     n, m, *order = table.row(0)

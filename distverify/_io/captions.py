@@ -36,6 +36,8 @@ _OTHER_FIELD = re.compile(
     r"|roots?|locators?|groups?|graphs?|design|circulants?|shifts?)\b",
     re.I,
 )
+# Whatever the construction, this is followed by the code's own field.
+_MAGMA_TITLE = re.compile(r"\[[0-9, ]+\] .*linear code over ", re.I)
 
 _PHRASE = re.compile(
     rf"(?<![\w'^])(?:{roles.WORD})(?:(?:[-_ ]+|(?<=gen)\. )(?:{roles.WORD}))*(?!\w)", re.I
@@ -110,17 +112,20 @@ _PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
     ("n", rf"\b{_NUMBER}-qubit code", _first),
     ("k", _setting("k|^dimension|^logical qubits"), _first),
     ("k", rf"(?:\band|,) dimension {_NUMBER}\b|\b{_NUMBER} logical qubit", _first),
-    ("q", r"(?:\b(?:gf ?\(?|f_\{?|f\(|finite field of size )|(?<=over f))([0-9]{1,3})(?![0-9])"
-          r"(?:(?:\^|\*\*)([0-9]))?", _order),
+    ("q", r"(?:\b(?:gf ?\(?|f_\{?|f\(|finite field (?:in \w+ )?of size )|(?<=over f))"
+          r"([0-9]{1,3})(?![0-9])(?:(?:\^\{?|\*\*|, ?(?=[0-9]\)))([0-9]))?", _order),
     ("q", _setting("q|^field|field size|field order"), _first),
-    ("q", rf"(?:^|\bentries |\bmatrix |\bcode |\bintegers |\()mod(?:ulo)? {_NUMBER}\b", _first),
+    ("modulus", rf"(?:^|\bentries |\bmatrix |\bcode |\bintegers |\()"
+                rf"mod(?:ulo)? {_NUMBER}\b", _first),
     ("q", r"\b(ternary|quaternary|qutrit)", lambda found: _ORDERS[found[1].lower()]),
+    ("additive", r"\badditive (?:\w+ )?code\b", lambda _: True),
     ("ring", rf"\bover (?:the ring )?z[_/]?\(?{_NUMBER}", _first),
     ("polynomial", r"(?:(?:primitive|irreducible|field|defining) poly\w*|modul(?:o|us)|\) with"
                    r"(?: polynomial)?|^polynomial)[ :=]*(?:p\(x\) ?= ?)?"
                    r"((?:[0-9x*^]+ ?[+-] ?)+[0-9x*^]+)", lambda found: found[1]),
-    ("shape", rf"\b{_SIZE} (?:(?:binary|dense|sparse|parity|check|generator|stabili[sz]er)[- ])*"
-              r"(?:(?:bit|sparse)?matrix|array\{|adjoint\(|transpose\()",
+    ("shape", rf"\b{_SIZE} (?:(?:binary|dense|sparse|parity|check|generator|stabili[sz]er"
+              r"|logical|double|single|u?int\d+)[- ])*(?:(?<=logical )array|sparsearrays\."
+              r"|(?:bit|sparse)?matrix|array\{|adjoint\(|transpose\()",
      lambda found: tuple(_numbers(found))),
     ("shape", rf"(?:\bmatrix|\b[hg][xz]?|^size|^shape)[ ,:=(]+(?:of size )?{_SIZE}(?=$|[),;:])"
               rf"|\bshape[ :=]*\({_NUMBER}, ?{_NUMBER}\)"
@@ -247,15 +252,21 @@ def _of_parameters(text: str) -> Iterator[Found]:
 
 
 def _of_patterns(text: str) -> Iterator[Found]:
-    for topic, pattern, value in _PATTERNS:
+    for name, pattern, value in _PATTERNS:
         for found in re.finditer(pattern, text, re.I):
             before, after = text[: found.start()], text[found.end() :]
-            force = _force(before, after)
+            force, topic = _force(before, after), name
+            if name == "modulus":
+                # Only modulo a prime are the integers a field.
+                modulus = value(found)
+                topic = "ring" if any(modulus % d == 0 for d in range(2, min(modulus, 17))) else "q"
             if topic in ("q", "ring", "polynomial", "columns", "entries"):
                 # "Extended Golay code with entries in GF(3)" is over that field all the same.
                 force = _force(_SAME_FIELD.sub("", before), "")
             if topic in ("q", "ring") and _OTHER_FIELD.search(text):
                 force = Force.ASIDE
+            if topic == "q" and _MAGMA_TITLE.fullmatch(before):
+                force = Force.FIRM
             if topic == "transposed" and force and re.match(r" (?:from|back|it|to)\b", after):
                 force = Force.LOOSE
             if topic in ("n", "k") and re.search(r"\b(?![nkdqmr]\b)[a-z] ?= ?\d", text, re.I):

@@ -35,7 +35,8 @@ class Claim:
       say; classical: a pair [n, k]; logicals: how many are listed.
     - halves: a bar or a header parts the columns, in this order; gap: a blank line above this row.
     - ring: the entries are integers modulo this; change: positions are to be removed.
-    - unused: a key that is left out.
+    - unused: a key that is left out; variable: the role of one of several named matrices.
+    - additive: the rows span a code only over the prime field.
     """
 
     topic: str

@@ -8,9 +8,9 @@ from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
 from distverify._codes.limits import check_size
 from distverify._io.claims import Claim, Force, about, with_stated_field
+from distverify._io.dense import parse_digits
 from distverify._io.entries import as_elements
 from distverify._io.options import ReadOptions
-from distverify._io.plain_text import parse_digits
 from distverify._io.preamble import strip_comment
 from distverify._io.reading import Reading
 

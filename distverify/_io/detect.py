@@ -1,12 +1,13 @@
 """Tell a text's format from its content."""
 
 import re
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
 from distverify._base import InputError
-from distverify._io import code_tables, matrix_market, pauli_text, quasi_cyclic
+from distverify._io import code_tables, matrix_market, pauli_text, quasi_cyclic, row_lists, symbols
 from distverify._io.options import ReadOptions
 from distverify._io.preamble import content_lines, is_title, strip_comment
 from distverify._io.table import Table
@@ -24,6 +25,12 @@ _CIRCUIT = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _PAULI_START = re.compile(r"[+-]?\s*(?:1\s*\*\s*)?(?!inf)[IXYZ_]|\.+[XYZ]", re.IGNORECASE)
+# These begin as Pauli strings may, but no Pauli string has them.
+_NUMBERS = re.compile(
+    r"\^[0-9]|\b0\*Z\(|\]\s*\*|\bGF\(|\bz[2-8](?: \+ |[ ,]+[01]\b)|\bimport\b"
+    r"|[\[{]\s*(?:-?[0-9]+|true|false)[ ,;]+(?:-?[0-9]+|true|false)\b",
+    re.IGNORECASE,
+)
 _SIZES = re.compile(r"\s*[0-9]+(?:\.0*)?(?:\s+[0-9]+(?:\.0*)?){1,2}\s*")
 
 
@@ -42,7 +49,14 @@ def _of_numbers(table: Table, options: ReadOptions) -> str:
         options.lift or 0 <= table.values.min() <= table.values.max() < options.field.q
     ):
         return "text"
-    if quasi_cyclic.has_header(table):
+    is_base = quasi_cyclic.has_header(table)
+    if (
+        not is_rectangle
+        and not (is_base and (widths[1:] == widths[1]).all())
+        and row_lists.find_head(table)
+    ):
+        return "alist"
+    if is_base:
         return "qc"
     n, _, *order = table.row(0)
     if widths[1] == 2 and n > 0 and min(order, default=2) >= 2:
@@ -55,7 +69,7 @@ def _first_lines(text: str) -> list[str]:
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*\{\s*["}]', "\n".join(_first_lines(text))))
+    return bool(re.match(r'\s*(?:\[\s*)?\{\s*["}]', "\n".join(_first_lines(text))))
 
 
 def by_first_lines(text: str) -> str | None:
@@ -66,14 +80,26 @@ def by_first_lines(text: str) -> str | None:
         return "json"
     # "Z checks:" may head a second block.
     rows = [lines[0], *(line for line in lines[1:2] if not is_title(line[:1000], False))]
-    if any(_PAULI_START.match(cell) for line in rows for cell in pauli_text.cells(line[:1000])[:1]):
+    cells = [cell for line in rows for cell in pauli_text.cells(line[:1000])[:1]]
+    if any(map(_PAULI_START.match, cells)) and not any(
+        _NUMBERS.search(row[:1000]) for row in lines
+    ):
         return "paulis"
     is_table = len(lines) > 1 and code_tables.HEADING.fullmatch(lines[0]) and "," not in lines[1]
     return "table" if is_table else None
 
 
+def parse_numbers(text: str) -> Table:
+    """With -1 for the dashes of a base matrix."""
+    has_dashes = any(dash in text for dash in ("- ", "-\t", "-\n", "\u2013", "\u2014"))
+    return Table.parse(symbols.DASH.sub("-1", text) if has_dashes else text)
+
+
 def by_numbers(text: str, options: ReadOptions) -> str:
     lines = _first_lines(text)
     if len(lines) > 1 and _SIZES.fullmatch(lines[0]) and not re.search("[|,;]", lines[1]):
-        return _of_numbers(Table.parse(text), options)
+        # What is no table of numbers may be a matrix with symbols.
+        with suppress(InputError):
+            table = parse_numbers(text)
+            return _of_numbers(table, options)
     return "text"

@@ -1,14 +1,17 @@
 """From a file's numbers to a matrix over a field, with errors that name the place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
-from distverify._io.options import format_polynomial
+from distverify._codes.limits import check_size
+from distverify._io.options import ReadOptions, format_polynomial
 
 Place = Callable[[int], str]
+
+_LARGEST = (1 << 31) - 1
 
 
 def check_range(values: Array, low: int, high: int, place: Place, what: str, fix: str = "") -> None:
@@ -17,6 +20,21 @@ def check_range(values: Array, low: int, high: int, place: Place, what: str, fix
         raise InputError(
             f"{place(bad)}: {what} must be from {low} to {high}, not {values.flat[bad]}{fix}"
         )
+
+
+def as_whole(values: Array, place: Place) -> Array:
+    if values.dtype.kind in "SU":
+        raise InputError(f"{place(0) if len(values) else 'an array'} must be a number, not text")
+    if values.dtype.kind == "f":
+        with np.errstate(all="ignore"):
+            values = values.astype(np.promote_types(values.dtype, np.float64))
+            is_bad = ~np.isfinite(values) | (values != np.floor(values))
+        if is_bad.any():
+            bad = int(is_bad.argmax())
+            raise InputError(f"{place(bad)}: expected a whole number, not {values[bad]}")
+    if values.dtype.itemsize >= 4 and values.size and values.dtype != np.int32:
+        check_range(values, -_LARGEST, _LARGEST, place, "numbers")
+    return values.astype(np.int32)
 
 
 def is_primitive(field: Field) -> bool:
@@ -42,15 +60,47 @@ def as_powers(elements: Array, field: Field) -> Array:
     return logarithms[elements]
 
 
+def first_repeat(rows: Array, columns: Array, width: int) -> int | None:
+    """The first entry whose position an earlier one has."""
+    cells = rows.astype(np.int64) * width + columns
+    if (cells[1:] > cells[:-1]).all():
+        return None
+    order = cells.argsort(kind="stable")
+    repeats = order[1:][np.diff(cells[order]) == 0]
+    return int(repeats.min()) if len(repeats) else None
+
+
+def check_distinct_cells(rows: Array, columns: Array, width: int, place: Place) -> None:
+    """Some programs add repeated cells and others keep the last, so they are refused."""
+    if (repeat := first_repeat(rows, columns, width)) is not None:
+        raise InputError(f"{place(repeat)}: the same position is given twice")
+
+
 def from_cells(
     rows: Array, columns: Array, values: Array, shape: tuple[int, int], field: Field, place: Place
 ) -> SparseMatrix:
-    """Some programs add repeated cells and others keep the last, so they are refused."""
-    cells = rows.astype(np.int64) * shape[1] + columns
-    if not (cells[1:] > cells[:-1]).all():
-        order = cells.argsort(kind="stable")
-        cells = cells[order]
-        if len(repeats := order[1:][cells[1:] == cells[:-1]]):
-            raise InputError(f"{place(int(repeats.min()))}: the same position is given twice")
-        rows, columns, values = rows[order], columns[order], values[order]
-    return SparseMatrix.from_entries(rows, columns, values, shape, field)
+    matrix = SparseMatrix.from_entries(rows, columns, values, shape, field)
+    # Only a matrix with fewer entries than were listed can have had a repeat.
+    if len(matrix.indices) < len(rows):
+        check_distinct_cells(rows, columns, shape[1], place)
+    return matrix
+
+
+def from_listed_cells(
+    rows: Array,
+    columns: Array,
+    values: Array,
+    shape: Sequence[int],
+    first: int,
+    options: ReadOptions,
+    place: Place,
+) -> SparseMatrix:
+    """From numbers that nothing has checked yet. Rows and columns are counted from `first`."""
+    if options.lift is not None or options.entries == "powers":
+        raise InputError("a sparse matrix holds field elements, not shifts or powers")
+    (height, width), field = shape, options.field
+    check_size(height, width, len(values))
+    check_range(rows, first, height - 1 + first, place, "rows")
+    check_range(columns, first, width - 1 + first, place, "columns")
+    elements = as_elements(as_whole(values, place), field, place)
+    return from_cells(rows - first, columns - first, elements, (height, width), field, place)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra import Field, SparseMatrix
+from distverify._algebra import Field, SparseMatrix, get_field
 from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_size
 from distverify._codes.matrices import as_matrix
@@ -18,13 +18,17 @@ from distverify._codes.paulis import is_pauli_list, parse_paulis
 from distverify._io import keyed, roles
 from distverify._io.claims import Claim, Force, stated_length, weakened, with_stated_field
 from distverify._io.entries import from_cells
-from distverify._io.layouts import Part
+from distverify._io.layouts import Part, upright
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Reading
+from distverify._io.reading import Listed, Reading
 from distverify._io.source import check_nesting
+
+Facts = list[tuple[str, Any]]
 
 _NESTED_FACTS = ("metadata", "meta", "parameters", "params", "info", "properties")
 _UNCOUNTED = MAX_SIDE
+_QUBIT_TABLE = re.compile(r"codetables\.de/QECC.*\bq=4\b")
+_SPACE = re.compile(r"\s*")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -35,10 +39,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _parse(text: str) -> Any:
+def _parse(text: str) -> list[Any]:
+    """The values of a file: one, or one on each line."""
     check_nesting(text, "[{", "]}", r'"(?:[^"\\\n]|\\.)*"?')
+    decoder, values, at = json.JSONDecoder(object_pairs_hook=_without_repeats), [], 0
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        while (space := _SPACE.match(text, at)) and space.end() < len(text):
+            value, at = decoder.raw_decode(text, space.end())
+            values.append(value)
+        return values
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: this is not valid JSON: {error.msg}") from None
     except ValueError as error:
@@ -84,17 +93,51 @@ def _from_rows(rows: Any, name: str, field: Field) -> SparseMatrix:
     return as_matrix(rows, field, name)
 
 
+def _from_pairs(generators: Any, n: int, field: Field) -> SparseMatrix:
+    """[X|Z] rows, from objects with the supports X and Z."""
+    if not isinstance(generators, list):
+        raise InputError(f"checks.S must be a list of objects, not {quote(generators)}")
+    pairs = [_members(pair, "each of checks.S") for pair in generators]
+    if any(pair.keys() != {"x", "z"} for pair in pairs):
+        raise InputError("each of checks.S must have the keys X and Z, and no others")
+    x, z = (_from_supports([pair[side] for pair in pairs], n, "checks.S", field) for side in "xz")
+    rows, columns = np.r_[x.entry_rows, z.entry_rows], np.r_[x.indices, z.indices + n]
+    return SparseMatrix.from_entries(
+        rows, columns, np.r_[x.values, z.values], (x.rows, 2 * n), field
+    )
+
+
 def _leaderboard_parts(members: dict[str, Any], field: Field) -> list[Part]:
-    if str(members.get("codetype", "CSS")).upper() != "CSS":
-        raise InputError(f"code_type must be CSS, not {quote(members['codetype'])}")
     n, checks = _whole(members.get("n"), "n"), _members(members["checks"], "checks")
+    expected = "stabilizer" if checks.keys() == {"s"} else "CSS"
+    if str(members.get("codetype", expected)).lower() != expected.lower():
+        raise InputError(f"code_type must be {expected}, not {quote(members['codetype'])}")
+    if checks.keys() == {"s"}:
+        return [Part("stabilizer", "checks.S", partial(_from_pairs, checks["s"], n, field), 1)]
     if checks.keys() != {"x", "z"}:
-        raise InputError(f"checks must have the keys X and Z, not {quote(', '.join(checks))}")
+        raise InputError(f"checks must have the keys X and Z, or S, not {quote(', '.join(checks))}")
     names = {side: f"checks.{side.upper()}" for side in "xz"}
     return [
         Part(side, name, partial(_from_supports, checks[side], n, name, field), 1)
         for side, name in names.items()
     ]
+
+
+def _in_plain_keys(members: dict[str, Any]) -> dict[str, Any]:
+    """The records of two collections, under the keys that others use."""
+    members = dict(members)
+    if "isotropicgenerators" in members:
+        # Qiskit QEC calls every code a subsystem code. Its hyperbolic pairs are what make it one.
+        members.pop("issubsystem", None)
+        if members.get("hyperbolicgenerators") and "gauge" not in members:
+            members["gauge"] = members.pop("hyperbolicgenerators")
+        if members["isotropicgenerators"] == [] and "n" in members:
+            members["isotropicgenerators"] = ["I0"]
+    if isinstance(members.get("pcm"), list) and _QUBIT_TABLE.search(str(members.get("url"))):
+        # The rows are the supports of [X|Z].
+        n, field = _whole(members.get("n"), "n"), get_field(2)
+        members["stabilizers"] = _from_supports(members.pop("pcm"), 2 * n, "pcm", field)
+    return members
 
 
 def _is_matrix(key: str, value: Any) -> bool:
@@ -120,31 +163,58 @@ def _has_code(members: dict[str, Any]) -> bool:
     return any(roles.of_key(key) and _is_matrix(key, value) for key, value in members.items())
 
 
-def _record(members: dict[str, Any]) -> tuple[dict[str, Any], list[tuple[str, Any]]]:
-    """The object with the matrices, which may be the one record in another, and all its facts."""
-    facts = list(members.items())
-    if "checks" not in members and not _has_code(members):
-        inner = {
-            key: _members(value, quote(key)) for key, value in facts if isinstance(value, dict)
-        }
-        records = [key for key, value in inner.items() if "checks" in value or _has_code(value)]
-        if len(records) > 1:
-            raise InputError(
-                f"it holds {len(records)} codes, under {quote(', '.join(records))}; put each in "
-                "its own file"
-            )
-        if records:
-            members = inner[records[0]]
-            facts += members.items()
+def _is_record(members: dict[str, Any]) -> bool:
+    return "checks" in members or _has_code(members)
+
+
+def _records(value: Any, label: str, outer: Facts) -> Iterator[tuple[str, dict[str, Any], Facts]]:
+    """The objects with matrices, each with its place and the members of the objects around it."""
+    if isinstance(value, list):
+        children = dict(enumerate(value))
+    elif _is_record(members := _members(value, label or "the file")):
+        yield label, members, outer
+        return
+    else:
+        children = value
+        outer = outer + [
+            (k, v) for k, v in members.items() if keyed.is_fact(k) or k in _NESTED_FACTS
+        ]
+    found = {
+        key: list(_records(child, f"{label}.{key}" if label else str(key), outer))
+        for key, child in children.items()
+        if isinstance(child, dict) or (isinstance(child, list) and child and type(child[0]) is dict)
+    }
+    for key, child in children.items():
+        if found.get(key):
+            yield from found[key]
+        elif isinstance(value, list) and any(found.values()):
+            raise InputError(f"item {key} of the list holds no code, but {quote(child)}")
+
+
+def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading | list[Listed]:
+    """`titles` are the claims of the lines above the object."""
+    values = _parse(text)
+    whole = values[0] if len(values) == 1 else values
+    records = list(_records(whole, "", [])) if isinstance(whole, list | dict) else []
+    if len(records) < 2:
+        _, members, outer = records[0] if records else ("", _members(whole, "the file"), [])
+        return _read_record(members, outer, titles, options)
+
+    def read_listed(members: dict[str, Any], outer: Facts, given: ReadOptions) -> Reading:
+        reading = _read_record(members, outer, titles, with_stated_field(given, titles))
+        return upright(replace(reading, claims=(*titles, *reading.claims)), given)
+
+    return [Listed(label, partial(read_listed, own, outer)) for label, own, outer in records]
+
+
+def _read_record(
+    members: dict[str, Any], outer: Facts, titles: list[Claim], options: ReadOptions
+) -> Reading:
+    members = _in_plain_keys(members)
+    facts = [*outer, *members.items()]
     for key, value in list(facts):
         if key in _NESTED_FACTS and isinstance(value, dict):
-            facts += [(name.lower().replace("_", ""), fact) for name, fact in value.items()]
-    return members, facts
-
-
-def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
-    """`titles` are the claims of the lines above the object."""
-    members, facts = _record(_members(_parse(text), "the file"))
+            facts += [(keyed.simplify(name), fact) for name, fact in value.items()]
     claims, is_leaderboard = keyed.claims_of(facts), "checks" in members
     if is_leaderboard:
         # Its matrices leave nothing open, and its entries are there to have their claims checked.
@@ -157,6 +227,8 @@ def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
     pauli_keys = []
 
     def matrix(key: str) -> SparseMatrix:
+        if isinstance(members[key], SparseMatrix):
+            return members[key]
         if not is_pauli_list(members[key]):
             return _from_rows(members[key], key, field)
         if field.q != 2 or roles.of_key(key) not in ("stabilizer", "gauge", "generator"):

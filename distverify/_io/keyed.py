@@ -9,7 +9,7 @@ from typing import Any
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
 from distverify._io import captions, layouts, roles
-from distverify._io.claims import Claim, Force
+from distverify._io.claims import Claim, Force, with_stated_field
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
@@ -51,11 +51,15 @@ _ABOUT_ROWS = re.compile("coord|pos|weight|degree|label|name|seed|classical|orde
 _LIKE_A_ROLE = re.compile(r"[hgs][xz]?[0-9y]|.*(?:gauge|stab|check|generator|hyperbolic).*")
 
 
+def simplify(key: str) -> str:
+    return key.lower().replace("_", "")
+
+
 def simplify_keys(keys: Iterable[str]) -> dict[str, str]:
     """Each key under its simple spelling: H_X is hx."""
     simple: dict[str, str] = {}
     for key in keys:
-        if (other := simple.setdefault(key.lower().replace("_", ""), key)) != key:
+        if (other := simple.setdefault(simplify(key), key)) != key:
             raise InputError(f"the keys {quote(other)} and {quote(key)} mean the same; keep one")
     return simple
 
@@ -158,3 +162,21 @@ def read(
             )
         unused.append(Claim("unused", key, source))
     return layouts.assemble(parts, replace(reading, claims=(*reading.claims, *unused)), options)
+
+
+def read_variables(
+    rows: dict[str, int],
+    facts: list[tuple[str, Any]],
+    matrix: Callable[[str, ReadOptions], SparseMatrix],
+    options: ReadOptions,
+) -> Reading:
+    """Of the matrices of a program, given by name and number of rows. A lone one may have any."""
+    names, claims = simplify_keys(rows), claims_of(facts)
+    options = with_stated_field(options, claims)
+    reading = Reading((), options.field, claims=tuple(claims), lift=options.lift or 1)
+    if len(rows) == 1:
+        (name,) = rows
+        claims += captions.read(name, f"the variable {quote(name)}")
+        return replace(reading, matrices=(matrix(name, options),), claims=tuple(claims))
+    counts = {key: rows[name] for key, name in names.items()}
+    return read(parts_of(counts, lambda key: matrix(names[key], options)), counts, reading, options)

@@ -107,6 +107,11 @@ def _other(
         return f"{source} speaks of another kind of code"
     if topic == "ring" and is_firm and value != code._field.p:
         raise InputError(f"{source} has the integers modulo {value}; give --q if that is a field")
+    if topic == "additive" and is_firm and code._field.m > 1 and options.kind is None:
+        raise InputError(
+            f"{source} has an additive code, which need not be linear over {code._field}; give "
+            "--kind if it is"
+        )
     if topic in ("q", "ring") and value != code.q:
         return f"{source} speaks of q = {value}"
     if topic == "entries" and code.q > 2 and "entries as powers" not in reading.notes:

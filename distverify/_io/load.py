@@ -11,29 +11,35 @@ from distverify._base import InputError, PathLike, check_path, printable
 from distverify._codes import Code
 from distverify._io import (
     alist,
+    base_graphs,
     code_tables,
     detect,
     json_codes,
     layouts,
+    mat_files,
     matrix_market,
     numpy_files,
     pauli_text,
+    pchk,
     plain_text,
     preamble,
+    printouts,
     quasi_cyclic,
     sections,
     source,
+    sparse_prints,
     stim_files,
 )
 from distverify._io.build import build
-from distverify._io.claims import Claim, Force, with_stated_field
+from distverify._io.claims import Claim, Force, about, with_stated_field
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Reading
+from distverify._io.reading import Listed, Reading
 from distverify._io.table import Table
 
-Content = Reading | Code | list[code_tables.Entry]
+Content = Reading | Code | list[Listed]
 
 _HEAD_LETTERS = 1 << 18
+_JSON_KEY = re.compile(r'\{\s*"[^"\n]*"\s*:')
 
 
 @contextmanager
@@ -48,23 +54,27 @@ def _blaming(*paths: str) -> Iterator[None]:
 
 
 def _read_body(
-    text: str, format: str, options: ReadOptions, header: str, claims: list[Claim]
+    text: str, format: str, options: ReadOptions, titles: list[str], claims: list[Claim]
 ) -> Content:
     if options.lift is not None and format not in ("qc", "text"):
         raise InputError(f"--lift is for base matrices, but this file's format is {format}")
     if format == "mtx":
         return matrix_market.read(text, options)
     if format == "table":
-        return list(code_tables.split(text, claims))
+        return [Listed(str(entry.line), entry.read) for entry in code_tables.split(text, claims)]
     if format == "json":
         return json_codes.read(text, options, claims)
     if format == "paulis":
         return pauli_text.read(text, options, claims)
     if format == "alist":
         return alist.read(Table.parse(text), options)
+    if base_graphs.is_base_graph(text, titles):
+        return base_graphs.read(text, options)
     if format == "qc" and (options.lift is None or detect.by_numbers(text, options) == "qc"):
-        return quasi_cyclic.read(Table.parse(text), options)
-    return plain_text.read(text, options, header)
+        return quasi_cyclic.read(detect.parse_numbers(text), options)
+    if sparse_prints.recognises(text[:_HEAD_LETTERS]):
+        return sparse_prints.read(text, options, claims)
+    return plain_text.read(text, options, titles, claims)
 
 
 def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, ReadOptions]:
@@ -80,12 +90,20 @@ def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, Rea
         ):
             raise InputError("a Stim file is an error model, and takes no option about matrices")
         return stim_files.read(text, format == "stim"), options
-    titles = preamble.find_titles(text)
+    said: list[Claim] = []
+    if format in (None, "text", "qc", "paulis") and not _JSON_KEY.search(head):
+        text, said = printouts.as_plain(text)
+        options = options.with_declaration(text[:_HEAD_LETTERS])
+    # A sparse print has headings of its own.
+    if format in (None, "text") and sparse_prints.recognises(text[:_HEAD_LETTERS]):
+        format, titles = "text", []
+    else:
+        titles = preamble.find_titles(text)
     if format == "mtx":
         banner = matrix_market.BANNER.search(head)
         titles = [title for title in titles if banner and title.start() < banner.start()]
     lines = [source.line_at(text, title.start()) for title in titles]
-    claims = [
+    claims = said + [
         claim
         for title, line in zip(titles, lines, strict=True)
         for claim in sections.of_line(preamble.strip_comment(title[0]), line)
@@ -106,8 +124,11 @@ def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, Rea
     # The codes of a table each have their own field.
     stated = options if format == "table" else with_stated_field(options, claims)
     format = format or detect.by_numbers(text, stated)
-    content = _read_body(text, format, stated, titles[-1][0] if titles else "", claims)
+    content = _read_body(text, format, stated, [title[0] for title in titles], claims)
     if isinstance(content, Reading):
+        # Among several variables, a remark on what one of them is says nothing new.
+        named = about(content.claims, "variable")
+        claims = [claim for claim in claims if claim.topic != "role" or claim.value not in named]
         notes = (*content.notes, *(f"title on line {line}" for line in lines))
         content = replace(content, notes=notes, claims=(*claims, *content.claims))
         content = sections.divide(content, options)
@@ -122,6 +143,10 @@ def _read(path: str, options: ReadOptions) -> tuple[Content, ReadOptions]:
             return numpy_files.read_npy(data, options), options
         if options.format == "npz" or data.startswith(numpy_files.NPZ_MAGIC):
             return layouts.upright(numpy_files.read_npz(data, options), options), options
+        if options.format == "pchk" or data.startswith(pchk.MAGIC):
+            return pchk.read(data, options), options
+        if options.format == "mat" or mat_files.recognises(data):
+            return layouts.upright(mat_files.read(data, options), options), options
         text = source.clean_pasting(source.decode(data))
         del data
         return _read_text(text, path, options)
@@ -181,8 +206,8 @@ def load(
     - `entries`: "elements", or "powers" of the primitive element.
     - `lift`: the circulant size of a quasi-cyclic base matrix.
     - `transpose`: the file has a row for each position.
-    - `format`: "mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "stim"
-      or "dem".
+    - `format`: "mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "stim",
+      "dem", "mat" or "pchk".
 
     >>> path = getfixture("tmp_path") / "repetition.txt"
     >>> _ = path.write_text("110\\n011")
@@ -201,7 +226,7 @@ def load(
 def load_all(path: PathLike, **options: Any) -> Iterator[tuple[str, Code | InputError]]:
     """Each code of a file, or why it cannot be read. Takes the options of `load`.
 
-    The label is the path, followed in a code table by ":" and the line of the code's heading.
+    The label is the path, followed in a code table by ":" and the code's line or key.
     """
     name, given = check_path(path), ReadOptions(**options)
     try:
@@ -211,7 +236,7 @@ def load_all(path: PathLike, **options: Any) -> Iterator[tuple[str, Code | Input
         return
     parts: list[tuple[str, Content]] = [(name, content)]
     if isinstance(content, list):
-        parts = [(f"{name}:{entry.line}", [entry]) for entry in content]
+        parts = [(f"{name}:{printable(entry.label)}", [entry]) for entry in content]
     for label, part in parts:
         result: Code | InputError
         try:

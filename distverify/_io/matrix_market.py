@@ -13,8 +13,9 @@ from distverify._io.entries import (
     Place,
     as_elements,
     as_powers,
+    check_distinct_cells,
     check_range,
-    from_cells,
+    first_repeat,
     is_primitive,
 )
 from distverify._io.options import ReadOptions, format_polynomial
@@ -156,8 +157,16 @@ def read(text: str, options: ReadOptions) -> Reading:
     if parts == 2:
         rows, columns = rows.repeat(2), (2 * columns[:, None] + np.arange(2)).ravel()
         shape = shape[0], 2 * shape[1]
-    matrix = from_cells(rows, columns, values.ravel(), shape, field, place)
-    reading = Reading((matrix,), field, notes=("entries as powers",) * (meaning == "powers"))
+    notes: tuple[str, ...] = ("entries as powers",) * (meaning == "powers")
+    matrix = SparseMatrix.from_entries(rows, columns, values.ravel(), shape, field)
+    if len(matrix.indices) < len(rows):
+        # SciPy adds repeated entries. QDistRnd keeps the last, and in a symmetric file they may
+        # be the other triangle.
+        if field_line or parts == 2 or field.m > 1 or meaning == "powers" or symmetry != "general":
+            check_distinct_cells(rows, columns, shape[1], place)
+        elif (repeat := first_repeat(rows, columns, shape[1])) is not None:
+            notes += (f"repeated entries added modulo {field.p}, the first on {place(repeat)}",)
+    reading = Reading((matrix,), field, notes=notes)
     if parts == 2:
         return replace(reading, kind="stabilizer", columns="interleaved")
     if options.columns or options.kind not in (None, *PAULI_KINDS):

@@ -6,9 +6,7 @@ follows the non-zeros.
 
 import io
 import math
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import IO, Any
 
@@ -20,12 +18,12 @@ from distverify._codes.limits import MAX_SIDE, check_limit, check_size
 from distverify._codes.matrices import check_shape
 from distverify._io import captions, keyed, roles
 from distverify._io.claims import Claim, with_stated_field
-from distverify._io.entries import Place, as_elements, check_range, from_cells
+from distverify._io.dense import from_dense
+from distverify._io.entries import as_elements, as_whole, check_range, from_listed_cells
 from distverify._io.layouts import Part
 from distverify._io.options import ReadOptions
-from distverify._io.plain_text import from_dense
 from distverify._io.reading import Reading
-from distverify._io.source import MAX_FILE_BYTES, expansion_limit
+from distverify._io.source import MAX_FILE_BYTES, damage_as_input_error, expansion_limit
 
 NPY_MAGIC, NPZ_MAGIC = b"\x93NUMPY", b"PK\3\4"
 _CELLS_AT_ONCE = 1 << 20
@@ -45,20 +43,6 @@ _PIECES = (
     "isarray",
 )
 _ESSENTIAL = ("check", "generator", "stabilizer", "gauge", "x", "z", "x gauge", "z gauge")
-_LARGEST = (1 << 31) - 1
-
-
-@contextmanager
-def _damage_as_input_error() -> Iterator[None]:
-    """NumPy, zipfile and the decompressors raise a dozen types of exception between them."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        raise InputError(f"this NumPy file is damaged: {quote(error)}") from None
 
 
 class _Member:
@@ -67,7 +51,7 @@ class _Member:
     def __init__(self, stream: IO[bytes], size: int, name: str) -> None:
         npy: Any = np.lib.format
         self.stream, self.name = stream, name
-        with _damage_as_input_error():
+        with damage_as_input_error("NumPy file"):
             # NumPy would read a header of any claimed length before refusing it.
             head = io.BytesIO(stream.read(1 << 14))
             is_old = npy.read_magic(head) == (1, 0)
@@ -89,7 +73,7 @@ class _Member:
         check_limit(self.size, MAX_FILE_BYTES, "bytes in an array")
 
     def take(self, count: int) -> Array:
-        with _damage_as_input_error():
+        with damage_as_input_error("NumPy file"):
             return np.frombuffer(self.stream.read(count * self.dtype.itemsize), self.dtype, count)
 
     def place(self, cell: int) -> str:
@@ -97,27 +81,12 @@ class _Member:
         return f"{self.name}[{', '.join(map(str, index))}]"
 
 
-def _whole(values: Array, place: Place) -> Array:
-    if values.dtype.kind in "SU":
-        raise InputError(f"{place(0) if len(values) else 'an array'} must be a number, not text")
-    if values.dtype.kind == "f":
-        with np.errstate(all="ignore"):
-            values = values.astype(np.promote_types(values.dtype, np.float64))
-            is_bad = ~np.isfinite(values) | (values != np.floor(values))
-        if is_bad.any():
-            bad = int(is_bad.argmax())
-            raise InputError(f"{place(bad)}: expected a whole number, not {values[bad]}")
-    if values.dtype.itemsize >= 4 and values.size and values.dtype != np.int32:
-        check_range(values, -_LARGEST, _LARGEST, place, "numbers")
-    return values.astype(np.int32)
-
-
 def _read_dense(member: _Member, options: ReadOptions, limit: int) -> SparseMatrix:
     check_shape(member.shape, member.name)
     check_size(member.shape[0], member.shape[1], min(member.cells, max(member.shape)))
     if options.lift is not None:
         check_limit(member.size, limit, "bytes in a base matrix")
-        base = _whole(member.take(member.cells), member.place)
+        base = as_whole(member.take(member.cells), member.place)
         base = base.reshape(member.shape, order="F" if member.is_fortran else "C")
         return from_dense(base, options, lambda _: member.name, []).matrices[0]
     cells, values, count = [np.zeros(0, np.int64)], [np.zeros(0, np.uint8)], 0
@@ -126,7 +95,7 @@ def _read_dense(member: _Member, options: ReadOptions, limit: int) -> SparseMatr
         def place(cell: int, first: int = first) -> str:
             return member.place(first + cell)
 
-        piece = _whole(member.take(min(_CELLS_AT_ONCE, member.cells - first)), place)
+        piece = as_whole(member.take(min(_CELLS_AT_ONCE, member.cells - first)), place)
         piece = as_elements(piece, options.field, place, options.entries)
         found = piece.nonzero()[0]
         count += len(found)
@@ -151,7 +120,7 @@ class _Archive:
         import zipfile
 
         self.limit = expansion_limit(len(data))
-        with _damage_as_input_error():
+        with damage_as_input_error("NumPy file"):
             self.zip = zipfile.ZipFile(io.BytesIO(data))
         names = [name[:-4] for name in self.zip.namelist() if name.endswith(".npy")]
         if not names:
@@ -165,7 +134,7 @@ class _Archive:
         # The other methods cannot be unpacked a piece at a time.
         if info.compress_type not in (_STORED, _DEFLATED):
             raise InputError("an .npz file must be stored or deflated, as NumPy writes it")
-        with _damage_as_input_error():
+        with damage_as_input_error("NumPy file"):
             stream = self.zip.open(info)
         return _Member(stream, info.file_size, quote(self.keys[key]).strip("'"))
 
@@ -175,7 +144,7 @@ class _Archive:
         return member.take(member.cells)
 
     def numbers(self, key: str, count: int | None = None) -> Array:
-        values = _whole(self.flat(key), lambda entry: f"{key}[{entry}]")
+        values = as_whole(self.flat(key), lambda entry: f"{key}[{entry}]")
         if count not in (None, len(values)):
             raise InputError(f"the array {key} must have {count} entries, not {len(values)}")
         return values
@@ -266,7 +235,7 @@ class _Archive:
                 and member.size <= _MAX_FACT_BYTES
                 and len(member.shape) < 2 + (member.cells == 1)
             ):
-                with _damage_as_input_error():
+                with damage_as_input_error("NumPy file"):
                     values = member.take(member.cells).tolist()
                 values = [
                     v.decode("ascii", "replace") if isinstance(v, bytes) else v for v in values
@@ -289,18 +258,13 @@ class _Archive:
     def matrix(self, key: str, options: ReadOptions) -> SparseMatrix:
         if key + "format" not in self.keys:
             return _read_dense(self.member(key), options, self.limit)
-        if options.lift is not None or options.entries == "powers":
-            raise InputError("a sparse matrix holds field elements, not shifts or powers")
         shape = self.numbers(key + "shape", 2).tolist()
         rows, columns, values = self._cells(key, shape)
-        check_range(rows, 0, shape[0] - 1, "entry {}".format, "rows")
-        check_range(columns, 0, shape[1] - 1, "entry {}".format, "columns")
 
         def place(entry: int) -> str:
             return f"{key or 'matrix'}[{rows[entry]}, {columns[entry]}]"
 
-        values = as_elements(values, options.field, place)
-        return from_cells(rows, columns, values, (shape[0], shape[1]), options.field, place)
+        return from_listed_cells(rows, columns, values, shape, 0, options, place)
 
 
 def read_npz(data: bytes, options: ReadOptions) -> Reading:
@@ -314,7 +278,7 @@ def read_npz(data: bytes, options: ReadOptions) -> Reading:
         # SciPy's own matrix has no name, and is the check matrix.
         parts.insert(0, Part("check", "the sparse matrix", lambda: archive.matrix("", options), 1))
         del rows[""]
-    elif "" in rows or (len(rows) == 1 and not rows.keys() & {"hx", "hz"}):
+    elif "" in rows or len(rows) == 1:
         key = min(rows)
         name = archive.keys.get(key, key)
         claims += captions.read(name, f"the key {quote(name)}")

@@ -16,6 +16,7 @@ CHOICES = {
     "entries": ("elements", "powers"),
     "format": (
         "mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "stim", "dem",
+        "mat", "pchk",
     ),
 }  # fmt: skip
 

@@ -9,21 +9,17 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._codes.limits import check_limit
-from distverify._io import pasted, quasi_cyclic, sections
-from distverify._io.claims import Claim, with_stated_field
-from distverify._io.entries import Place, as_elements
+from distverify._io import scripts, sections, symbols
+from distverify._io.claims import Claim
+from distverify._io.dense import DECIMAL_COMMA, dividers, from_dense, parse_rows, separator_of
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.preamble import is_title, strip_comment
+from distverify._io.preamble import is_title, strip_comment, without_comments
 from distverify._io.reading import Reading
 from distverify._io.source import MAX_FILE_BYTES
 from distverify._io.table import Table, format_rows
 
 _INDEX_NAME = re.compile(r"[\"']?(?:unnamed: ?0|index|idx|id|rows?|checks?|)[\"' ]*[,;\t]", re.I)
-_DECIMAL_COMMA = re.compile(r"(?<![\d,])(\d+),0+(?![\d,])")
-_QUOTED_COMMA = re.compile(r'"\d+,\d+"')
-_DIGIT_GROUPS = re.compile(r"[0-9]{2,}(?:[ \t|]+[0-9]{2,})*|[0-9]\|[0-9]")
 _ENDS_IN_ENTRIES = re.compile(r"\d[\s,;]*\d[\s,;]*$")
-_TRUTHS = {"true": "1", "false": "0", '"': "", "'": ""}
 
 
 def _numbered_rows(text: str) -> tuple[list[int], list[str]]:
@@ -34,7 +30,7 @@ def _numbered_rows(text: str) -> tuple[list[int], list[str]]:
             rows.append(row)
     if len(rows) == 1 and ";" in rows[0]:
         pieces = rows[0].strip("; \t").split(";")
-        if _DECIMAL_COMMA.search(rows[0]) and "," not in _DECIMAL_COMMA.sub("", rows[0]):
+        if DECIMAL_COMMA.search(rows[0]) and "," not in DECIMAL_COMMA.sub("", rows[0]):
             raise InputError(
                 f"line {lines[0]}: commas may be decimal points or separators here; put each row "
                 "on its own line, with one kind of separator"
@@ -42,51 +38,6 @@ def _numbered_rows(text: str) -> tuple[list[int], list[str]]:
         if any(len(piece.replace(",", " ").split()) > 1 for piece in pieces):
             return lines * len(pieces), pieces
     return lines, rows
-
-
-def _separator(row: str) -> str:
-    if ";" in row.rstrip("; \t"):
-        return ";"
-    if "," in row and not re.search(r"\d,\d+\t", row):
-        return ","
-    return "\t" if "\t" in row.strip() else " "
-
-
-def _spaced(line: int, row: str, separator: str) -> str:
-    """The row with spaces as its only separator. Empty cells at its end do not count."""
-    if _QUOTED_COMMA.search(row):
-        raise InputError(f"line {line}: a quoted cell has a comma; write whole numbers without one")
-    row = row.lower().replace("|", separator)
-    for word, replacement in _TRUTHS.items():
-        row = row.replace(word, replacement)
-    row = row.rstrip(" \t;" + separator)
-    if separator in ";\t":
-        row = _DECIMAL_COMMA.sub(r"\1", row)
-    spaced = row.replace(separator, " ")
-    if separator in ",;":
-        if re.search(f"(?:^|{separator})[ \t]*{separator}", row):
-            raise InputError(f"line {line}: a cell is empty; write 0 for a zero")
-        if len(spaced.split()) != row.count(separator) + 1:
-            raise InputError(f"line {line}: entries must be separated by {separator!r} throughout")
-    return spaced
-
-
-def _is_unbroken(rows: list[str], field: Field) -> bool:
-    """Digits without separators, perhaps in the same groups on each row."""
-    if not _DIGIT_GROUPS.fullmatch(rows[0].strip(" \t\"',;")):
-        return False
-    groups = rows[0].split()
-    if len(groups) == 1:
-        return field.q <= 10 or any(re.match(r"\s*0[0-9]", row) for row in rows)
-    sizes = list(map(len, groups))
-    return field.q <= 10 and all(list(map(len, row.split())) == sizes for row in rows)
-
-
-def parse_digits(lines: list[int], rows: list[str], field: Field) -> Table:
-    if field.q > 10:
-        raise InputError(f"line {lines[0]}: entries over {field} need separators between them")
-    spaced = (" ".join(row.strip(" \t\"',;").replace("|", "")) for row in rows)
-    return Table.parse("\n".join(spaced) + "\n", lines)
 
 
 def _counts_up(values: Array) -> bool:
@@ -141,13 +92,14 @@ def _without_labels(
     return table, dense, notes
 
 
-def _without_headings(text: str) -> tuple[str, list[Claim]]:
+def _without_headings(text: str, is_script: bool) -> tuple[str, list[Claim]]:
     """Blank the titles between blocks of rows. Other words stay, and are errors."""
     claims: list[Claim] = []
     lines = text.split("\n")
     for index, line in enumerate(lines):
         words = strip_comment(line[:1000])
         is_worded = words.lstrip()[:1].isalpha() and not _ENDS_IN_ENTRIES.search(words)
+        is_worded = is_worded and not (is_script and scripts.STATEMENT.match(words))
         if is_worded and is_title(words, above_numbers=True):
             found = sections.of_line(words, index + 1)
             if any(claim.topic in ("role", "hint") for claim in found):
@@ -156,80 +108,38 @@ def _without_headings(text: str) -> tuple[str, list[Claim]]:
     return "\n".join(lines) if claims else text, claims
 
 
-def _dividers(lines: list[int], rows: list[str], text: str) -> Iterator[Claim]:
-    """A bar that halves the rows, and a single blank line between the rows."""
-
-    def is_halved(row: str) -> bool:
-        halves = [re.findall(r"[^\s,;]+", half) for half in re.split(r"\|+", row.strip(" \t|"))]
-        sizes = [len(half[0]) if len(half) == 1 else len(half) for half in halves]
-        return len(sizes) == 2 and sizes[0] == sizes[1]
-
-    barred = [row for row in rows if "|" in row.strip(" \t|")]
-    if barred and all(map(is_halved, barred)):
-        yield Claim("halves", "blocks", f"the bar on line {lines[0]}", line=lines[0])
-    gaps = (np.diff(lines) > 1).nonzero()[0].tolist()
-    if len(gaps) == 1:
-        above, below = lines[gaps[0]], lines[gaps[0] + 1]
-        if not all(line.strip(" \t,;") for line in text.split("\n", below)[above : below - 1]):
-            yield Claim("gap", gaps[0] + 1, f"the blank line above line {below}", line=below)
-
-
-def read(text: str, options: ReadOptions, header: str = "") -> Reading:
+def _read_rows(text: str, options: ReadOptions, header: str) -> Reading:
     """`header` is the title line just above, which may name an index column."""
-    text, claims = _without_headings(text)
-    is_pasted = pasted.START.match(re.sub("[#%].*", "", text[: 1 << 16])) is not None
-    if is_pasted:
-        lines, rows, order, named = pasted.split_rows(text)
-        claims += named
-        options = with_stated_field(options, named)
-        options = options.with_field(order) if order else options
-        if not all(row.strip(" \t,;|\"'") for row in rows):
-            raise InputError(f"line {lines[0]}: the matrix has an empty row")
-    else:
-        lines, rows = _numbered_rows(text)
-    notes = []
-    if len(rows) > 1 and not is_pasted and (index := _INDEX_NAME.match(rows[0])):
+    (lines, rows), notes = _numbered_rows(text), []
+    if len(rows) > 1 and (index := _INDEX_NAME.match(rows[0])):
         labels = [int(label) for label in re.findall("[0-9]{1,9}", rows[0][index.end() :])]
         is_indented = index[0] == "\t" and rows[1].startswith("\t")
         if labels and not is_indented and _counts_up(np.array(labels)):
             header, notes = rows.pop(0), [f"header on line {lines.pop(0)}"]
-    if not rows:
+    options = symbols.with_gap_field(without_comments(text), options)
+    translator = symbols.Translator(options, {})
+    if not rows or not len(table := parse_rows(lines, rows, translator)):
         raise InputError("there is no matrix in it")
-    field, separator = options.field, _separator(rows[0])
-    if options.lift is None and _is_unbroken(rows, field):
-        table = parse_digits(lines, rows, field)
-    else:
-        spaced = (_spaced(line, row, separator) for line, row in zip(lines, rows, strict=True))
-        table = Table.parse("\n".join(spaced) + "\n", lines)
-    if not len(table):
-        raise InputError("there is no matrix in it")
-    if is_pasted:
-        dense = table.rectangle(table.lengths[0], "as in the first row")
-    else:
-        table, dense, dropped = _without_labels(table, header, separator != " ", options)
-        notes += dropped
+    table, dense, dropped = _without_labels(table, header, separator_of(rows[0]) != " ", options)
 
     def place(entry: int) -> str:
         return f"line {table.lines[entry // dense.shape[1]]}"
 
-    reading, lift = from_dense(dense, options, place, notes), options.lift or 1
-    if options.lift is None:
-        claims += _dividers(table.lines.tolist(), rows, text)
-    return replace(reading, claims=tuple(claims), lines=table.lines.repeat(lift), lift=lift)
+    elements = symbols.as_residues(dense, options, place) if translator.has_marks else dense
+    reading = from_dense(elements, options, place, notes + dropped)
+    claims = dividers(table.lines.tolist(), rows, text) if options.lift is None else ()
+    return replace(reading, claims=tuple(claims), lines=table.lines.repeat(reading.lift))
 
 
-def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str]) -> Reading:
-    field = options.field
-    if options.lift is not None:
-        matrix = quasi_cyclic.expand(dense, options.lift, field, place)
-        return Reading((matrix,), field, notes=(*notes, f"lifted by {options.lift}"))
-    if options.entries is None and dense.min(initial=0) == -1:
-        raise InputError(
-            f"{place(int(dense.argmin()))}: -1 is not an entry over {field}; for a quasi-cyclic "
-            "base matrix give --lift, and otherwise reduce the entries first"
-        )
-    elements = as_elements(dense, field, place, options.entries)
-    return Reading((SparseMatrix.from_dense(elements),), field, notes=tuple(notes))
+def read(text: str, options: ReadOptions, titles: list[str], claims: list[Claim]) -> Reading:
+    """`titles` are the lines above the text, and `claims` are theirs and those of its comments."""
+    is_script = scripts.is_script(text)
+    text, headings = _without_headings(text, is_script)
+    if is_script:
+        reading = scripts.read(text, options, titles, claims + headings)
+    else:
+        reading = _read_rows(text, options, titles[-1] if titles else "")
+    return replace(reading, claims=(*headings, *reading.claims))
 
 
 def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]:

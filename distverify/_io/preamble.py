@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from distverify._io import symbols
+
 _MAX_TITLE_LINES = 4
 _CONTENT = re.compile(r"^[ \t,;]*[^#%\s,;].*", re.MULTILINE)
 _PARAMETERS = re.compile(r"[\[(]+ ?\d+(?:, ?[\w?]+){1,2} ?[\])]+(?= +[^\W\d]|\s*$)")
@@ -18,6 +20,10 @@ _ROW = re.compile(
     r"^\s*(?:[0-9]+[\s,;]+[0-9]+|[IXYZ_][\s,;]+[IXYZ_])\b|[:=][\s+-]*(?:[IXYZ_01][\s,;]*){2,}$",
     re.IGNORECASE,
 )
+_STATEMENT = re.compile(r"\s*(?:[\w.]+\s*:?=\s*(?:[\w.]+ ?)?|[\w.]*)[\[(<]")
+# As Magma, Sage and GUAVA describe a code.
+_CODE_TITLE = re.compile(r"\s*(?:an? \w+ )?\[+[0-9, /.]{3,40}\]+[^][]*code over", re.I)
+_LIST = re.compile(r"\[([^][]*[ ,;][^][]*)\]")
 _LABEL = re.compile(r"\s*\w+\s*[:=]\s*")
 
 
@@ -46,9 +52,19 @@ def _is_prose(word: str) -> bool:
     return others >= 2 and 2 * others > len(letters)
 
 
+def _opens_list(line: str) -> bool:
+    """A statement that goes on below, or that has a list of symbols."""
+    if not _STATEMENT.match(line):
+        return False
+    is_open = sum(map(line.count, "[(<")) > sum(map(line.count, "])>"))
+    return is_open or any(map(symbols.is_row, _LIST.findall(line)))
+
+
 def is_title(line: str, above_numbers: bool) -> bool:
-    if _LABEL.fullmatch(line):
+    if _LABEL.fullmatch(line) or _CODE_TITLE.match(line):
         return True
+    if symbols.is_row(line) or _opens_list(line):
+        return False
     if "=" not in line.partition("[")[0][-3:]:
         line = _PARAMETERS.sub(" ", line) if _WORD.search(line) else line
     words = _words(line)

@@ -24,14 +24,21 @@ def has_header(table: Table) -> bool:
     return min(rows, lift) > 0 and table.lengths[1] == columns and len(table) - rows in (1, 2)
 
 
-def expand(base: Array, lift: int, field: Field, place: Place) -> SparseMatrix:
+def lift_blocks(
+    rows: Array, columns: Array, shifts: Array, shape: tuple[int, int], lift: int, field: Field
+) -> SparseMatrix:
     """Shifts are taken modulo the lift, as the 5G tables need."""
+    check_limit(len(rows) * lift, MAX_EXPANDED, "non-zero entries in a lifted matrix")
+    check_size(shape[0] * lift, shape[1] * lift, len(rows) * lift)
+    ones = np.ones(len(rows), np.uint8)
+    return BaseMatrix(rows, columns, shifts, ones, shape).lifted(lift, field)
+
+
+def expand(base: Array, lift: int, field: Field, place: Place) -> SparseMatrix:
     check_range(base, -1, np.iinfo(np.int32).max, place, "shifts")
     rows, columns = (base >= 0).nonzero()
-    check_limit(len(rows) * lift, MAX_EXPANDED, "non-zero entries in a lifted matrix")
-    check_size(base.shape[0] * lift, base.shape[1] * lift, len(rows) * lift)
-    ones, shape = np.ones(len(rows), np.uint8), (base.shape[0], base.shape[1])
-    return BaseMatrix(rows, columns, base[rows, columns], ones, shape).lifted(lift, field)
+    shape = base.shape[0], base.shape[1]
+    return lift_blocks(rows, columns, base[rows, columns], shape, lift, field)
 
 
 def read(table: Table, options: ReadOptions) -> Reading:

@@ -1,9 +1,11 @@
 """What a format's reader hands back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._io.claims import Claim
+from distverify._io.options import ReadOptions
 
 PAULI_KINDS = ("stabilizer", "subsystem")
 
@@ -26,3 +28,11 @@ class Reading:
     lines: Array | None = None
     lift: int = 1
     punctured: Array | None = None  # the columns that the file says are not sent
+
+
+@dataclass(frozen=True)
+class Listed:
+    """One of the many codes of a file. Its label is a line's number, or a key."""
+
+    label: str
+    read: Callable[[ReadOptions], Reading]

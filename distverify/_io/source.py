@@ -5,7 +5,9 @@ import io
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import IO
 
@@ -43,6 +45,19 @@ _ERROR_CELL = re.compile(
     r"|(?:[^\s,;#a-z]{2,12}[!?]|#{2,20})(?=\"?[,;\t]\"?[0-9#])"
     r"|[^\s,;#a-z]{2,12}[!?](?=(?: +[0-9]+)+ *\n))"
 )
+
+
+@contextmanager
+def damage_as_input_error(what: str) -> Iterator[None]:
+    """NumPy, SciPy, zipfile and the decompressors raise a dozen types of exception between them."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"this {what} is damaged: {quote(error)}") from None
 
 
 def expansion_limit(compressed_bytes: int) -> int:
@@ -110,7 +125,7 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise InputError(
             f"line {line_at(text, text.index(chr(0)))}: found a NUL byte, so this is not text; "
-            "the binary formats are .npy and .npz"
+            "the binary formats are .npy, .npz, .mat and .pchk"
         )
     return text if text.endswith("\n") else text + "\n"
 

@@ -16,6 +16,23 @@ from distverify._io.source import line_at
 
 _WORD = re.compile(r"[^ \t\n]*")
 _ROWS_AT_ONCE = 1 << 14
+_LARGE_NUMBER = re.compile(r"[+-]?(?:[0-9]{10,}(?:\.0*)?|[0-9.]+[eE]\+?0*(?:9|[1-9][0-9]+))")
+# Julia draws a large sparse matrix in Braille.
+_ELISION = re.compile(r"\.\.\.|[…⋮⋯⋱\u2800-\u28ff]|\\[lcvd]?dots")
+
+
+def check_nothing_elided(line: int, words: str) -> None:
+    if dots := _ELISION.search(words):
+        raise InputError(
+            f"line {line}: {quote(dots[0])} stands for entries that were left out; save the matrix "
+            "whole, for example with numpy.save or as CSV"
+        )
+
+
+def not_a_number(line: int, word: str) -> InputError:
+    check_nothing_elided(line, word)
+    limit = " below 2 billion" if _LARGE_NUMBER.fullmatch(word) else ""
+    return InputError(f"line {line}: expected a whole number{limit}, not {quote(word)}")
 
 
 @dataclass(frozen=True)
@@ -32,10 +49,7 @@ class Table:
         values, starts, lines, bad = scan_numbers(text.encode("ascii", "replace"))
         if bad >= 0 and (word := _WORD.match(text, bad)):
             line = origins[line_at(text, bad) - 1] if origins else line_at(text, bad)
-            raise InputError(
-                f"line {line}: expected a whole number (the limit is 2 billion), "
-                f"not {quote(word[0])}"
-            )
+            raise not_a_number(line, word[0])
         return cls(values, starts, np.array(origins)[lines] if origins else lines + 1)
 
     def __len__(self) -> int:

@@ -1,7 +1,5 @@
 """What a file says about itself is used, refused or noted, in every format."""
 
-import json
-
 import numpy as np
 import pytest
 import scipy.sparse
@@ -10,7 +8,7 @@ from test_formats import FIVE, MTX, saved
 import distverify as dv
 from distverify import InputError
 from distverify._cli.output import describe
-from distverify._io.load import load, load_all
+from distverify._io.load import load_all
 
 # A [6,2,4] code and its checks, whose rows also generate a [6,4,2] code.
 G = [[1, 1, 1, 1, 0, 0], [0, 0, 1, 1, 1, 1]]
@@ -58,18 +56,6 @@ def titled(title, rows):
     yield f"# {title}\n{alist(rows)}"
     yield f"# {title}\n{len(rows[0])} {len(rows)} 1\n{text(np.array(rows) - 1)}"
     yield mtx(rows, title)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(*contents, **options):
-        paths = [tmp_path / f"input{index}" for index in range(len(contents))]
-        for path, content in zip(paths, contents, strict=True):
-            content = json.dumps(content) if isinstance(content, dict) else content
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(*paths, **options)
-
-    return read
 
 
 def summary(code):

@@ -118,11 +118,11 @@ def oracle_text(text):
 def oracle_mtx(text):
     lines = [line for line in text.splitlines() if line.partition("%")[0].strip()]
     (rows, columns, count), *cells = numbers("\n".join(lines))
-    assert len({(row, column) for row, column, _ in cells}) == len(cells) == count
+    assert len(cells) == count and all(value in (0, 1) for _, _, value in cells)
     assert all(0 < row <= rows and 0 < column <= columns for row, column, _ in cells)
     assert " ".join(MTX.lstrip("%").split()) in " ".join(text.split())
     clean = MTX + "".join(line.strip() + "\n" for line in lines)
-    return [bits(scipy.io.mmread(io.StringIO(clean)).toarray())]
+    return [bits(scipy.io.mmread(io.StringIO(clean)).toarray() % 2)]
 
 
 def oracle_alist(text):
@@ -140,7 +140,7 @@ def oracle_alist(text):
 
 
 def oracle_qc(text):
-    (columns, rows, lift), *base = numbers(text)
+    (columns, rows, lift), *base = numbers(re.sub(r"(?<!\S)--?(?!\S)", "-1", text))
     assert base[rows:] in ([], [[1] * columns]) and np.shape(base[:rows]) == (rows, columns)
     assert np.min(base) >= -1
     eye = np.eye(lift, dtype=int)

@@ -99,16 +99,6 @@ WAYS_OF_SAVING = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "input"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(path, **options)
-
-    return read
-
-
 def contents(code):
     matrices = {name: matrix.to_dense().tolist() for name, matrix in code._matrices().items()}
     return code.kind, code.n, code.q, code.polynomial, matrices
@@ -155,7 +145,8 @@ def test_spellings_of_paulis(read, text):
         (MTX + "2 2 2\n1 1 1", "promises 2 entries, but 1 follow"),
         (MTX + "2 2 1\n0 1 1", "line 3: rows must be from 1 to 2"),
         (MTX + "2 2 1\n1 3 1", "line 3: columns must be from 1 to 2"),
-        (MTX + "2 2 2\n1 1 1\n1 1 1", "line 4: the same position"),
+        (MTX + "% Field: GF(2)\n2 2 2\n1 1 1\n1 1 1", "line 5: the same position"),
+        (MTX.replace("general", "symmetric") + "2 2 2\n1 2 1\n2 1 1", "the same position"),
         (MTX + "2 2 1\n1 1 2", "line 3: entries over"),
         (MTX + "2 2 1\n1 1 -1", "line 3: entries over"),
         (MTX + "% Field: GF(6)\n1 1 0", "prime power"),
@@ -265,7 +256,7 @@ def test_numpy_files(read):
         (saved(np.save, [[1, np.nan]]), "whole number"),
         (saved(np.save, [1, 1]), "two dimensions"),
         (saved(np.save, H)[:-3], "promises"),
-        (saved(np.savez, hx=H), "expected one of the keys"),
+        (saved(np.savez, hx=H), "X checks; give Hx and Hz"),
         (saved(np.savez, hx=H, HX=H, hz=H), "mean the same"),
         (saved(np.savez, hx=np.array([[None]]), hz=H), "pickled"),
     ]:

@@ -1,0 +1,115 @@
+"""From the text of a matrix's rows to its entries, whatever stood around them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from distverify._algebra import Array, Field, SparseMatrix
+from distverify._base import InputError
+from distverify._io import quasi_cyclic, symbols
+from distverify._io.claims import Claim
+from distverify._io.entries import Place, as_elements
+from distverify._io.options import ReadOptions
+from distverify._io.reading import Reading
+from distverify._io.table import Table, check_nothing_elided
+
+DECIMAL_COMMA = re.compile(r"(?<![\d,])(\d+),0+(?![\d,])")
+_QUOTED_COMMA = re.compile(r'"\d+,\d+"')
+_DIGIT_GROUPS = re.compile(r"[0-9]{2,}(?:[ \t|]+[0-9]{2,})*|[0-9]\|[0-9]")
+
+
+def separator_of(row: str) -> str:
+    if ";" in row.rstrip("; \t"):
+        return ";"
+    if "," in row and not re.search(r"\d,\d+\t", row):
+        return ","
+    return "\t" if "\t" in row.strip() else " "
+
+
+def _spaced(line: int, row: str, separator: str) -> str:
+    """The row with spaces as its only separator. Empty cells at its end do not count."""
+    if '"' in row and _QUOTED_COMMA.search(row):
+        raise InputError(f"line {line}: a quoted cell has a comma; write whole numbers without one")
+    row = symbols.closed_up(row).replace("|", separator).replace('"', "").replace("'", "")
+    row = row.rstrip(" \t;" + separator)
+    if separator in ";\t" and "," in row:
+        row = DECIMAL_COMMA.sub(r"\1", row)
+    spaced = row.replace(separator, " ")
+    if separator in ",;":
+        if re.search(f"{separator}[ \t]*{separator}", separator + row):
+            raise InputError(f"line {line}: a cell is empty; write 0 for a zero")
+        if len(spaced.split()) != row.count(separator) + 1:
+            check_nothing_elided(line, row)
+            raise InputError(f"line {line}: entries must be separated by {separator!r} throughout")
+    return spaced
+
+
+def _is_unbroken(rows: list[str], field: Field) -> bool:
+    """Digits without separators, perhaps in the same groups on each row."""
+    if not _DIGIT_GROUPS.fullmatch(rows[0].strip(" \t\"',;")):
+        return False
+    groups = rows[0].split()
+    if len(groups) == 1:
+        return field.q <= 10 or any(re.match(r"\s*0[0-9]", row) for row in rows)
+    sizes = list(map(len, groups))
+    return field.q <= 10 and all(list(map(len, row.split())) == sizes for row in rows)
+
+
+def parse_digits(lines: list[int], rows: list[str], field: Field) -> Table:
+    if field.q > 10:
+        raise InputError(f"line {lines[0]}: entries over {field} need separators between them")
+    spaced = (" ".join(row.strip(" \t\"',;").replace("|", "")) for row in rows)
+    return Table.parse("\n".join(spaced) + "\n", lines)
+
+
+def parse_words(lines: list[int], rows: list[str], translator: symbols.Translator) -> Table:
+    """Rows whose entries have separators between them."""
+    separator = separator_of(rows[0])
+    spaced = [_spaced(line, row, separator) for line, row in zip(lines, rows, strict=True)]
+    with suppress(InputError):
+        return Table.parse("\n".join(spaced) + "\n", lines)
+    return Table.parse("\n".join(map(translator.row, lines, spaced)) + "\n", lines)
+
+
+def parse_rows(lines: list[int], rows: list[str], translator: symbols.Translator) -> Table:
+    if translator.options.lift is None and _is_unbroken(rows, translator.field):
+        return parse_digits(lines, rows, translator.field)
+    return parse_words(lines, rows, translator)
+
+
+def dividers(lines: list[int], rows: list[str], text: str) -> Iterator[Claim]:
+    """A bar that halves the rows, and a single blank line between the rows."""
+
+    def is_halved(row: str) -> bool:
+        parts = re.split(r"\|+", symbols.closed_up(row).strip(" \t|"))
+        halves = [re.findall(r"[^\s,;]+", half) for half in parts]
+        sizes = [
+            len(half[0]) if len(half) == 1 and half[0].isdigit() else len(half) for half in halves
+        ]
+        return len(sizes) == 2 and sizes[0] == sizes[1]
+
+    barred = [row for row in rows if "|" in row.strip(" \t|")]
+    if barred and all(map(is_halved, barred)):
+        yield Claim("halves", "blocks", f"the bar on line {lines[0]}", line=lines[0])
+    gaps = (np.diff(lines) > 1).nonzero()[0].tolist()
+    if len(gaps) == 1:
+        above, below = lines[gaps[0]], lines[gaps[0] + 1]
+        if not all(line.strip(" \t,;") for line in text.split("\n", below)[above : below - 1]):
+            yield Claim("gap", gaps[0] + 1, f"the blank line above line {below}", line=below)
+
+
+def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str]) -> Reading:
+    field = options.field
+    if options.lift is not None:
+        matrix = quasi_cyclic.expand(dense, options.lift, field, place)
+        notes = [*notes, f"lifted by {options.lift}"]
+        return Reading((matrix,), field, notes=tuple(notes), lift=options.lift)
+    if options.entries is None and dense.min(initial=0) == -1:
+        raise InputError(
+            f"{place(int(dense.argmin()))}: -1 is not an entry over {field}; for a quasi-cyclic "
+            "base matrix give --lift, and otherwise reduce the entries first"
+        )
+    elements = as_elements(dense, field, place, options.entries)
+    return Reading((SparseMatrix.from_dense(elements),), field, notes=tuple(notes))

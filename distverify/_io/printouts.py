@@ -1,0 +1,129 @@
+"""Undo what a console or a typesetter has added to a matrix. Each row stays on its line."""
+
+import re
+from dataclasses import replace
+
+from distverify._base import InputError, quote
+from distverify._io import column_groups, latex, octave_text, sections
+from distverify._io.claims import Claim, Force
+from distverify._io.preamble import is_title, strip_comment
+from distverify._io.source import line_at
+
+_PROMPT = re.compile(
+    r"[ \t]*(?:(?:gap|julia|magma|octave(?::\d+)?)>|sage:|>>>?|In \[\d+\]:|>(?=.*[;\[(]|$))(?: |$)",
+    re.I,
+)
+_SECOND_PROMPT = re.compile(r"[ \t]*(?:>|\.{3,4}:|\.\.\.(?= +\S))")
+_LIST = re.compile(r"\[\s*(?:\[|$|[\w^*()]+[ ,;]+\w)")
+_SHOWN = re.compile(
+    r"(?:(?:print|display|disp|show|full|view)\w*[( ]+)*(\w+)(?:\.str\(\))?[); ]*", re.I
+)
+_SLASHES = re.compile(r"//(?<![^\s;,]//)")
+_ROOT_LINE = re.compile(r"(?im)^[ \t]*z ?= ?(Z\([0-9]{1,3}\))[ \t,;]*$")
+_GALOIS_ARRAY = re.compile(
+    r"(?im)^[ \t]*(?:(\w+) ?= ?)?GF\(2(?:\^([1-8]))?\) array\.(?:.*\(([0-9]{1,3}) decimal\))?.*"
+    r"(\s*array elements ?=)?"
+)
+_TYPE_LINE = re.compile(r"(?im)^[ \t]*(?=\d+×\d+ (?:\w+ ){0,2}\S*(?:array|matrix))")  # noqa: RUF001
+_SUMMARY = re.compile(
+    r"<an? (?:immutable )?(?:GF2 vector of length|\d+x\d+ matrix over GF2)"
+    r"|< (?:im)?mutable compressed (?:matrix|vector)|\(use the '\.str\(\)' method"
+)
+
+
+def _shown_claims(command: str, line: int) -> list[Claim]:
+    """What the names in a command say of its output. A matrix inside a call may be another."""
+    shown, claims = _SHOWN.fullmatch(command), []
+    for name, follower in re.findall(r"(?<!\w)([^\W\d]\w*)\s*(\(|:?=|)", command[:300]):
+        force = Force.FIRM if follower or (shown and shown[1] == name) else Force.LOOSE
+        said = [claim for claim in sections.of_line(name, line) if claim.topic == "role"]
+        claims += [replace(claim, force=min(claim.force, force)) for claim in said]
+    return claims
+
+
+def _without_prompts(text: str) -> tuple[str, list[Claim]]:
+    """A session's commands, if they hold the matrix; and otherwise what they printed."""
+    if not any(mark in text for mark in (">", "sage:", "SAGE:", "In [")):
+        return text, []
+    lines = text.split("\n")
+    commands: dict[int, str] = {}
+    depth = 0
+    for at, line in enumerate(lines):
+        is_open = depth > 0 or at - 1 in commands
+        if prompt := _PROMPT.match(line) or (is_open and _SECOND_PROMPT.match(line)):
+            commands[at] = line[prompt.end() :]
+        elif depth > 0:
+            commands[at] = line
+        if code := strip_comment(commands.get(at, "")):
+            depth = max(depth + sum(map(code.count, "[(")) - sum(map(code.count, "])")), 0)
+    if not commands or depth:
+        return text, []
+    if any(
+        _LIST.search(command) and not is_title(command[:1000], True)
+        for command in commands.values()
+    ):
+        for at in range(min(commands), len(lines)):
+            is_output = not re.search(r"=\s*[^\s\d]|^\s*[#%]", lines[at])
+            lines[at] = commands.get(at, "" if is_output else lines[at])
+        return "\n".join(lines), []
+    claims: list[Claim] = []
+    last = None
+    for at, line in enumerate(lines):
+        if at in commands:
+            lines[at], last = f"# {commands[at]}", at
+        elif last is not None and line.strip():
+            claims += _shown_claims(commands[last].strip(), last + 1)
+            last = None
+    return "\n".join(lines), claims
+
+
+def _unwrapped(text: str) -> str:
+    """GAP ends a full line with a backslash, even inside a word."""
+    if "\\\n" not in text:
+        return text
+    lines = text.split("\n")
+    pieces: list[str] = []
+    for at, line in enumerate(lines):
+        is_wrapped = line.endswith("\\") and line == strip_comment(line)
+        if is_wrapped and (pieces or not is_title(line[:1000], True)):
+            pieces.append(line[:-1])
+            lines[at] = "#"
+        elif pieces and line:
+            lines[at], pieces = "".join([*pieces, line]), []
+    return "\n".join(lines) + "".join(pieces) + "\n" * bool(pieces)
+
+
+def _with_named_roots(text: str) -> str:
+    """GAP's Display puts a line z = Z(4) above a matrix with powers of z."""
+    if ("Z(" not in text and "z(" not in text) or "[" in text:
+        return text
+    above, *rest = _ROOT_LINE.split(text)
+    pairs = zip(rest[::2], rest[1::2], strict=True)
+    return above + "".join(re.sub(r"(?i)\bz(?=\^)", root, rows) for root, rows in pairs)
+
+
+def _galois_array(found: re.Match[str]) -> str:
+    """MATLAB's heading of a gf array."""
+    polynomial = f" polynomial={found[3]}" if found[3] else ""
+    field = f"# distverify: q={2 ** int(found[2] or 1)}{polynomial}"
+    breaks = found[0].count("\n")
+    return f"# {found[1] or ''}" + "\n" * breaks + field if breaks else field
+
+
+def as_plain(text: str) -> tuple[str, list[Claim]]:
+    """The text, and what the parts that are taken out of it say."""
+    text, claims = latex.as_lists(text)
+    if "//" in text:
+        text = _SLASHES.sub("#", text)
+    text, shown = _without_prompts(text)
+    if ("<" in text or ".str()" in text) and (summary := _SUMMARY.search(text)):
+        raise InputError(
+            f"line {line_at(text, summary.start())}: {quote(summary[0])} stands for entries that "
+            "were not printed; use Display(H) in GAP, or print(H.str()) in Sage"
+        )
+    text = _with_named_roots(_unwrapped(octave_text.as_assignments(text)))
+    if ") array." in text or ") ARRAY." in text:
+        text = _GALOIS_ARRAY.sub(_galois_array, text)
+    if "×" in text:  # noqa: RUF001
+        text = _TYPE_LINE.sub("# ", text)
+    return column_groups.side_by_side(text), claims + shown

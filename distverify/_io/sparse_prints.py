@@ -1,0 +1,123 @@
+"""Sparse matrices as MATLAB, Octave and SciPy print them: a line "(row, column) value" for each."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError, quote
+from distverify._io import dense, keyed, sections, symbols
+from distverify._io.claims import Claim, about, stated_length, with_stated_field
+from distverify._io.entries import from_listed_cells
+from distverify._io.options import ReadOptions
+from distverify._io.preamble import is_title, without_comments
+from distverify._io.reading import Reading
+from distverify._io.table import check_nothing_elided
+
+_CELL = re.compile(
+    r"(?im)^[ \t]*\( ?([0-9]+),( *)([0-9]+)\)(?:[ \t]*(->)|[ \t,;])[ \t]*"
+    r"([-+.0-9e]+|true|false)[ \t,;]*$"
+)
+_NAME = re.compile(r"\s*(\w+)\s*=(?!\s*\d)(.*)")
+_HEADER = re.compile(r"sparse|stored elements|coords\s+values", re.IGNORECASE)
+_SHAPE = re.compile(r"(?:rows = |shape \(|^\W*)(\d{1,9}) ?(?:, cols = |, |[x×] ?)(\d{1,9})", re.I)  # noqa: RUF001
+_COUNT = re.compile(r"nnz = (\d{1,9})|(\d{1,9}) (?:nonzero|stored element)", re.IGNORECASE)
+_FROM_ZERO = re.compile(r"stored elements|coords", re.IGNORECASE)
+
+
+def recognises(head: str) -> bool:
+    return ")" in head and bool(_CELL.search(head))
+
+
+@dataclass
+class _Print:
+    name: str = ""
+    header: str = ""
+    shape: tuple[int, int] | None = None
+    first: int | None = None  # the number of the first row and column
+    lines: list[int] = field(default_factory=list)
+    cells: list[str] = field(default_factory=list)
+
+    def describe(self, words: str) -> None:
+        self.header += words
+        if shape := _SHAPE.search(words):
+            self.shape = int(shape[1]), int(shape[2])
+        if _FROM_ZERO.search(words):
+            self.first = 0
+
+    def matrix(self, options: ReadOptions, length: int | None, notes: list[str]) -> SparseMatrix:
+        table = dense.parse_words(self.lines, self.cells, symbols.Translator(options, {}))
+        rows, columns, values = table.rectangle(3, "a row, a column and a value").T
+        if (count := _COUNT.search(self.header)) and int(count[1] or count[2]) != len(rows):
+            raise InputError(
+                f"line {self.lines[0]}: {count[1] or count[2]} entries are promised, but "
+                f"{len(rows)} follow"
+            )
+        first = 0 if min(rows.min(), columns.min()) == 0 else self.first
+        if first is None:
+            raise InputError(
+                f"line {self.lines[0]}: the rows and columns may be counted from 0 or from 1; add "
+                "the line (0, 0) 0 if from 0, and otherwise write (1,2) without the space"
+            )
+        shape = self.shape or (
+            int(rows.max()) + 1 - first,
+            length or int(columns.max()) + 1 - first,
+        )
+        notes.append(f"positions counted from {first}")
+        if not self.shape and not length:
+            notes.append("no column after the last that is named, unless a title gives the shape")
+        return from_listed_cells(
+            rows, columns, values, shape, first, options, lambda cell: f"line {table.lines[cell]}"
+        )
+
+
+def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]]:
+    prints, claims = [_Print()], []
+    for number, line in enumerate(without_comments(text).split("\n"), 1):
+        last = prints[-1]
+        if cell := _CELL.match(line):
+            # Only SciPy has a space after the comma and no arrow.
+            if last.first is None and (cell[4] or not cell[2]):
+                last.first = 1
+            last.lines.append(number)
+            last.cells.append(f"{cell[1]} {cell[3]} {cell[5]}")
+        elif (name := _NAME.fullmatch(line)) and (
+            _HEADER.search(name[2]) or not name[2].strip(" \t,;")
+        ):
+            prints.append(_Print(name[1]))
+            prints[-1].describe(name[2])
+        elif line.strip(" \t,;"):
+            check_nothing_elided(number, "..." if line.split() == [":", ":"] else line)
+            if last.lines or not (_HEADER.search(line) or is_title(line[:1000], True)):
+                raise InputError(
+                    f"line {number}: expected (row, column) and a value, not {quote(line.strip())}"
+                )
+            if _HEADER.search(line):
+                last.describe(line[:1000])
+            said = sections.of_line(line, number)
+            claims += [
+                c for c in said if c.topic not in ("shape", "classical") or not _HEADER.search(line)
+            ]
+    if empty := next((one for one in prints if one.name and not one.lines), None):
+        raise InputError(f"{quote(empty.name)} has no entries")
+    prints = [one for one in prints if one.lines]
+    if len({one.name for one in prints} - {""}) < len(prints) > 1:
+        raise InputError(
+            f"line {prints[1].lines[0]}: a second matrix begins here; name each, as Hx ="
+        )
+    if len(prints) == 1 and not prints[0].shape:
+        prints[0].shape = next(iter(about(comments + claims, "shape")), None)
+    return prints, claims
+
+
+def read(text: str, options: ReadOptions, comments: list[Claim]) -> Reading:
+    prints, claims = _prints(text, comments)
+    options, named = with_stated_field(options, claims), {one.name: one for one in prints}
+    length = None if about(comments + claims, "family") else stated_length(comments + claims)
+    notes: list[str] = []
+    reading = keyed.read_variables(
+        {name: one.shape[0] if one.shape else len(one.lines) for name, one in named.items()},
+        [],
+        lambda name, stated: named[name].matrix(stated, length, notes),
+        options,
+    )
+    return replace(reading, claims=(*claims, *reading.claims), notes=tuple(dict.fromkeys(notes)))
