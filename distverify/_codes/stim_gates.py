@@ -80,7 +80,8 @@ class Schedule:
         if not self.steps[index].qubits:
             place = bisect_left(uses, (index,))
             for step, own in uses[max(place - 1, 0) : place + 1]:
-                if self.ticks[step] == tick and set(qubits) <= set(own):
+                fits = set(qubits) == set(own) or (len(qubits) == 1 and len(own) == 2)
+                if self.ticks[step] == tick and fits:
                     return Gate(self.steps[step].name, own, tick)
         return Gate(self.steps[index].name, qubits, tick)
 

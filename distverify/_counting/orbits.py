@@ -95,9 +95,6 @@ class Lifts:
         self.part, self.shadow, self.options, self.meter = part, shadow, options, meter
         self.blank, self.weight = tally, tally.most
         self._seeding: tuple[_Group, Clusters] | None = None
-        columns = part.problem.checks.transposed
-        has_twins = (columns.first_equal_rows() != np.arange(columns.rows)).any()
-        self.lightest = 1 if (columns.row_weights == 0).any() else 2 if has_twins else 3
 
     def _seeder(self, control: Control) -> tuple[_Group, Clusters]:
         if self._seeding is None:
@@ -128,17 +125,13 @@ class Lifts:
                 climber.climb(seeds, apart, control)
         rows, sizes = climber.orbits(control)
         return [
-            (np.ascontiguousarray(words), size)
+            (words, size)
             for size in np.unique(sizes[sizes > 0]).tolist()
             for words in _by_weight(rows[sizes == size])
         ]
 
     def by_orbits(self, control: Control) -> Tally:
         batches, tally = self._orbits(control), self.blank.empty()
-        if self.shadow.problem is self.part.problem:
-            for words, size in batches:
-                tally.add_words(words, size)
-            return tally
         units = [
             (part, size)
             for words, size in batches
@@ -175,34 +168,46 @@ class Lifts:
             if problem.block == 2:
                 words = words[:, ::2] | words[:, 1::2]
             for supports in _supports(words):
-                if problem is self.part.problem:
-                    counter.tally.add_words(supports, 1)
-                else:
-                    counter.count(supports, 1, control)
+                counter.count(supports, 1, control)
         return counter.tally
 
 
+class _Stage:
+    """From the words of a shadow to those of a problem above it."""
+
+    def __init__(self, above: Problem, shadow: Shadow, weight: int) -> None:
+        self.lift = Lift(above.checks, shadow.image.astype(np.int32), shadow.problem.n, weight)
+        columns = above.checks.transposed
+        has_twins = (columns.first_equal_rows() != np.arange(columns.rows)).any()
+        self.lightest = 1 if (columns.row_weights == 0).any() else 2 if has_twins else 3
+
+
 class _Counter:
-    """For one thread."""
+    """For one thread. Summed words go up in two stages, as most fail in the cheaper first."""
 
     def __init__(self, lifts: Lifts) -> None:
-        self.lifts, self.tally = lifts, lifts.blank.empty()
-        self._lift: Lift | None = None
+        part, self.tally = lifts.part, lifts.blank.empty()
+        pairs, self.is_expanded = [(part.problem, part.shadow)], part.is_expanded
+        if lifts.shadow.problem is part.problem:
+            pairs = []
+        elif lifts.shadow.image is not part.shadow.image:
+            image = np.full(part.shadow.problem.n + 1, -1)
+            image[part.shadow.image] = lifts.shadow.image
+            pairs.insert(0, (part.shadow.problem, lifts.shadow._replace(image=image[:-1])))
+        self.stages = [_Stage(*pair, lifts.weight) for pair in pairs]
 
-    def count(self, words: Array, copies: int, control: Control) -> Outcome:
-        part, (shadow, image) = self.lifts.part, self.lifts.shadow
+    def count(self, words: Array, copies: int, control: Control, stage: int = 0) -> Outcome:
+        def go_on(rows: Array) -> None:
+            for above in _by_weight(rows):
+                self.count(above, copies, control, stage + 1)
 
-        def add(rows: Array) -> None:
-            for real in _by_weight(rows):
-                if part.is_expanded:
-                    real = real[np.diff(np.sort(real // 3, axis=1), axis=1).all(axis=1)]
-                self.tally.add_words(real, copies)
-
-        if self._lift is None:
-            self._lift = Lift(
-                part.problem.checks, image.astype(np.int32), shadow.n, self.tally.most
-            )
-        self._lift.list_above(words, self.lifts.lightest, add, control)
+        if stage < len(self.stages):
+            own = self.stages[stage]
+            own.lift.list_above(np.ascontiguousarray(words), own.lightest, go_on, control)
+        else:
+            if self.is_expanded:
+                words = words[np.diff(np.sort(words // 3, axis=1), axis=1).all(axis=1)]
+            self.tally.add_words(words, copies)
         return Outcome(0)
 
 

@@ -169,6 +169,25 @@ def test_summed_rounds_and_their_symmetries(flaw, monkeypatch):
     assert any(is_summed and (generators or flaw) for is_summed, generators in seen)
 
 
+def test_summed_words_go_up_through_the_relaxation(monkeypatch):
+    take_way(monkeypatch, "orbits")
+    stages, counter = set(), orbits._Counter
+    monkeypatch.setattr(
+        orbits, "_Counter", lambda lifts: stages.add(len((c := counter(lifts)).stages)) or c
+    )
+    for seed in range(8):
+        model, rng = cyclic_memory(seed)[0], np.random.default_rng(seed)
+        # Each error also comes with one of two other detectors, which fail on their own too.
+        own = np.pad(np.vstack([model.observables, model.h]), ((0, 2), (0, 0)))
+        other = np.eye(len(own), 2, 2 - len(own), dtype=np.uint8)
+        both = np.hstack([own, other, own + other[:, rng.integers(2, size=model.n)]])
+        model = dv.ErrorModel(both[model.k :], both[: model.k])
+        if least := dv.distance(model).distance:
+            extra = int(least < 4)
+            assert dv.spectrum(model, extra).counts == dv.codewords(model, least + extra).counts
+    assert 2 in stages
+
+
 def test_a_symmetry_that_changes_the_probabilities_is_not_used(monkeypatch):
     take_way(monkeypatch, "orbits")
     ring = np.eye(5, dtype=int) + np.roll(np.eye(5, dtype=int), 1, axis=1)

@@ -37,6 +37,12 @@ cdef class Lift:
     cdef int32_t* unsatisfied  # a list for each depth
     cdef int32_t* banned_at  # one more than the depth; 0 if the error is free
     cdef int32_t* path
+    # With less than 2 to spare, few errors can come at all. Each row of these checks has those of
+    # no column, then from `silent_ends` those above the word, up to `near_ends`.
+    cdef int32_t* near
+    cdef int32_t* silent_ends
+    cdef int32_t* near_ends
+    cdef bint is_near
     cdef readonly int64_t steps
     cdef int64_t next_poll
     # Only while listing.
@@ -59,6 +65,23 @@ cdef class Lift:
         self.unsatisfied = <int32_t*>self.arena.take(<size_t>(limit + 1) * self.stride, 4)
         self.banned_at = <int32_t*>self.arena.take(real.columns, 4)
         self.path = <int32_t*>self.arena.take(limit, 4)
+        self.near = <int32_t*>self.arena.take(len(real.indices), 4)
+        self.silent_ends = <int32_t*>self.arena.take(real.rows, 4)
+        self.near_ends = <int32_t*>self.arena.take(real.rows, 4)
+        memcpy(self.near_ends, self.checks.starts, 4 * real.rows)
+        self._move_near(0, self.first_member[0], 1)
+        memcpy(self.silent_ends, self.near_ends, 4 * real.rows)
+
+    cdef void _move_near(self, int first, int last, int change) noexcept nogil:
+        """Put these members into the near rows, or with -1 take them out."""
+        cdef int member, entry, error, check
+        for member in range(first, last):
+            error = self.members[member]
+            for entry in range(self.errors.starts[error], self.errors.starts[error + 1]):
+                check = self.errors.indices[entry]
+                if change > 0:
+                    self.near[self.near_ends[check]] = error
+                self.near_ends[check] += change
 
     def list_above(
         self, const int32_t[:, ::1] words, int lightest, sink not None, Control control not None
@@ -92,13 +115,19 @@ cdef class Lift:
         return NOTHING
 
     cdef int search(self, const int32_t* word, int weight) noexcept nogil:
+        cdef const int32_t* first = &self.first_member[0]
         cdef int i, status
+        self.is_near = self.limit - weight < 2
         for i in range(weight):
             self.excess[word[i]] = 0
+            if self.is_near:
+                self._move_near(first[word[i]], first[word[i] + 1], 1)
         self.word, self.weight, self.missing = word, weight, weight
         status = self._start_cluster(0)
         for i in range(weight):
             self.excess[word[i]] = 2
+            if self.is_near:
+                self._move_near(first[word[i]], first[word[i] + 1], -1)
         return status
 
     cdef int _start_cluster(self, int depth) noexcept nogil:
@@ -151,6 +180,7 @@ cdef class Lift:
         cdef int32_t* now = self.unsatisfied + <size_t>depth * self.stride
         cdef const int32_t* before = now - self.stride
         cdef const int32_t* starts = self.checks.starts
+        cdef const int32_t* ends = starts + 1
         cdef const int32_t* errors = self.checks.indices
         cdef const int32_t* image = &self.image[0]
         cdef int i, entry, count, weight = 0, fewest = 0x7fffffff, chosen = 0
@@ -169,9 +199,13 @@ cdef class Lift:
                 return self._list_from_closed(depth)
             self.length = depth
             return FOUND if self.missing == 0 else NOTHING
+        if self.is_near:
+            errors, ends = self.near, self.near_ends
+            if spare == 0:
+                starts = self.silent_ends
         for i in range(weight - 1, -1, -1):
             count = 0
-            for entry in range(starts[now[i]], starts[now[i] + 1]):
+            for entry in range(starts[now[i]], ends[now[i]]):
                 error = errors[entry]
                 count += (self.banned_at[error] == 0) & (self.excess[image[error]] <= spare)
             if count < fewest:
@@ -180,7 +214,7 @@ cdef class Lift:
                     break
         if fewest == 0:
             return NOTHING
-        count = starts[chosen + 1] - starts[chosen]
+        count = ends[chosen] - starts[chosen]
         return self._branch(depth, weight, errors + starts[chosen], count)
 
 
