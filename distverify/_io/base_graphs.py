@@ -56,14 +56,16 @@ def _blocks(text: str) -> Table:
     filled, row, width = [], "", 0
     for number, line in enumerate(text.replace('"', "").split("\n"), 1):
         line = strip_comment(line).rstrip(" \t,;")
-        if not line or (not lines and _SET_NUMBERS.fullmatch(line)):
+        if not line or (not lines and _SET_NUMBERS.fullmatch(line.replace(".0", ""))):
             continue
         separator = separator_of(line)
         cells = [cell.strip() for cell in line.split(None if separator == " " else separator)]
         width = width or len(cells)
         if separator == " " and line[0] in " \t" and len(cells) == width - 1:
             cells.insert(0, "")
-        row = cells[0] = cells[0] or row
+        if not (row := cells[0] or row):
+            raise InputError(f"line {number}: expected the sets 0 to 7, or a block with its row")
+        cells[0] = row
         if not all(cells):
             raise InputError(f"line {number}: a cell is empty; only a repeated row may be left out")
         lines.append(number)

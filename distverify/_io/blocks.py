@@ -109,7 +109,9 @@ class BlockReader:
         if block.is_transposed:
             return reading
         if options.lift is None and not is_filled:
-            claims += dense.dividers(table.lines.tolist(), rows, self.text)
+            claims += dense.dividers(
+                table.lines.tolist(), rows, self.text if literal.is_printed else None
+            )
         starts = table.starts.searchsorted(np.arange(len(numbers)) * width, "right") - 1
         return replace(
             reading, claims=tuple(claims), lines=table.lines[starts].repeat(reading.lift)

@@ -15,7 +15,8 @@ from distverify._io.preamble import strip_comment
 from distverify._io.reading import Reading
 
 _LASTING = ("role", "q", "ring", "polynomial", "entries", "columns")
-HEADING = re.compile(r"\s*([0-9]{1,9}) *, *([0-9]{1,9}) *, *[0-9]+(?:-[0-9]+)?\s*")
+_COUNT = r"([0-9]{1,9})(?:\.0)? *[,;\t] *"
+HEADING = re.compile(rf"\s*{_COUNT}{_COUNT}[0-9]+(?:-[0-9]+|\.0)?[\s,;]*")
 
 
 @dataclass

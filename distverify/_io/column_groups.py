@@ -29,7 +29,8 @@ def side_by_side(text: str) -> str:
         first, last = int(heading[1]), int(heading[2] or heading[1])
         group = _group(lines, at + 1, last - first + 1)
         if first == 1:
-            matrices.append(rows := {line: [] for line in group})
+            rows = {line: [] for line in group}
+            matrices.append(rows)
         elif first != reached + 1:
             raise InputError(f"line {at + 1}: expected the columns from {reached + 1}, not {first}")
         if len(group) != len(rows) or not group:

@@ -21,7 +21,8 @@ _DIGIT_GROUPS = re.compile(r"[0-9]{2,}(?:[ \t|]+[0-9]{2,})*|[0-9]\|[0-9]")
 
 
 def separator_of(row: str) -> str:
-    if ";" in row.rstrip("; \t"):
+    row = row.rstrip(" \t,;")
+    if ";" in row:
         return ";"
     if "," in row and not re.search(r"\d,\d+\t", row):
         return ","
@@ -33,7 +34,7 @@ def _spaced(line: int, row: str, separator: str) -> str:
     if '"' in row and _QUOTED_COMMA.search(row):
         raise InputError(f"line {line}: a quoted cell has a comma; write whole numbers without one")
     row = symbols.closed_up(row).replace("|", separator).replace('"', "").replace("'", "")
-    row = row.rstrip(" \t;" + separator)
+    row = row.rstrip(" \t,;")
     if separator in ";\t" and "," in row:
         row = DECIMAL_COMMA.sub(r"\1", row)
     spaced = row.replace(separator, " ")
@@ -79,8 +80,8 @@ def parse_rows(lines: list[int], rows: list[str], translator: symbols.Translator
     return parse_words(lines, rows, translator)
 
 
-def dividers(lines: list[int], rows: list[str], text: str) -> Iterator[Claim]:
-    """A bar that halves the rows, and a single blank line between the rows."""
+def dividers(lines: list[int], rows: list[str], text: str | None) -> Iterator[Claim]:
+    """A bar that halves the rows, and a single blank line between the rows of a text."""
 
     def is_halved(row: str) -> bool:
         parts = re.split(r"\|+", symbols.closed_up(row).strip(" \t|"))
@@ -94,7 +95,7 @@ def dividers(lines: list[int], rows: list[str], text: str) -> Iterator[Claim]:
     if barred and all(map(is_halved, barred)):
         yield Claim("halves", "blocks", f"the bar on line {lines[0]}", line=lines[0])
     gaps = (np.diff(lines) > 1).nonzero()[0].tolist()
-    if len(gaps) == 1:
+    if text and len(gaps) == 1:
         above, below = lines[gaps[0]], lines[gaps[0] + 1]
         if not all(line.strip(" \t,;") for line in text.split("\n", below)[above : below - 1]):
             yield Claim("gap", gaps[0] + 1, f"the blank line above line {below}", line=below)
@@ -109,7 +110,7 @@ def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str
     if options.entries is None and dense.min(initial=0) == -1:
         raise InputError(
             f"{place(int(dense.argmin()))}: -1 is not an entry over {field}; for a quasi-cyclic "
-            "base matrix give --lift, and otherwise reduce the entries first"
+            "base matrix give --lift, for powers --entries powers, or else reduce the entries"
         )
     elements = as_elements(dense, field, place, options.entries)
     return Reading((SparseMatrix.from_dense(elements),), field, notes=tuple(notes))

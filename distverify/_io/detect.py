@@ -1,7 +1,6 @@
 """Tell a text's format from its content."""
 
 import re
-from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -31,7 +30,8 @@ _NUMBERS = re.compile(
     r"|[\[{]\s*(?:-?[0-9]+|true|false)[ ,;]+(?:-?[0-9]+|true|false)\b",
     re.IGNORECASE,
 )
-_SIZES = re.compile(r"\s*[0-9]+(?:\.0*)?(?:\s+[0-9]+(?:\.0*)?){1,2}\s*")
+_SIZES = re.compile(r"\s*[0-9]+(?:\.0*)?(?:[\s,;]+[0-9]+(?:\.0*)?){1,2}[\s,;]*")
+_CELL = re.compile(r"[^\s,;]+")
 
 
 def self_announced(head: str) -> str | None:
@@ -85,21 +85,31 @@ def by_first_lines(text: str) -> str | None:
         _NUMBERS.search(row[:1000]) for row in lines
     ):
         return "paulis"
-    is_table = len(lines) > 1 and code_tables.HEADING.fullmatch(lines[0]) and "," not in lines[1]
-    return "table" if is_table else None
+    if len(lines) < 2 or not code_tables.HEADING.fullmatch(lines[0]):
+        return None
+    separators = "," if "," in lines[0] else r"[\s,;]"
+    row = lines[1].strip(" \t,;")
+    return None if re.search(separators, row) or (len(row) < 2 and "," in lines[1]) else "table"
 
 
 def parse_numbers(text: str) -> Table:
     """With -1 for the dashes of a base matrix."""
-    has_dashes = any(dash in text for dash in ("- ", "-\t", "-\n", "\u2013", "\u2014"))
-    return Table.parse(symbols.DASH.sub("-1", text) if has_dashes else text)
+    has_dashes = any(dash in text for dash in ("- ", "-\t", "-\n", "-,", "-;", "\u2013", "\u2014"))
+    return Table.parse_cells(symbols.DASH.sub("-1", text) if has_dashes else text)
 
 
 def by_numbers(text: str, options: ReadOptions) -> str:
     lines = _first_lines(text)
-    if len(lines) > 1 and _SIZES.fullmatch(lines[0]) and not re.search("[|,;]", lines[1]):
-        # What is no table of numbers may be a matrix with symbols.
-        with suppress(InputError):
-            table = parse_numbers(text)
-            return _of_numbers(table, options)
-    return "text"
+    if len(lines) < 2 or not _SIZES.fullmatch(lines[0]) or "|" in lines[1]:
+        return "text"
+    sizes, second = (_CELL.findall(line) for line in lines[:2])
+    is_separated = bool(re.search("[,;]", lines[1].rstrip(" \t,;")))
+    try:
+        table = parse_numbers(text)
+    except InputError:
+        # What is no table of numbers may be a matrix with symbols, or a spreadsheet's.
+        if is_separated or len(sizes) == len(second) or sizes[1:] == [str(len(second))]:
+            return "text"
+        raise
+    is_even = (table.lengths == table.lengths[0]).all()
+    return "text" if is_separated and is_even else _of_numbers(table, options)

@@ -37,10 +37,11 @@ _GENERATORS = ("gen", "primitiveelement", "primitiveroot", "multiplicativegenera
 _TRANSPOSES = ("t", "transpose", "transposed", "transposedmat", "adjoint", "permutedims")
 _SPACE = re.compile("[kr]?matrixspace")
 _CONTAINER = re.compile(
-    r"(?:as|asany|ascontiguous|nd|(?:cs[rc]|coo|lil|dok|bsr)|bit|immutable|dense|sparse|m)?"
+    r"(?:as|asany|ascontiguous|nd|(?:cs[rc]|coo|lil|dok|bsr)|bit|immutable|dense|sparse|m"
+    r"|numeric|bin(?:ary)?|bool|int|masked|(?:convert)?to|gf2?|mod2|field)?"
     r"(?:array|matrix|mat|tensor)|dataframe|constant|list|sparse|full|logical|double|single|bool"
     r"|u?int\d*|float\d*|(?:gf|f|k|field)\d*|immutable|astype|copy|to(?:list|array|dense|cs[rc]|coo)"
-    r"|changering|str|matrixform"
+    r"|changering|str|matrixform|fromnumpy"
 )
 # These only look at a matrix or a code.
 _QUERY = re.compile(

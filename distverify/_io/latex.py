@@ -138,7 +138,7 @@ class _Document:
         if re.search("(?i)array|tabular", begin[1]) and (columns := _COLUMNS.match(text, start)):
             start, bars = columns.end(), _bars(columns[1])
         end = _END.search(text, start)
-        if not end or (end[1].lower(), end[2]) != ("end", begin[1]):
+        if not end or (end[1] + end[2]).lower() != "end" + begin[1].lower():
             raise InputError(f"line {self.line}: this {begin[1]} has another in it, or never ends")
         body = "\n" * text.count("\n", begin.start(), start) + text[start : end.start()]
         self._add(_as_list(body, self.line, bars))

@@ -67,7 +67,7 @@ def _read_body(
     if format == "paulis":
         return pauli_text.read(text, options, claims)
     if format == "alist":
-        return alist.read(Table.parse(text), options)
+        return alist.read(Table.parse_cells(text), options)
     if base_graphs.is_base_graph(text, titles):
         return base_graphs.read(text, options)
     if format == "qc" and (options.lift is None or detect.by_numbers(text, options) == "qc"):
@@ -84,6 +84,9 @@ def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, Rea
     # A circuit may well be empty, and then only its name tells.
     if format is None and (suffix := re.search(r"\.(stim|dem)$", path)):
         format = suffix[1]
+    is_json = bool(_JSON_KEY.search(head)) or format == "json"
+    if not is_json:
+        text = source.without_empty_rows(text)
     if format in ("stim", "dem"):
         if replace(options.with_field(2), format=None, kind=None) != ReadOptions(q=2) or (
             options.kind not in (None, "error-model")
@@ -91,7 +94,7 @@ def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, Rea
             raise InputError("a Stim file is an error model, and takes no option about matrices")
         return stim_files.read(text, format == "stim"), options
     said: list[Claim] = []
-    if format in (None, "text", "qc", "paulis") and not _JSON_KEY.search(head):
+    if format in (None, "text", "qc", "paulis") and not is_json:
         text, said = printouts.as_plain(text)
         options = options.with_declaration(text[:_HEAD_LETTERS])
     # A sparse print has headings of its own.
@@ -100,7 +103,7 @@ def _read_text(text: str, path: str, options: ReadOptions) -> tuple[Content, Rea
     else:
         titles = preamble.find_titles(text)
     if format == "mtx":
-        banner = matrix_market.BANNER.search(head)
+        banner = matrix_market.BANNER.search(text, 0, _HEAD_LETTERS)
         titles = [title for title in titles if banner and title.start() < banner.start()]
     lines = [source.line_at(text, title.start()) for title in titles]
     claims = said + [

@@ -21,7 +21,7 @@ _INT32, _UINT32, _MATRIX, _COMPRESSED = 5, 6, 14, 15
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
 _TEXT_TYPES = {1, 2, 4, 16, 17, 18}
 _STRUCT, _CHAR, _SPARSE, _NUMBERS = 2, 4, 5, range(6, 16)
-_COMPLEX_FLAG = 1 << 11
+_LOGICAL_FLAG, _COMPLEX_FLAG = 1 << 9, 1 << 11
 _CHUNK_BYTES = 1 << 12
 
 
@@ -102,6 +102,12 @@ def _variables(
             yield from _variables(member, order, member_name, depth + 1)
     else:
         parts = list(islice(elements, 4))
+        if len(parts) == 3 and kind in _NUMBERS and bits & _LOGICAL_FLAG:
+            # Octave leaves the class of a logical sparse matrix at uint8.
+            kind, flags = (
+                _SPARSE,
+                memoryview(struct.pack(order + "I", bits & ~0xFF | _SPARSE) + flags[4:]),
+            )
         types = _TEXT_TYPES if kind == _CHAR else _NUMBER_TYPES
         _require(len(parts) == (3 if kind == _SPARSE else 1) and {t for t, _ in parts} <= types)
         _require(len(shape) == 2 if kind == _SPARSE else math.prod(shape) <= len(body))

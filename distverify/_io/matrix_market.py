@@ -133,7 +133,7 @@ def read(text: str, options: ReadOptions) -> Reading:
         raise InputError("a pattern matrix must be in the coordinate layout, not array")
     if field_line := _FIELD_LINE.search(comments):
         options, meaning = _with_field_line(field_line[1], options)
-    field, table = options.field, Table.parse(text)
+    field, table = options.field, Table.parse_cells(text)
     shape, rows, columns, numbers = _cells(table, layout, parts, symmetry)
     lines = table.lines[1:].repeat(max(parts, 1))
 

@@ -5,8 +5,8 @@ import re
 from distverify._base import InputError, quote
 from distverify._io import keyed, roles
 
-_VARIABLE = re.compile(r"(?im)^# name: (\S+)[ \t]*\n\s*# type: (?:global )?(.*\S)")
-_SIZE = re.compile(r"(?im)^# (rows|columns|nnz|ndims): ([0-9]{1,9})[ \t]*$")
+_VARIABLE = re.compile(r"(?im)^[ \t]*#\sname:\s(\S+)[ \t]*\n\s*#\stype:\s(?:global\s)?(.*\S)")
+_SIZE = re.compile(r"(?im)^[ \t]*#\s(rows|columns|nnz|ndims):\s([0-9]{1,9})[ \t]*$")
 
 
 def _expression(name: str, kind: str, body: str) -> str | None:
@@ -32,14 +32,18 @@ def _expression(name: str, kind: str, body: str) -> str | None:
 
 
 def as_assignments(text: str) -> str:
-    variables = list(_VARIABLE.finditer(text)) if "# name:" in text or "# NAME:" in text else []
+    variables = list(_VARIABLE.finditer(text)) if "name:" in text or "NAME:" in text else []
     if not variables:
         return text
     pieces = [text[: variables[0].start()]]
     for variable, stop in zip(
         variables, [*(v.start() for v in variables[1:]), len(text)], strict=True
     ):
-        name, kind, body = variable[1], variable[2].lower(), text[variable.end() : stop]
+        name, kind, body = (
+            variable[1],
+            " ".join(variable[2].lower().split()),
+            text[variable.end() : stop],
+        )
         expression = _expression(name, kind, body) if name.isidentifier() else None
         if expression is None and kind != "scalar" and roles.of_key(keyed.simplify(name)):
             raise InputError(

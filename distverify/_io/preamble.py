@@ -20,11 +20,13 @@ _ROW = re.compile(
     r"^\s*(?:[0-9]+[\s,;]+[0-9]+|[IXYZ_][\s,;]+[IXYZ_])\b|[:=][\s+-]*(?:[IXYZ_01][\s,;]*){2,}$",
     re.IGNORECASE,
 )
-_STATEMENT = re.compile(r"\s*(?:[\w.]+\s*:?=\s*(?:[\w.]+ ?)?|[\w.]*)[\[(<]")
+_STATEMENT = re.compile(
+    r"\s*(?:[\w.]+\s*:?=\s*[\w.]*[\[(<]|[\w.]*(?:matrix|array|linearcode|gf)[(<]|\[)", re.I
+)
 # As Magma, Sage and GUAVA describe a code.
-_CODE_TITLE = re.compile(r"\s*(?:an? \w+ )?\[+[0-9, /.]{3,40}\]+[^][]*code over", re.I)
+_CODE_TITLE = re.compile(r"\s*(?:an? \w+ )?\[+[0-9,\s/.]{3,40}\]+[^][]*code\sover", re.I)
 _LIST = re.compile(r"\[([^][]*[ ,;][^][]*)\]")
-_LABEL = re.compile(r"\s*\w+\s*[:=]\s*")
+_LABEL = re.compile(r"\s*\w+\s*[:=][\s,;]*")
 
 
 def content_lines(text: str) -> Iterator[re.Match[str]]:

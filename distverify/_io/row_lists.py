@@ -17,6 +17,8 @@ from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 from distverify._io.table import Table
 
+_USUAL_POLYNOMIALS = {64: "x^6+x+1", 128: "x^7+x^3+1"}
+
 
 @dataclass(frozen=True)
 class Head:
@@ -120,6 +122,11 @@ def read(table: Table, head: Head, options: ReadOptions) -> Reading:
     )
     rows, columns = np.arange(m).repeat(head.row_degrees), lists.values[::step][:count] - first
     matrix = from_cells(rows, columns, values, (m, n), field, lambda e: lists.place(step * e))
+    if field.q in _USUAL_POLYNOMIALS and options.polynomial is None:
+        raise InputError(
+            f"the file does not state its polynomial, and over {field} decoders seldom use "
+            f"Conway's; give --polynomial, such as {_USUAL_POLYNOMIALS[field.q]}"
+        )
     if field.q > 4 and field.m > 1 and options.polynomial is None:
         notes.append("Conway's polynomial, unless --polynomial")
     return Reading((matrix,), field, notes=tuple(notes))

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,6 +34,9 @@ _LOOKALIKES = {
     "\r\n": "\n", "\r": "\n", "\f": " ", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u2212": "-",
     "\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'",
 }  # fmt: skip
+_FULL_WIDTH = re.compile("[\uff01-\uff5e\u3000]")
+_COLOUR = re.compile("\x1b\\[[0-9;]{0,20}m")
+_EMPTY_ROW = re.compile(r'\n[ \t]*[,;|"][ \t,;|"]*(?=\n)')
 # Excel's errors, in English and some other languages, and those of Google Sheets.
 _ERRORS = (
     "N/[AD]|NV|GETTING_DATA|(?:DIV|DEEL)/0!|(?:NAME|NOM|NOME|NAAM)[?]|(?:NULL|NUM|REF|VALUE|SPILL"
@@ -121,7 +125,9 @@ def decode(data: bytes) -> str:
     text = data.decode(_encoding(data), "replace")
     for lookalike, plain in _LOOKALIKES.items():
         text = text.replace(lookalike, plain)
-    text = text.rstrip("\x1a")
+    if not text.isascii():
+        text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    text = _COLOUR.sub("", text).rstrip("\x1a")
     if "\0" in text:
         raise InputError(
             f"line {line_at(text, text.index(chr(0)))}: found a NUL byte, so this is not text; "
@@ -141,6 +147,11 @@ def clean_pasting(text: str) -> str:
                 "spreadsheet's error, not an entry"
             )
     return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
+
+
+def without_empty_rows(text: str) -> str:
+    """A spreadsheet saves them as separators, or as a pair of quotes."""
+    return _EMPTY_ROW.sub("\n", "\n" + text)[1:] if any(map(text.__contains__, ',;|"')) else text
 
 
 def line_at(text: str, offset: int) -> int:

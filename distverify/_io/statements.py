@@ -23,7 +23,7 @@ _GOES_ON = re.compile(r"\s*\*")
 # Round brackets after a name, as in Z(2), are part of an entry.
 _BRACKET = re.compile(r"[][{})]|\((?:(?<=\w\()[^][(){}\n]*\))?")
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|bool)\w*\(([^()]*)\)")
-_SOFT_BREAK = re.compile(r"(?:(,)|(?<=[^\s.]) {0,40}\.\.\.)[ \t]*\n")
+_SOFT_BREAK = re.compile(r"(?:(,)|(?<=[^\s.])[ \t]{0,40}\.\.\.)[ \t]*\n")
 _RULE = re.compile(r"-{2,}[-+]*|-\+[-+]*")
 _SOFT = "\r"  # a line break that does not end a row
 
@@ -35,6 +35,7 @@ class Literal:
     lines: list[int]
     rows: list[str]
     is_flat: bool
+    is_printed: bool = False  # no bracket holds the rows together
 
     def by_line(self) -> tuple[list[int], list[str]]:
         """A flat list as it was typed, where a stated shape makes its rows."""
@@ -120,7 +121,8 @@ class _Scanner:
         while is_flat and may_be_printed and (row := self._next_printed_row(spans[-1])):
             more, stop = self.spans(row)
             spans += more
-        is_flat = is_flat and len(spans) == 1
+        is_printed = is_flat and len(spans) > 1
+        is_flat = is_flat and not is_printed
         lines, rows = [], []
         for first, last in spans:
             line, inside = self.line_at(first), self.text[first:last]
@@ -131,7 +133,7 @@ class _Scanner:
                 if not _RULE.fullmatch(words):
                     lines.append(number)
                     rows.append(words)
-        return Literal(lines or [self.line], rows or [""], is_flat), stop
+        return Literal(lines or [self.line], rows or [""], is_flat, is_printed), stop
 
     def statement(self, start: int) -> tuple[Statement, int]:
         text, line = self.text, self.line_at(start)

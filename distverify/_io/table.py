@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,6 +16,7 @@ from distverify._codes.text_scanner import scan_numbers
 from distverify._io.source import line_at
 
 _WORD = re.compile(r"[^ \t\n]*")
+_SPACED_NUMBERS = re.compile(r"[0-9][ \t]+[-0-9]")
 _ROWS_AT_ONCE = 1 << 14
 _LARGE_NUMBER = re.compile(r"[+-]?(?:[0-9]{10,}(?:\.0*)?|[0-9.]+[eE]\+?0*(?:9|[1-9][0-9]+))")
 # Julia draws a large sparse matrix in Braille.
@@ -51,6 +53,22 @@ class Table:
             line = origins[line_at(text, bad) - 1] if origins else line_at(text, bad)
             raise not_a_number(line, word[0])
         return cls(values, starts, np.array(origins)[lines] if origins else lines + 1)
+
+    @classmethod
+    def parse_cells(cls, text: str) -> Table:
+        """Also as a spreadsheet saves it: with commas or semicolons, but then with no other."""
+        with suppress(InputError):
+            return cls.parse(text)
+        if "," in text or ";" in text:
+            lines = [line.rstrip(" \t,;") for line in re.sub("[#%].*", "", text).split("\n")]
+            text = "\n".join(lines)
+            separator = ";" if ";" in text else ","
+            if separator in text and not _SPACED_NUMBERS.search(text):
+                if empty := re.search(f"[\n{separator}][ \t]*{separator}", "\n" + text):
+                    number = line_at(text, empty.start())
+                    raise InputError(f"line {number}: a cell is empty; write 0 for a zero")
+                text = text.replace(separator, " ")
+        return cls.parse(text)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -35,6 +35,13 @@ def test_a_random_matrix_in_a_mat_file(read, version, layout):
         assert (code.q, code.h.tolist()) == (q, h.tolist())
 
 
+def test_a_logical_sparse_matrix_as_octave_writes_it(read):
+    data = bytearray(mat("6", H=scipy.sparse.csc_matrix(np.array(H, bool))))
+    assert data[144] == 5
+    data[144] = 9  # the class
+    assert read(bytes(data)).h.tolist() == H
+
+
 def test_the_variables_of_a_mat_file(read):
     sparse = scipy.sparse.csc_matrix(np.array(HZ, float))
     cell = np.array([1, "a"], object)

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from test_formats import MTX, SPELLINGS_OF_FIVE, SPELLINGS_OF_H, H, saved
+from test_notations import NOTATIONS, Matrix
 
 from distverify import InputError
 from distverify._cli.output import describe
@@ -31,6 +32,11 @@ SEEDS = [
     b"3,1,3\n111\n\n2,0,2\n1100\n0011\n",
     b"repeat 3 {\nerror[t](0.1) D0 ^ D1 L0\nshift_detectors(1) 2\n}\ndetector D1",
     b"R 0 1\nREPEAT 2 {\nX_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]\n}\nOBSERVABLE_INCLUDE(0) rec[-1]",
+    *(write(Matrix(fields[0], 0, 3)).encode() for fields, write in NOTATIONS.values()),
+    b"3 2 8\n1 2 1\n2 2\n0 1\n1 2\n1 4\n7 2\n",
+    b"row;col;set\n;;0;1;2;3;4;5;6;7\n0;0;1;1;1;1;1;1;1;1\n;1;2;2;2;2;2;2;2;2",
+    b'[{"n": 2, "checks": {"S": [{"X": [0], "Z": [1]}]}}, {"isotropic_generators": ["X0"]}]',
+    b"\x80P\0\0" + np.array([1, 2, -1, 1, 2, 0], "<i4").tobytes(),
     saved(np.save, H),
     saved(np.savez, hx=[[1, 1]], hz=[[1, 1]], q=2),
     saved(scipy.sparse.save_npz, scipy.sparse.csr_matrix(H), compressed=False),
@@ -49,7 +55,7 @@ OPTIONS = {
     "entries": ["elements", "powers"],
     "lift": [1, 3, 10**12],
     "transpose": [True],
-    "format": ["mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "dem"],
+    "format": ["mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "dem", "mat"],
 }
 
 
@@ -115,6 +121,12 @@ def ballooning_npz():
         "X0*X999999999",
         '{"n": 1000000000000, "checks": {"X": [], "Z": []}}',
         "19999999,19999999,1\n\n",
+        "(1,1999999999) 1",
+        "sparse([1], [1], [1], 19999999, 19999999)",
+        "matrix(GF(2), 10^9, 10^9, [1])",
+        "matrix(GF(9^9^9^9), [[1]])",
+        "1999999999 1999999999 4\n1 1\n1 1\n1 1",
+        pytest.param("f(" * 100_000 + "[1]", id="deep call"),
         pytest.param("[" * 100_000, id="deep list"),
         pytest.param('{"a":' * 100_000, id="deep json"),
         pytest.param("error(0)\n" + "repeat 1 {\n" * 100_000 + "}\n" * 100_000, id="deep model"),

@@ -95,6 +95,8 @@ WAYS_OF_SAVING = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
     "title": lambda text: ("Our [4,1,3] code, version 2\n" + text).encode(),
+    "colours": lambda text: ("\x1b[1;32m" + text.replace("\n", "\x1b[0m\n")).encode(),
+    "full width": lambda text: text.translate({c: c + 0xFEE0 for c in b"01(),"}).encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 
@@ -108,6 +110,31 @@ def contents(code):
 def test_spellings_of_a_matrix(read, text):
     for way, encode in WAYS_OF_SAVING.items():
         assert read(encode(text)).h.tolist() == H, way
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SPELLINGS_OF_H[0],
+        ALIST_HEAD + COLUMNS + ROWS,
+        "4 3 1\n0 - 0 0\n- 0 0 -\n0 0 - -\n",
+        "4 3 2\n2 2 2 1\n3 2 2\n1 1 3 1 4 1\n2 1 3 1\n1 1 2 1\n",
+        "1 0 1 1\n0 1 1 0\n1 1 0 0\n",
+    ],
+)
+def test_numbers_that_have_been_through_a_spreadsheet(read, text):
+    banner, body = (MTX, text.removeprefix(MTX)) if text.startswith(MTX) else ("", text)
+    for separator in ",;\t":
+        cells = body.replace(" ", separator)
+        for variant in (
+            cells,
+            cells.replace("\n", 2 * separator + "\n"),
+            cells.replace("\n", f"\n{3 * separator}\n"),
+            body.replace("\n", separator + "\n"),
+            f'""\n{body}',
+        ):
+            assert read(banner + variant).h.tolist() == H, variant
+        assert read("3,1,3\n111".replace(",", separator)).k == 1
 
 
 @pytest.mark.parametrize("text", SPELLINGS_OF_FIVE)
@@ -155,6 +182,8 @@ def test_spellings_of_paulis(read, text):
         (ALIST_HEAD + COLUMNS + "1 3 4\n2 4\n1 2\n", "halves disagree about row 2, column 3"),
         (ALIST_HEAD + COLUMNS + "1 3 4\n", "degrees add up"),
         (ALIST_HEAD + "1 4\n2 3\n1 2\n1\n" + ROWS, "line 5: indices must be from 1 to 3"),
+        (MTX + "2,2,1\n1,,1,1", "line 3: a cell is empty"),
+        ("4 3 8\n2 2 2 l\n3 2 2\n", "line 2: .*'l'"),
         ("4 3\n2 3\n1 3\n2 3\n1 2\n", "3 lines follow"),
         ("2 1 4\n1 2\n1 1\n2\n1 3\n1 1\n1 3 2 1\n", "--entries"),
         ("3 1 4\n0 1 2\n1 0 2\n", "puncturing"),

@@ -60,9 +60,9 @@ def number(value, field):
 
 
 class Matrix:
-    def __init__(self, q, seed):
+    def __init__(self, q, seed, longest=50):
         rng, self.field, self.q = np.random.default_rng([q, seed]), get_field(q), q
-        self.m, self.n = int(rng.integers(2, 6)), int(rng.integers(7, 50))
+        self.m, self.n = int(rng.integers(2, 6)), int(rng.integers(min(7, longest), longest + 1))
         self.h = rng.integers(0, q, (self.m, self.n)) * (rng.random((self.m, self.n)) < 0.8)
         # The last entry shows both the shape and the field.
         self.h[-1, -1] = self.field.powers[1 % (q - 1)]
@@ -342,6 +342,7 @@ def test_the_way_of_saving_does_not_matter(read, name):
         ("1×3 logical array\n\n1 0 1", {}, [[1, 0, 1]]),
         ("2×4 sparse double matrix (1 nonzero)\n(1,2) 1", {}, [[0, 1, 0, 0], [0] * 4]),
         ("(0, 0)\t1\n(1, 2)\t1", {}, [[1, 0, 0], [0, 0, 1]]),
+        ("[[1, 1], [1, 1],\n\n[0, 0], [1, 1]]", {}, [[1, 1], [1, 1], [0, 0], [1, 1]]),
         ("int8([1 0; 0 1])", {}, [[1, 0], [0, 1]]),
         ("0 - 1", {"lift": 2}, [[1, 0, 0, 0, 0, 1], [0, 1, 0, 0, 1, 0]]),
         ("3 1 2\n0 \u2013 1", {}, [[1, 0, 0, 0, 0, 1], [0, 1, 0, 0, 1, 0]]),

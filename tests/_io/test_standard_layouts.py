@@ -23,7 +23,7 @@ def lines(rows, between=" "):
 @pytest.mark.parametrize("layout", ["pairs", "split", "both halves"])
 @pytest.mark.parametrize("has_largest", [False, True])
 def test_non_binary_lists(read, layout, has_largest):
-    for seed, q in enumerate([4, 8, 16, 64, 256] * 4):
+    for seed, q in enumerate([4, 8, 16, 32, 256] * 4):
         rng, field = np.random.default_rng(seed), get_field(q)
         m, n = rng.integers(3, 6), rng.integers(7, 12)
         powers = np.where(rng.random((m, n)) < 0.4, rng.integers(0, q - 1, (m, n)), -1)
@@ -62,6 +62,8 @@ def test_the_values_of_non_binary_lists(read):
     ]:
         with pytest.raises(InputError, match=message):
             read(head + body)
+    with pytest.raises(InputError, match=r"--polynomial, such as x\^6\+x\+1"):
+        read(split.replace("3 2 8", "3 2 64"))
 
 
 def base_graph(shifts, between, has_header=True, is_filled=False):
