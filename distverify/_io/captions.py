@@ -118,6 +118,9 @@ _PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
     ("modulus", rf"(?:^|\bentries |\bmatrix |\bcode |\bintegers |\()"
                 rf"mod(?:ulo)? {_NUMBER}\b", _first),
     ("q", r"\b(ternary|quaternary|qutrit)", lambda found: _ORDERS[found[1].lower()]),
+    ("part", r"= ?[\[(]? ?-?(?:i\w{0,4} ?(?:[|, ]|mid) ?-?([a-z])\b"
+             r"|([a-z])(?:\^t|')? ?(?:[|, ]|mid) ?i(?:_\w+|\d*)\b)",
+     lambda found: found[1] or found[2]),
     ("additive", r"\badditive (?:\w+ )?code\b", lambda _: True),
     ("ring", rf"\bover (?:the ring )?z[_/]?\(?{_NUMBER}", _first),
     ("polynomial", r"(?:(?:primitive|irreducible|field|defining) poly\w*|modul(?:o|us)|\) with"
@@ -180,6 +183,7 @@ def _of_name(name: re.Match[str]) -> Iterator[Found]:
         yield "role", role, Force.FIRM if is_clear else Force.LOOSE
     if name[3] in ("=", ":=") or re.fullmatch("[HG]_?[XZxz0-9]|[A-Z]", name[1]):
         yield "start", True, Force.FIRM
+        yield "name", name[1], Force.FIRM
     if name[2]:
         yield "transposed", True, Force.FIRM
 

@@ -36,6 +36,7 @@ class Claim:
     - halves: a bar or a header parts the columns, in this order; gap: a blank line above this row.
     - ring: the entries are integers modulo this; change: positions are to be removed.
     - unused: a key that is left out; variable: the role of one of several named matrices.
+    - name: what a matrix is called; part: that of the block beside the identity, as in [I|P].
     - additive: the rows span a code only over the prime field.
     """
 

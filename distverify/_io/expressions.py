@@ -47,7 +47,7 @@ _CONTAINER = re.compile(
 _QUERY = re.compile(
     r"print(?:ln|f|array|obj)?|disp(?:lay)?|show|view|spy|save(?:txt)?|size|shape|rank(?:mat)?"
     r"|length|len|dimension|parameters|(?:get)?(?:minimum|min)?(?:distance|weight)|gfweight"
-    r"|weight(?:distribution|enumerator)"
+    r"|weight(?:distribution|enumerator)|converttomatrixrep"
 )
 _CODES = {
     "linearcode": "generator", "generatormatcode": "generator", "fromgenerator": "generator",

@@ -107,6 +107,8 @@ def _other(
         return f"{source} speaks of another kind of code"
     if topic == "ring" and is_firm and value != code._field.p:
         raise InputError(f"{source} has the integers modulo {value}; give --q if that is a field")
+    if topic == "part" and value in about(reading.claims, "name"):
+        raise InputError(f"{value} is only a part of the matrix of {source}; write out all of it")
     if topic == "additive" and is_firm and code._field.m > 1 and options.kind is None:
         raise InputError(
             f"{source} has an additive code, which need not be linear over {code._field}; give "

@@ -20,7 +20,7 @@ _MAX_DENSE_QUBITS = 2000
 _WRAPPER = re.compile(r"(?:stim\.)?PauliString|(?:np\.)?array|dtype=\S*")
 _WITHOUT_BRACKETS = str.maketrans("", "", "[](){}<>\"'")
 _LABEL = re.compile(r"\s*(?:\w+\s*[:=]|[0-9]+[.,;\s])")
-_NAME = re.compile(r"\s*([^\W\d]\w*?)_?[0-9]*\s*[:=]")
+_NAME = re.compile(r"\s*([^\W\d]\w{0,80}?)_?[0-9]*\s*[:=]")
 _NUMBERED_HEADER = re.compile(r"[\s,;]*0(?:[\s,;]+[0-9]+)*\s*")
 _FACTOR = re.compile(r"[+-]?[IXYZ_.][0-9]*", re.IGNORECASE)
 _TWO_LISTS = re.compile(r"[\]}][\s,;]*[\[{]")

@@ -18,7 +18,10 @@ _LIST = re.compile(r"\[\s*(?:\[|$|[\w^*()]+[ ,;]+\w)")
 _SHOWN = re.compile(
     r"(?:(?:print|display|disp|show|full|view)\w*[( ]+)*(\w+)(?:\.str\(\))?[); ]*", re.I
 )
-_SLASHES = re.compile(r"//(?<![^\s;,]//)")
+# Not Python's division, nor a function that Mathematica applies.
+_SLASHES = re.compile(
+    r"(?m)//(?<![^\s;,]//)(?!(?<=[])] //) *\d+ *$|(?<=\} //) *(?!\w+Form)[A-Z]\w+ *$)"
+)
 _ROOT_LINE = re.compile(r"(?im)^[ \t]*z ?= ?(Z\([0-9]{1,3}\))[ \t,;]*$")
 _GALOIS_ARRAY = re.compile(
     r"(?im)^[ \t]*(?:(\w+) ?= ?)?GF\(2(?:\^([1-8]))?\) array\.(?:.*\(([0-9]{1,3}) decimal\))?.*"
@@ -99,7 +102,9 @@ def _with_named_roots(text: str) -> str:
         return text
     above, *rest = _ROOT_LINE.split(text)
     pairs = zip(rest[::2], rest[1::2], strict=True)
-    return above + "".join(re.sub(r"(?i)\bz(?=\^)", root, rows) for root, rows in pairs)
+    return above + "".join(
+        rows.replace("z^", f"{root}^").replace("Z^", f"{root}^") for root, rows in pairs
+    )
 
 
 def _galois_array(found: re.Match[str]) -> str:

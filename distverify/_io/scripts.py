@@ -13,7 +13,7 @@ from distverify._codes.limits import check_limit
 from distverify._io import keyed, roles, sections, statements, symbols
 from distverify._io.blocks import BlockReader
 from distverify._io.claims import Claim, Force, about, with_stated_field
-from distverify._io.expressions import Block, Evaluator, NotUnderstood, Undefined
+from distverify._io.expressions import Block, Evaluator, NotUnderstood, Ring, Undefined
 from distverify._io.options import ReadOptions
 from distverify._io.preamble import content_lines, strip_comment, without_comments
 from distverify._io.reading import Reading
@@ -107,9 +107,11 @@ def _run(text: str, evaluator: Evaluator, headings: list[int]) -> list[_Found]:
                 continue
             raise _refusal(statement, error) from None
         key = statement.target or count
+        if not isinstance(value, Block) and key in found:
+            raise _refusal(statement, NotUnderstood())
         if not isinstance(value, Block):
-            found.pop(key, None)
-        elif statement.target or value not in seen:
+            continue
+        if statement.target or value not in seen:
             if key in found and found[key].block.literal is not value.literal:
                 raise _second_matrix(_Found(statement, value))
             found[key] = _Found(statement, value)
@@ -200,8 +202,11 @@ def read(text: str, options: ReadOptions, titles: list[str], claims: list[Claim]
         raise InputError("there is no matrix in it")
     numbers = {name: value for name, value in evaluator.variables.items() if type(value) is int}
     facts = keyed.claims_of((keyed.simplify(name), value) for name, value in numbers.items())
-    for ring in dict.fromkeys(one.block.ring for one in found):
-        options = options.with_field(ring.q, ring.polynomial) if ring and ring.q else options
+    # A field that is defined but given to no matrix must be that of its entries.
+    rings = [one.block.ring for one in found if one.block.ring] or evaluator.variables.values()
+    for ring in rings:
+        if isinstance(ring, Ring) and ring.q:
+            options = options.with_field(ring.q, ring.polynomial)
     options = symbols.with_gap_field(text, with_stated_field(options, facts))
     reader, literals = BlockReader(text, evaluator.variables), {one.block.literal for one in found}
     sides = {roles.of_key(keyed.simplify(one.name)) for one in found}

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
-from distverify._io import dense, keyed, sections, symbols
+from distverify._io import keyed, sections
 from distverify._io.claims import Claim, about, stated_length, with_stated_field
 from distverify._io.entries import from_listed_cells
 from distverify._io.options import ReadOptions
 from distverify._io.preamble import is_title, without_comments
 from distverify._io.reading import Reading
-from distverify._io.table import check_nothing_elided
+from distverify._io.table import Table, check_nothing_elided
 
 _CELL = re.compile(
     r"(?im)^[ \t]*\( ?([0-9]+),( *)([0-9]+)\)(?:[ \t]*(->)|[ \t,;])[ \t]*"
@@ -21,6 +21,7 @@ _NAME = re.compile(r"\s*(\w+)\s*=(?!\s*\d)(.*)")
 _HEADER = re.compile(r"sparse|stored elements|coords\s+values", re.IGNORECASE)
 _SHAPE = re.compile(r"(?:rows = |shape \(|^\W*)(\d{1,9}) ?(?:, cols = |, |[x×] ?)(\d{1,9})", re.I)  # noqa: RUF001
 _COUNT = re.compile(r"nnz = (\d{1,9})|(\d{1,9}) (?:nonzero|stored element)", re.IGNORECASE)
+_TRUTHS = {"true": "1", "false": "0"}
 _FROM_ZERO = re.compile(r"stored elements|coords", re.IGNORECASE)
 
 
@@ -45,7 +46,7 @@ class _Print:
             self.first = 0
 
     def matrix(self, options: ReadOptions, length: int | None, notes: list[str]) -> SparseMatrix:
-        table = dense.parse_words(self.lines, self.cells, symbols.Translator(options, {}))
+        table = Table.parse("\n".join(self.cells) + "\n", self.lines)
         rows, columns, values = table.rectangle(3, "a row, a column and a value").T
         if (count := _COUNT.search(self.header)) and int(count[1] or count[2]) != len(rows):
             raise InputError(
@@ -79,7 +80,7 @@ def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]
             if last.first is None and (cell[4] or not cell[2]):
                 last.first = 1
             last.lines.append(number)
-            last.cells.append(f"{cell[1]} {cell[3]} {cell[5]}")
+            last.cells.append(f"{cell[1]} {cell[3]} {_TRUTHS.get(cell[5].lower(), cell[5])}")
         elif (name := _NAME.fullmatch(line)) and (
             _HEADER.search(name[2]) or not name[2].strip(" \t,;")
         ):

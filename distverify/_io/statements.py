@@ -24,7 +24,7 @@ _GOES_ON = re.compile(r"\s*\*")
 _BRACKET = re.compile(r"[][{})]|\((?:(?<=\w\()[^][(){}\n]*\))?")
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|bool)\w*\(([^()]*)\)")
 _SOFT_BREAK = re.compile(r"(?:(,)|(?<=[^\s.])[ \t]{0,40}\.\.\.)[ \t]*\n")
-_RULE = re.compile(r"-{2,}[-+]*|-\+[-+]*")
+_RULE = re.compile(r"-[-+]+")
 _SOFT = "\r"  # a line break that does not end a row
 
 
@@ -141,9 +141,11 @@ class _Scanner:
         assert target
         at, depth, expression = target.end(), 0, ""
         literals: list[Literal] = []
-        while (token := _TOKEN.search(text, at)) and len(expression) < _LONGEST_EXPRESSION:
+        while token := _TOKEN.search(text, at):
             mark, here = token[0], token.start()
             expression, at = expression + text[at:here], token.end()
+            if len(expression) > _LONGEST_EXPRESSION:
+                raise self.fault(start, f"expected a matrix, not {quote(text[start : start + 50])}")
             if mark in ";\n" and depth <= 0:
                 ending = expression.rstrip()
                 if mark == ";" or not (

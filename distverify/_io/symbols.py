@@ -84,9 +84,9 @@ def with_gap_field(text: str, options: ReadOptions) -> ReadOptions:
     if "Z(" not in text and "z(" not in text:
         return options
     p, m = 0, 1
-    for spelling, order in {root[0]: _order(root) for root in _ROOT.finditer(text)}.items():
+    for spelling, root in {root[0]: root for root in _ROOT.finditer(text)}.items():
         try:
-            prime, degree = factor_prime_power(order)
+            prime, degree = factor_prime_power(_order(root))
             p, m = p or prime, math.lcm(m, degree)
             if prime != p or p**m > MAX_ORDER:
                 raise InputError(f"no field up to GF({MAX_ORDER}) has it and the entries before it")
