@@ -72,8 +72,10 @@ def test_they_load_before_the_package_is_imported():
     assert subprocess.check_output([sys.executable, "-c", script], input=message).strip() == b"2"
 
 
-def test_a_circuit_of_the_first_release_still_explains():
-    pytest.importorskip("stim")
+def test_a_circuit_of_the_first_release_still_explains(monkeypatch):
+    stim = pytest.importorskip("stim")
+    # Stim's own pickle names its build for x86, which other machines lack.
+    monkeypatch.setitem(sys.modules, "stim._stim_sse2", sys.modules[stim.Circuit.__module__])
     model = pickle.loads((FIXTURES / "circuit-1.pickle").read_bytes())
     faults = model.explain(dv.distance(model).witness.support)
     assert [fault.gate for fault in faults] == ["DEPOLARIZE1"] * 3
