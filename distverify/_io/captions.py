@@ -14,6 +14,8 @@ from distverify._io.claims import Claim, Force
 Found = tuple[str, Any, Force]
 
 _MAX_LETTERS = 300
+# In LaTeX, F_4^{n} is a space over a field, and F_{4^2} is a field.
+VECTOR_SPACE = re.compile(r"(F\}?_(?:[0-9]+|\{[0-9^{}]{1,8}\}))\^(?:\{[^{}\n]*\}|\w)")
 _MARKUP = re.compile(r'["$`}]|(?<=_)\{|\\math\w+\{?|={2,}')
 _CLAUSE_START = re.compile(r".*(?:[;:,.!?] |\(| -+ )")
 _BRACKETED = re.compile(r"\[+[^][]*\]+(?:_\w+)?|\([^()]*\)")
@@ -285,7 +287,9 @@ def read(text: str, source: str, line: int = 0) -> list[Claim]:
     for order, names in _COLUMN_NAMES.items():
         if names.fullmatch(text.strip(" \t,;\"'")):
             return [Claim("halves", order, source, line=line)]
-    text = " ".join(_MARKUP.sub("", text[:_MAX_LETTERS]).split()).strip(" ,;#%*-~/")
+    text = text[:_MAX_LETTERS]
+    text = VECTOR_SPACE.sub(r"\1", text) if "\\" in text or "$" in text else text
+    text = " ".join(_MARKUP.sub("", text).split()).strip(" ,;#%*-~/")
     name = _IDENTIFIER.fullmatch(text)
     found = [*(_of_name(name) if name else _of_phrases(text)), *_of_patterns(text)]
     found += _of_parameters(text)

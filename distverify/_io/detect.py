@@ -27,6 +27,7 @@ _PAULI_START = re.compile(r"[+-]?\s*(?:1\s*\*\s*)?(?!inf)[IXYZ_]|\.+[XYZ]", re.I
 # These begin as Pauli strings may, but no Pauli string has them.
 _NUMBERS = re.compile(
     r"\^[0-9]|\b0\*Z\(|\]\s*\*|\bGF\(|\bz[2-8](?: \+ |[ ,]+[01]\b)|\bimport\b"
+    r"|\[ ?(Z\([0-9]+\)), ?\1"
     r"|[\[{]\s*(?:-?[0-9]+|true|false)[ ,;]+(?:-?[0-9]+|true|false)\b",
     re.IGNORECASE,
 )

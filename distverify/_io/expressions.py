@@ -9,12 +9,27 @@ import operator
 import re
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from distverify._algebra.field import MAX_ORDER, factor_prime_power
 from distverify._base import InputError, quote
-from distverify._io.statements import Literal, Statement
+from distverify._io.keyed import simplify
+from distverify._io.statements import Statement
+from distverify._io.values import (
+    Block,
+    NotUnderstood,
+    Ring,
+    Root,
+    Space,
+    Undefined,
+    of_cells,
+    over,
+    reshaped,
+    residues,
+    shaped,
+    stacked,
+)
 
 _SUBSTITUTIONS = [
     (re.compile(r"\^"), "**"),
@@ -60,96 +75,6 @@ _IDLE_KEYWORDS = ("dtype", "sparse", "copy", "device", "ndmin", "immutable", "re
 _MATLAB_POLYNOMIALS = {6: 67, 7: 137}
 
 
-class NotUnderstood(InputError):
-    """With the name at fault, if there is one."""
-
-
-@dataclass(frozen=True)
-class Ring:
-    """A field, or with no `q` one that the file leaves open."""
-
-    q: int | None
-    polynomial: int | str | None = None
-
-
-@dataclass(frozen=True)
-class Space:
-    ring: Ring
-    shape: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Root:
-    """A power of the generator of GF(q)."""
-
-    q: int
-    exponent: int = 1
-
-
-@dataclass(frozen=True)
-class Undefined:
-    name: str
-
-
-@dataclass(frozen=True)
-class Block:
-    """A matrix. `shape` comes before the transposition, and has -1 for what is left open."""
-
-    literal: Literal
-    ring: Ring | None = None
-    is_modular: bool = False  # a plain number is a multiple of 1
-    factor: Root | None = None
-    shape: tuple[int, ...] | None = None
-    is_transposed: bool = False
-    role: str | None = None
-    # With these, `literal` has the rows of the entries: their columns, and their values if not 1.
-    cells: tuple[Literal, Literal | None] | None = None
-
-
-def _simple(name: str) -> str:
-    return name.lower().replace("_", "")
-
-
-def _over(block: Block, ring: Ring, is_modular: bool) -> Block:
-    if ring.q is None:
-        return block
-    if block.ring not in (None, ring):
-        raise InputError(f"the matrix is over both GF({block.ring.q}) and GF({ring.q})")
-    return replace(block, ring=ring, is_modular=is_modular or block.is_modular)
-
-
-def _shaped(block: Block, shape: tuple[int, ...]) -> Block:
-    if len(shape) != 2 or block.is_transposed or block.shape not in (None, shape):
-        raise NotUnderstood
-    return replace(block, shape=shape)
-
-
-def _reshaped(block: Block, arguments: list[Any]) -> Block:
-    """NumPy's method. The functions of this name in MATLAB and Julia fill the columns first."""
-    sizes = arguments[0] if len(arguments) == 1 and type(arguments[0]) is tuple else arguments
-    if set(map(type, sizes)) != {int}:
-        raise NotUnderstood
-    return _shaped(block, tuple(sizes))
-
-
-def _residues(modulus: int) -> Ring:
-    if factor_prime_power(modulus)[1] > 1:
-        raise InputError(f"the integers modulo {modulus} are no field")
-    return Ring(modulus)
-
-
-def _stacked(blocks: list[Block]) -> Block:
-    """Rows that are given as one argument each."""
-    if len(blocks) == 1:
-        return blocks[0]
-    if any(block != Block(block.literal) or len(block.literal.rows) > 1 for block in blocks):
-        raise NotUnderstood
-    literals = [block.literal for block in blocks]
-    return Block(
-        Literal([one.lines[0] for one in literals], [one.rows[0] for one in literals], False)
-    )
-
-
 def _of_type(values: list[Any], kind: type) -> list[Any]:
     return [value for value in values if type(value) is kind]
 
@@ -189,7 +114,7 @@ class Evaluator:
         if isinstance(node, ast.Constant):
             return node.value
         if isinstance(node, ast.Name):
-            unknown = Ring(None) if _simple(node.id) in _INTEGERS else Undefined(node.id)
+            unknown = Ring(None) if simplify(node.id) in _INTEGERS else Undefined(node.id)
             return self.literals.get(node.id) or self.variables.get(node.id, unknown)
         if isinstance(node, ast.Attribute):
             owner = self._value(node.value)
@@ -213,11 +138,11 @@ class Evaluator:
         elif kind is ast.Pow and isinstance(left, Root) and type(right) is int:
             return Root(left.q, left.exponent * right % (left.q - 1))
         elif kind is ast.Mod and isinstance(left, Block) and type(right) is int:
-            return _over(left, _residues(right), True)
+            return over(left, residues(right), True)
         elif kind is ast.Mult:
             block, factor = (left, right) if isinstance(left, Block) else (right, left)
             if isinstance(block, Block) and isinstance(factor, Ring):
-                return _over(block, factor, True)
+                return over(block, factor, True)
             if isinstance(block, Block) and isinstance(factor, Root) and not block.factor:
                 return replace(block, factor=factor, is_modular=True)
         raise NotUnderstood
@@ -228,13 +153,13 @@ class Evaluator:
         if isinstance(node.func, ast.Attribute):
             owner = self._value(node.func.value)
             if isinstance(owner, Block) and node.func.attr == "reshape" and not keywords:
-                return _reshaped(owner, arguments)
+                return reshaped(owner, arguments)
             owners = [] if isinstance(owner, Undefined) else [owner]
             return self._apply(node.func.attr, owners + arguments, keywords)
         function = self._value(node.func)
         is_filled = len(arguments) == 1 and isinstance(arguments[0], Block)
         if is_filled and isinstance(function, Ring):
-            return _over(arguments[0], function, False)  # as galois takes them
+            return over(arguments[0], function, False)  # as galois takes them
         if is_filled and isinstance(function, Space):
             return self._apply("coerce", [function, *arguments], keywords)
         if not isinstance(node.func, ast.Name):
@@ -242,7 +167,7 @@ class Evaluator:
         return self._apply(node.func.id, arguments, keywords)
 
     def _apply(self, typed: str, arguments: list[Any], keywords: dict[str, ast.expr]) -> Any:
-        name, blocks = _simple(typed), _of_type(arguments, Block)
+        name, blocks = simplify(typed), _of_type(arguments, Block)
         if _QUERY.fullmatch(name):
             return blocks[0] if len(blocks) == 1 else None
         keywords = {key: node for key, node in keywords.items() if key not in _IDLE_KEYWORDS}
@@ -261,7 +186,7 @@ class Evaluator:
             case [] if name in _INTEGERS:
                 return Ring(None)
             case [int(modulus)] if name in _RESIDUES:
-                return _residues(modulus)
+                return residues(modulus)
             case [int(order)] if name == "z":
                 factor_prime_power(order)
                 return Root(order)
@@ -288,7 +213,7 @@ class Evaluator:
             case [Block() as block, int(modulus)] if name == "mod":
                 return self._operation(ast.Mod, block, modulus)
             case [Space() as space, Block() as block] if name == "coerce":
-                return _shaped(_over(block, space.ring, True), space.shape)
+                return shaped(over(block, space.ring, True), space.shape)
         return None
 
     def _ring(self, value: Any) -> Ring:
@@ -321,10 +246,10 @@ class Evaluator:
 
     def _construct(self, typed: str, arguments: list[Any], keywords: dict[str, ast.expr]) -> Block:
         """A matrix or a code from a list, with perhaps a field and sizes."""
-        name, blocks = _simple(typed), _of_type(arguments, Block)
+        name, blocks = simplify(typed), _of_type(arguments, Block)
         if name == "sparse" and len(arguments) > 1:
-            return _from_cells(arguments)
-        block, first = _stacked(blocks), arguments.index(blocks[0])
+            return of_cells(arguments)
+        block, first = stacked(blocks), arguments.index(blocks[0])
         before, after = _of_type(arguments[:first], int), _of_type(arguments[first:], int)
         is_declared = name in ("matrix", "sparsematrix", "changering", *_CODES)
         for index, value in enumerate(arguments):
@@ -333,18 +258,18 @@ class Evaluator:
                 self._ring(value)
                 block = replace(block, is_modular=True)
             elif isinstance(value, Ring):
-                block = _over(block, value, True)
+                block = over(block, value, True)
             elif not isinstance(value, Block | int | str | Undefined):
                 raise NotUnderstood
         if name == "gf" and len(after) in (1, 2) and 0 < after[0] <= 8:
             polynomial = after[1] if after[1:] else _MATLAB_POLYNOMIALS.get(after[0])
-            block = _over(block, Ring(2 ** after[0], polynomial), False)
+            block = over(block, Ring(2 ** after[0], polynomial), False)
         elif after or (before and not is_declared):
             raise NotUnderstood
         elif before:
-            block = _shaped(block, self._sizes(typed, before))
+            block = shaped(block, self._sizes(typed, before))
         if order := re.fullmatch("gf([0-9]{1,3})", name):
-            block = _over(block, Ring(int(order[1])), False)
+            block = over(block, Ring(int(order[1])), False)
         for key, node in keywords.items():
             block = self._with_keyword(block, key, self._value(node))
         return replace(block, role=_CODES[name]) if name in _CODES else block
@@ -353,7 +278,7 @@ class Evaluator:
         """A single size is the number of columns to Magma, and of rows to Sage."""
         if len(sizes) != 1:
             return tuple(sizes)
-        if self.sign == ":=" or _simple(typed) in _CODES:
+        if self.sign == ":=" or simplify(typed) in _CODES:
             return -1, sizes[0]
         if typed == "matrix":
             return sizes[0], -1
@@ -361,23 +286,12 @@ class Evaluator:
 
     def _with_keyword(self, block: Block, key: str, value: Any) -> Block:
         if key in ("order", "q", "field") and type(value) is int and value <= MAX_ORDER:
-            return _over(block, Ring(value), False)
+            return over(block, Ring(value), False)
         if key in ("ring", "base_ring"):
-            return _over(block, self._ring(value), True)
+            return over(block, self._ring(value), True)
         if key == "shape" and type(value) is tuple and set(map(type, value)) == {int}:
-            return _shaped(block, value)
+            return shaped(block, value)
         if key in ("nrows", "ncols") and type(value) is int and not block.is_transposed:
             rows, columns = block.shape or (-1, -1)
             return replace(block, shape=(value, columns) if key == "nrows" else (rows, value))
         raise NotUnderstood(key)
-
-
-def _from_cells(arguments: list[Any]) -> Block:
-    """MATLAB's and Julia's sparse(rows, columns, values, height, width)."""
-    match arguments:
-        case [Block() as rows, Block() as columns, Block() | 1 as values, int(m), int(n)]:
-            parts = [part for part in (rows, columns, values) if isinstance(part, Block)]
-            if all(part == Block(part.literal) for part in parts):
-                cells = columns.literal, values.literal if isinstance(values, Block) else None
-                return Block(rows.literal, shape=(m, n), cells=cells)
-    raise InputError("sparse() needs lists of rows, columns and values, and then both sizes")

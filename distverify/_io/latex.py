@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from distverify._base import InputError
-from distverify._io import sections
+from distverify._io import captions, sections
 from distverify._io.claims import Claim
 from distverify._io.table import check_nothing_elided
 
@@ -90,6 +90,7 @@ def _as_list(body: str, line: int, bars: list[int]) -> str:
 
 
 def _plain(prose: str) -> str:
+    prose = captions.VECTOR_SPACE.sub(r"\1", prose)
     words = _FRAME.sub(" ", _SPACING.sub(" ", _FONT.sub(r"\1", _FONT.sub(r"\1", prose))))
     return re.sub(r"[\\{}]", "", words)
 

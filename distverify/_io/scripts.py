@@ -13,12 +13,13 @@ from distverify._codes.limits import check_limit
 from distverify._io import keyed, roles, sections, statements, symbols
 from distverify._io.blocks import BlockReader
 from distverify._io.claims import Claim, Force, about, with_stated_field
-from distverify._io.expressions import Block, Evaluator, NotUnderstood, Ring, Undefined
+from distverify._io.expressions import Evaluator
 from distverify._io.options import ReadOptions
 from distverify._io.preamble import content_lines, strip_comment, without_comments
 from distverify._io.reading import Reading
 from distverify._io.statements import Statement
 from distverify._io.table import check_nothing_elided
+from distverify._io.values import Block, NotUnderstood, Ring, Undefined
 
 STATEMENT = re.compile(r"\s*(?:(?:\w+ +){0,4}[\w.<>]+(?:\[\d*\])*\s*:?=\s*\S|[\w.]+[(<\[{])")
 
@@ -26,6 +27,7 @@ _MAX_STATEMENTS = 10_000
 _OPENING = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}[\[{(]|\s*return\s*\[")
 _IDLE = re.compile(
     r"(?:import|from|using|clear|clearvars|clc|close|format|pkg|quit|exit|QUIT|load_package)\b[^=]*"
+    r"|end(?:function)?;?|function\b.*"
     r"|(?:LoadPackage|RequirePackage|SetColumns|printf?|Print)\b[^=\[]*|x\s*=\s*polygen.*"
     r"|\w+\.?<x>\s*:?=\s*(?:PolynomialRing.*|.*\[\];?)"
 )

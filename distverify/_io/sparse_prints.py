@@ -14,7 +14,7 @@ from distverify._io.reading import Reading
 from distverify._io.table import Table, check_nothing_elided
 
 _CELL = re.compile(
-    r"(?im)^[ \t]*\( ?([0-9]+),( *)([0-9]+)\)(?:[ \t]*(->)|[ \t,;])[ \t]*"
+    r"(?im)^[ \t]*[(\[] ?([0-9]+) ?,( *)([0-9]+)[)\]](?:[ \t]*(->|=)|[ \t,;])[ \t]*"
     r"([-+.0-9e]+|true|false)[ \t,;]*$"
 )
 _NAME = re.compile(r"\s*(\w+)\s*=(?!\s*\d)(.*)")
@@ -26,7 +26,7 @@ _FROM_ZERO = re.compile(r"stored elements|coords", re.IGNORECASE)
 
 
 def recognises(head: str) -> bool:
-    return ")" in head and bool(_CELL.search(head))
+    return bool(_CELL.search(head))
 
 
 @dataclass

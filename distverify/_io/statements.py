@@ -17,7 +17,7 @@ _TARGET = re.compile(
 )
 _TOKEN = re.compile(r"""[][(){};\n]|"[^"\n]*"|(?<![\w\])}.])'[^'\n]*'""")
 _TYPE_PARAMETERS = re.compile(r"(?<=\w)\{[\w, {}]{1,80}\}")
-_TUPLE = re.compile(r"(?<![\w)\]])\(\s*[(\[]")
+_TUPLE = re.compile(r"(?<![\w)\]}])\(\s*[(\[]")
 _FLAT_TUPLE = re.compile(r"\(\s*[-\w.^]+[\s,]+[-\w.]")
 _GOES_ON = re.compile(r"\s*\*")
 # Round brackets after a name, as in Z(2), are part of an entry.

@@ -385,3 +385,22 @@ def test_corpus_tables(corpus):
             matrix = code.g if path.name.startswith("GF2") else code.s
             assert code.n == int(heading.split(",")[0])
             assert ["".join(map(str, row)) for row in matrix] == rows
+
+
+def test_random_pauli_strings(read):
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        letters = rng.choice(list("IXYZ"), (rng.integers(2, 6), rng.integers(2, 30)))
+        n, strings = letters.shape[1], []
+        for row in letters:
+            factors = [f"{row[qubit]}{qubit}" for qubit in rng.permutation(n)]
+            forms = [
+                "".join(row),
+                "".join(row).replace("I", "_"),
+                rng.choice([*"* "]).join(factors),
+            ]
+            strings.append(rng.choice(["", "-", "+i"]) + rng.choice(forms))
+        expected = np.hstack([np.isin(letters, ["X", "Y"]), np.isin(letters, ["Z", "Y"])]).tolist()
+        for form in ("{1}", "g{0}: {1}", "{0},{1}", '"{1}",', "{1}  # row {0}"):
+            text = "\n".join(form.format(*pair) for pair in enumerate(strings))
+            assert read(text, kind="subsystem").gauge.tolist() == expected, text
