@@ -44,7 +44,7 @@ def _banner(text: str) -> tuple[list[str], str]:
     """The banner's last three words, and the comments that follow it."""
     if not (banner := BANNER.search(text)):
         raise InputError("a Matrix Market file must begin with %%MatrixMarket matrix")
-    words = [*banner[1].lower().split(), "", "", ""][:3]
+    words = [*re.findall(r"[^\s,;]+", banner[1].lower()), "", "", ""][:3]
     for word, choices in zip(words, _BANNER_WORDS, strict=True):
         if word not in choices:
             raise InputError(

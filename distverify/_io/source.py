@@ -37,6 +37,7 @@ _LOOKALIKES = {
 _FULL_WIDTH = re.compile("[\uff01-\uff5e\u3000]")
 _COLOUR = re.compile("\x1b\\[[0-9;]{0,20}m")
 _EMPTY_ROW = re.compile(r'\n[ \t]*[,;|"][ \t,;|"]*(?=\n)')
+_QUOTED_LINE = re.compile(r'(?m)^"[^"\n]*"$')
 # Excel's errors, in English and some other languages, and those of Google Sheets.
 _ERRORS = (
     "N/[AD]|NV|GETTING_DATA|(?:DIV|DEEL)/0!|(?:NAME|NOM|NOME|NAAM)[?]|(?:NULL|NUM|REF|VALUE|SPILL"
@@ -138,6 +139,9 @@ def decode(data: bytes) -> str:
 
 def clean_pasting(text: str) -> str:
     """Drop Markdown fences, and refuse a spreadsheet's error cells, which look like comments."""
+    if text.startswith('"') and " " in text and not _QUOTED_LINE.sub("", text).strip():
+        # Lines that were pasted into one column of a spreadsheet, and saved from there.
+        text = text.replace('"', "")
     for cell in _ERROR_CELL.finditer(text) if "#" in text else ():
         # Only the first mark of a line can be a cell: after it comes a comment.
         before = text[text.rfind("\n", 0, cell.start()) + 1 : cell.start()]

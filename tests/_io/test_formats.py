@@ -134,6 +134,8 @@ def test_numbers_that_have_been_through_a_spreadsheet(read, text):
             f'""\n{body}',
         ):
             assert read(banner + variant).h.tolist() == H, variant
+        assert read(text.replace("\n", separator + "\n")).h.tolist() == H
+        assert read("".join(f'"{line}"\n' for line in text.splitlines())).h.tolist() == H
         assert read("3,1,3\n111".replace(",", separator)).k == 1
 
 
