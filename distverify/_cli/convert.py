@@ -7,6 +7,7 @@ import click
 
 from distverify._base import InputError
 from distverify._base.paths import check_distinct
+from distverify._cli.display import reading
 from distverify._cli.inputs import input_files, input_options, read_input
 from distverify._cli.output import describe
 from distverify._io.save import FORMATS, save
@@ -15,12 +16,12 @@ from distverify._io.save import FORMATS, save
 @click.command()
 @click.argument("first", metavar="INPUT")
 @click.argument("second", metavar="[INPUT_Z]", required=False)
-@click.option("-o", "--output", default="-", help="The file to write. Default: standard output.")
-@click.option("--output-z", help="The file for Hz or the observables, in formats of one matrix.")
+@click.option("-o", "--output", default="-", help="Write this file, and not standard output.")
+@click.option("--output-z", help="Write Hz or the observables here, in a format of one matrix.")
 @click.option(
     "--to",
     type=click.Choice(FORMATS, case_sensitive=False),
-    help="The format to write. Default: told by the output's ending.",
+    help="Write this format. By default, the output's ending tells.",
 )
 @input_options
 def convert(
@@ -45,6 +46,7 @@ def convert(
     outputs = {"--output": output, "--output-z": output_z}
     files = {flag: path for flag, path in outputs.items() if path != "-"}
     check_distinct(files, input_files(first, second))
-    code = read_input(first, second, **options)
+    with reading(first, second):
+        code = read_input(first, second, **options)
     save(code, output, to, path_z=output_z)
     click.echo(describe(code), err=True)

@@ -16,16 +16,16 @@ from distverify._io.options import CHOICES
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "kind": {"help": "What the matrix is. Default: the file's, or check for one and css for two."},
-    "q": {"type": int, "help": "The order of the field. Default: the file's, or 2."},
-    "polynomial": {"help": "The field's polynomial, as x^6+x+1 or 67. Default: Conway's."},
-    "columns": {"help": "The order of a Pauli matrix's columns: [X|Z], or x0 z0 x1 z1 ..."},
-    "entries": {"help": "Whether numbers are field elements or powers of the primitive one."},
-    "lift": {"type": int, "help": "The circulant size of a quasi-cyclic base matrix."},
-    "transpose": {"is_flag": True, "help": "The file has a row for each position."},
-    "format": {"help": "The input's format. Default: told by its content."},
-    "puncture": {"metavar": "COLUMNS", "help": "Columns that are not sent, as 0-767 or 3,5."},
-    "shorten": {"metavar": "COLUMNS", "help": "Columns that are always zero, and not sent."},
+    "kind": {"help": "Say what the matrix is, where the file does not. One is taken for checks."},
+    "q": {"type": int, "help": "Give the order of the field. The default is the file's, or 2."},
+    "polynomial": {"help": "Give the field's polynomial, as x^6+x+1 or 67, if not Conway's."},
+    "columns": {"help": "Say whether a Pauli matrix is [X|Z], or has x0 z0 x1 z1 and so on."},
+    "entries": {"help": "Say whether numbers are elements, or powers of the primitive one."},
+    "lift": {"type": int, "help": "Expand a base matrix by circulants of this size."},
+    "transpose": {"is_flag": True, "help": "Take each row of the file for a position."},
+    "format": {"help": "Read this format. By default, the content tells."},
+    "puncture": {"metavar": "COLUMNS", "help": "Do not send these columns, as 0-767 or 3,5."},
+    "shorten": {"metavar": "COLUMNS", "help": "Hold these columns at zero, and do not send them."},
 }
 INPUT_OPTIONS = tuple(_OPTIONS)
 

@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 from distverify._algebra import Field, SparseMatrix
 from distverify._base import InputError, public
 from distverify._base.control import Control
+from distverify._base.showing import Rows, Shown
 
 
 # Not an ABC, whose slower `isinstance` would show on small codes.
 @public
-class Code:
+class Code(Shown):
     """The base of every code class, for type annotations and `isinstance`.
 
     A code never changes; it only remembers what has been derived from it.
@@ -67,6 +68,17 @@ class Code:
     @abstractmethod
     def _matrices(self) -> dict[str, SparseMatrix]:
         """The matrices that define the code, by name; Paulis have interleaved columns."""
+
+    def _headline(self) -> str:
+        return (
+            f"n = {self.n}" + ("" if self._k is None else f", k = {self._k}") + f", {self._field}"
+        )
+
+    def _rows(self) -> Rows:
+        for name, matrix in self._matrices().items():
+            yield name, f"{matrix.rows:,} rows, with {len(matrix.indices):,} non-zero entries"
+        yield "changed", "; ".join(self._changes)
+        yield "read", "; ".join(self._reading_notes)
 
     def __repr__(self) -> str:
         dimension = "" if self._k is None else f", k={self._k}"

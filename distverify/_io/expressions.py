@@ -2,6 +2,7 @@
 
 GAP, Sage, Magma, Julia, MATLAB and Python write them so much alike that Python's parser takes them
 all, after a few substitutions. What is not listed here is refused, since it may change the matrix.
+The exception is a user's own wrapper round a list, which is skipped with a note.
 """
 
 import ast
@@ -64,6 +65,12 @@ _QUERY = re.compile(
     r"|length|len|dimension|parameters|(?:get)?(?:minimum|min)?(?:distance|weight)|gfweight"
     r"|weight(?:distribution|enumerator)|converttomatrixrep"
 )
+# A name with one of these in it is taken for no mere wrapper.
+_CHANGE = re.compile(
+    r"null|ker|dual|orth|compl|inv|tr[aiu]|conj|adj|flip|rev|rot|roll|shift|perm|shuf|kron|diag"
+    r"|circ|toep|hank|lift|expand|ext|punct|short|sub|row|col|cat|stack|block|rep|not|neg|sum|pow"
+    r"|gen|par|check|code|span|basis|sys|stand|std|ech|ref|red|2|to|from|sparse|shape|flat|ravel"
+)
 _CODES = {
     "linearcode": "generator", "generatormatcode": "generator", "fromgenerator": "generator",
     "checkmatcode": "check", "fromparitycheckmatrix": "check", "ldpccode": "check",
@@ -87,6 +94,7 @@ class Evaluator:
         self.variables: dict[str, Any] = {}
         self.sign: str | None = None
         self.literals: dict[str, Block] = {}
+        self.skipped: list[str] = []  # the wrappers
 
     def run(self, statement: Statement) -> Any:
         text = statement.expression
@@ -148,6 +156,19 @@ class Evaluator:
         raise NotUnderstood
 
     def _call(self, node: ast.Call) -> Any:
+        try:
+            return self._known_call(node)
+        except NotUnderstood as unknown:
+            name = getattr(node.func, "id", None) or getattr(node.func, "attr", "")
+            if unknown.args != (name,) or _CHANGE.search(simplify(name)) or node.keywords:
+                raise
+            match node.args:
+                case [ast.Name(id=literal)] if literal in self.literals:
+                    self.skipped.append(name)
+                    return self.literals[literal]
+            raise
+
+    def _known_call(self, node: ast.Call) -> Any:
         arguments = list(map(self._value, node.args))
         keywords = {word.arg or "": word.value for word in node.keywords}
         if isinstance(node.func, ast.Attribute):

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from distverify._algebra import Field, SparseMatrix, symplectic
 from distverify._base import InputError, quote
 from distverify._base.paths import PathLike, check_distinct, check_path, writing_to
-from distverify._codes import Code, as_code
+from distverify._codes import Code, ErrorModel, as_code
 from distverify._io import (
     alist,
     json_codes,
@@ -58,9 +58,9 @@ def _contents(code: Code, format: str, files: int) -> list[Pieces]:
         k = code.k if code.n <= _MAX_LENGTH_FOR_RANK else code._k
         return [json_codes.write(first, others[0], k)]
     if format == "dem":
-        if code.kind != "error-model":
+        if not isinstance(code, ErrorModel):
             raise InputError(f"only an error model can be written as dem, not a {code.kind} code")
-        return [stim_files.write(first, others[0])]
+        return [stim_files.write(code)]
     write = _MATRIX_WRITERS[format]
     if format == "paulis" and code.kind == "css":
         return [

@@ -218,4 +218,8 @@ def read(text: str, options: ReadOptions, titles: list[str], claims: list[Claim]
         reading = _of_named(found, reader, options)
     else:
         reading = _of_headed(found, reader, options, headings)
-    return replace(reading, claims=(*reading.claims, *facts))
+    notes = (
+        f"{quote(name)} taken to leave the list as it is"
+        for name in dict.fromkeys(evaluator.skipped)
+    )
+    return replace(reading, claims=(*reading.claims, *facts), notes=(*reading.notes, *notes))

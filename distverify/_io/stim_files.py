@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from distverify._algebra import SparseMatrix
 from distverify._base import InputError, printable
 from distverify._codes import ErrorModel
 from distverify._codes.stim_faults import symptoms
@@ -14,6 +13,7 @@ from distverify._io.source import check_nesting
 # No instruction has a bare word as its first target.
 _TITLE = re.compile(r"[A-Za-z][\w-]*:? +[A-Za-z]{2,}(?![\w\[]).*")
 _TAGS_AND_COMMENTS = r"\[[^\]\n]*\]?|#.*"
+_PLACEHOLDERS = "# The probabilities are placeholders: a distance does not depend on them."
 _LONG_EXPONENT = re.compile(r"[eE]-\d{3}")
 _TINY_NUMBER = re.compile(r"(?<=[(, \t])\+?(?=[0.]*[1-9])[\d.]+[eE]-\d{3,}(?=[ \t]*[,)])")
 
@@ -45,14 +45,21 @@ def read(text: str, is_circuit: bool) -> ErrorModel:
     except (ValueError, IndexError) as error:
         place, cause = _failing_place(parse, text, str(error)), " ".join(str(error).split())
         raise InputError(f"{place}Stim cannot read this: {printable(cause[:200])}") from None
-    return ErrorModel.from_stim(parsed)
+    model = ErrorModel.from_stim(parsed)
+    if text.startswith(_PLACEHOLDERS):
+        model._stim_text = None
+    return model
 
 
-def write(h: SparseMatrix, observables: SparseMatrix) -> Iterator[str]:
-    yield "# The probabilities are placeholders: a distance does not depend on them.\n"
+def write(model: ErrorModel) -> Iterator[str]:
+    h, observables, known = model._h, model._observables, model.probabilities
+    if known is None:
+        yield _PLACEHOLDERS + "\n"
     for error in range(h.columns):
         flips = symptoms(h, observables, error)
-        yield f"error(0.001) {flips}\n" if flips else "error(0)\n"
+        chance = 0.001 * bool(flips) if known is None else float(known[error])
+        # An error of probability 0 would be read as an empty column.
+        yield f"error({chance or 1e-300}) {flips}\n" if flips else f"error({chance:.17g})\n"
     if h.rows:
         yield f"detector D{h.rows - 1}\n"
     if observables.rows:

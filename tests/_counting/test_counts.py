@@ -325,3 +325,16 @@ def test_probabilities_are_those_of_the_flattened_model():
     for model in (dv.ErrorModel.from_stim(source), dv.ErrorModel([[1] * 10], [[0] * 10], expected)):
         assert pickle.loads(pickle.dumps(model)).probabilities.tolist() == expected
         assert model.probabilities.tolist() == expected
+
+
+@pytest.mark.parametrize("given", [None, [0.1234567890123, 0.0, 0.5]])
+def test_a_saved_model_keeps_its_probabilities_and_invents_none(given, tmp_path):
+    pytest.importorskip("stim")
+    dv.save(dv.ErrorModel([[1, 1, 0]], [[0, 1, 0]], given), tmp_path / "model.dem")
+    model = dv.load(tmp_path / "model.dem")
+    assert dv.distance(model).distance == 2
+    assert (
+        model.probabilities is None
+        if given is None
+        else np.allclose(model.probabilities, given, 1e-15, 1e-99)
+    )

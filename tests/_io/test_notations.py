@@ -481,3 +481,13 @@ def test_a_sparse_print_without_a_shape_says_so(read):
 def test_refusals(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+def test_a_wrapper_of_the_users_own_is_skipped_with_a_note(read):
+    for name in ("checked_input", "null_space", "fliplr", "mylib.dual_of"):
+        with pytest.raises(InputError, match="is not evaluated"):
+            read(f"H = {name}([[1, 1, 0], [0, 1, 1]])")
+    for name in ("wrap", "mylib.Bits"):
+        code = read(f"H = {name}([[1, 1, 0], [0, 1, 1]])")
+        assert code.h.tolist() == [[1, 1, 0], [0, 1, 1]]
+        assert "taken to leave the list as it is" in code._repr_html_()
