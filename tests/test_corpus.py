@@ -30,6 +30,12 @@ def test_the_leaderboard_up_to_distance_12(corpus):
         assert dv.distance(dv.load(*paths)).distance == int(row["upper"]), row["files"]
 
 
+def test_a_small_estimate_for_bz_is_checked_against_the_real_windows(corpus):
+    """A generic code of this size would take milliseconds, and this one takes seconds."""
+    code = dv.load(corpus / "leaderboard" / "153-5-9.json")
+    assert dv.estimate(code, 9, method="bz", threads=1).costs[-1].seconds > 0.5
+
+
 @pytest.mark.parametrize(
     ("name", "distance"),
     [("surface_9", 9), ("colour_midout_11", 6), ("colour_capacity_15", 15), ("bicycle_72", 6)],

@@ -31,8 +31,9 @@ from distverify._techniques.windows.encoding import (
 
 _SMALL_DIMENSION = 128
 _MAX_DIMENSION = 1 << 14
-# Estimates in this range are worth checking against real windows.
-_LOOK_SECONDS = 0.5, 1e6
+# Estimates in this range are worth checking against real windows: on a sparse code, one of a few
+# milliseconds can be a thousand times too low.
+_LOOK_SECONDS = 1e-3, 1e6
 _SECONDS_PER_REPEAT = 5e-7
 # Larger counts are all equally out of reach, and would overflow a float.
 MAX_COUNT = 10**100
