@@ -38,7 +38,7 @@ def proofs(options):
     header()
     report(options, "756", "distance", *bicycle(options, 756))
     report(options, "hypercube", "distance", *frontier(options, "narrow/hypercube_1296_256_16.npz"))
-    report(options, "hamming:7", "codewords", "hamming:7", "--max-weight", 7, "--count")
+    report(options, "hamming:7", "codewords", "hamming:7", "--max-weight", 6, "--count")
     toric = shuffled(dv.families.toric(700), 1)
     print_row("toric:700, shuffled", *timed(dv.distance, toric, threads=options.threads))
 
@@ -51,20 +51,25 @@ def open_codes(options):
     report(options, "864", "verify", *bicycle(options, 864), "--at-least", 36)
 
 
-def checks(options):
-    """Each bound is proved, and then proved again by the independent checker."""
+def prove_and_check(options, name, given, bound):
     header()
-    inputs = {
-        "bicycle_288_z": (frontier(options, "circuits/bicycle_288_z.stim"), 16),
-        "5G": (frontier(options, *PUNCTURED_5G), 23),
-        "756": (bicycle(options, 756), 34),
-    }
-    for name, (given, bound) in inputs.items():
-        with TemporaryDirectory() as folder:
-            path = Path(folder, "proof.json")
-            report(options, name, "verify", *given, "--at-least", bound, "--certificate", path)
-            report(options, name, "check", path, "--independent")
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "proof.json")
+        report(options, name, "verify", *given, "--at-least", bound, "--certificate", path)
+        report(options, name, "check", path, "--independent")
+
+
+def check_circuit(options):
+    prove_and_check(options, "bicycle_288_z", frontier(options, "circuits/bicycle_288_z.stim"), 16)
+
+
+def check_5g(options):
+    prove_and_check(options, "5G", frontier(options, *PUNCTURED_5G), 23)
+
+
+def check_756(options):
+    prove_and_check(options, "756", bicycle(options, 756), 34)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [proofs, open_codes, checks])
+    run_parts(__doc__, [proofs, open_codes, check_circuit, check_5g, check_756])
