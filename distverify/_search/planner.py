@@ -19,6 +19,7 @@ from distverify._reductions.symmetries.finding import find_symmetries, symmetry_
 from distverify._search.candidates import Candidate
 from distverify._search.options import Options
 from distverify._sectors.sector import Sector
+from distverify._techniques.contract import is_sparse
 from distverify._techniques.registry import METHODS, bidders
 
 
@@ -120,12 +121,17 @@ class Planner:
             if best is not None and at_stake <= tuning.WORTH_ASKING * candidate.price:
                 continue
             started = perf_counter()
-            with suppress(UnsupportedError):
-                cost = self._ask(candidate, weight, best_rate * credit, control)
+            # On dense rows, sampling a tree can take far longer than the best offer's level.
+            patience = None if best is None or is_sparse(candidate.route) else at_stake
+            with suppress(UnsupportedError, *[Stopped] * (patience is not None)):
+                asking = control if patience is None else Control(patience, control)
+                cost = self._ask(candidate, weight, best_rate * credit, asking)
                 is_credited = candidate.settles_all_weights and cost <= control.seconds_left()
                 rate = cost / credit if is_credited else cost
                 if best is None or rate < best_rate:
                     best, best_rate = Choice(candidate, weight, cost), rate
+            if patience is not None:
+                control.check()
             candidate.price = (candidate.price + perf_counter() - started) / 2
         if best is None:
             raise next(c.refusal for c in reversed(self.candidates) if c.refusal)
