@@ -66,9 +66,7 @@ class Audit(Shown):
         if self.lower is None:
             return f"no {self.sector + ' ' if self.sector else ''}word exists"
         # Both bounds stand even where they meet, as each is checked in its own way.
-        if self.upper is not None:
-            return f"{self.lower} <= {name} <= {self.upper}"
-        return describe_bounds(self.lower, None, name)
+        return f"{self.lower} <= {name}" + ("" if self.upper is None else f" <= {self.upper}")
 
     def _headline(self) -> str:
         return f"{self.status}, {self._claim if self.valid else self.reason}"
