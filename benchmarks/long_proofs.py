@@ -1,4 +1,4 @@
-"""Proofs on the bicycle code of length 756: killed and resumed, on Dask, and on 1,000 cores."""
+"""Proofs on long bicycle codes: killed and resumed, on Dask, and on 1,000 cores."""
 
 import heapq
 import json
@@ -28,8 +28,8 @@ CORES = 1000
 MEASURED_UNITS = 120
 
 
-def paths(options):
-    return [options.corpus / "bicycle" / f"H{part}_756.mtx" for part in "XZ"]
+def paths(options, length=756):
+    return [options.corpus / "bicycle" / f"H{part}_{length}.mtx" for part in "XZ"]
 
 
 def kills(options):
@@ -37,13 +37,14 @@ def kills(options):
     chance = random.Random(0)
     with tempfile.TemporaryDirectory() as folder:
         checkpoint = Path(folder, "proof.json")
-        command = [sys.executable, "-m", "distverify", "verify", *paths(options), "--json"]
-        command += ["--at-least", "32", "--threads", str(options.threads)]
+        command = [sys.executable, "-m", "distverify", "verify", *paths(options, 864), "--json"]
+        command += ["--at-least", "36", "--threads", str(options.threads)]
         command += ["--checkpoint", checkpoint]
         losses, saved = [], 0.0
         for _ in range(KILLS):
             with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
                 time.sleep(lifetime := chance.uniform(0.5, 5))
+                assert process.poll() is None, "the proof ended before the kill"
                 process.kill()
             before = saved
             if checkpoint.exists():
@@ -52,7 +53,7 @@ def kills(options):
             losses.append(lifetime - (saved - before))
         answer = json.loads(subprocess.check_output(command))
     print_header("Kills", "Answer", "Mean loss, s", "Largest loss, s")
-    print_row(KILLS, f"d >= 32 {answer['status']}", sum(losses) / KILLS, max(losses))
+    print_row(KILLS, f"d >= 36 {answer['status']}", sum(losses) / KILLS, max(losses))
 
 
 def dask(options):
@@ -68,7 +69,7 @@ def dask(options):
     with cluster, Client(cluster) as client:
         print_row("two workers", *timed(dv.verify, code, 32, client=client))
         threading.Timer(3, os.kill, (cluster.workers[0].pid, signal.SIGKILL)).start()
-        print_row("one killed after 3 s", *timed(dv.verify, code, 28, client=client))
+        print_row("one killed after 3 s", *timed(dv.verify, code, 32, client=client))
 
 
 def simulation(options):
