@@ -14,6 +14,7 @@ from distverify._base.control import Control
 from distverify._counting.parts import Part
 from distverify._counting.tally import Tally
 from distverify._problem import Problem, Symmetry
+from distverify._reductions.contract import Whole
 from distverify._reductions.merging import Shadow
 from distverify._reductions.rounds.lifting import Climber, Lift
 from distverify._reductions.symmetries.finding import verified_maps
@@ -25,7 +26,7 @@ from distverify._search.options import Options
 from distverify._search.scheduler import run_units
 from distverify._search.streaming import stream_level
 from distverify._techniques.clusters.technique import Clusters
-from distverify._techniques.contract import Goal, Outcome, Runner
+from distverify._techniques.contract import Goal, Outcome, Runner, is_sparse
 
 Batch = tuple[Array, int]  # words of one weight as rows of columns, and the size of each orbit
 
@@ -236,6 +237,4 @@ def _suits_seeds(problem: Problem, is_model: bool) -> bool:
     """Seeds gain on plain listing by the trivial words alone."""
     if not problem.is_binary or problem.trivial is None or problem.logicals is None:
         return False
-    return (
-        is_model or len(problem.checks.indices) <= tuning.SPARSE_CHECK_WEIGHT * problem.checks.rows
-    )
+    return is_model or is_sparse(Whole(problem))

@@ -122,16 +122,19 @@ class Planner:
                 continue
             started = perf_counter()
             # On dense rows, sampling a tree can take far longer than the best offer's level.
-            patience = None if best is None or is_sparse(candidate.route) else at_stake
-            with suppress(UnsupportedError, *[Stopped] * (patience is not None)):
-                asking = control if patience is None else Control(patience, control)
+            is_patient = best is None or is_sparse(candidate.route)
+            asking = control if is_patient else Control(at_stake, control)
+            try:
                 cost = self._ask(candidate, weight, best_rate * credit, asking)
+            except UnsupportedError:
+                pass
+            except Stopped:
+                control.check()
+            else:
                 is_credited = candidate.settles_all_weights and cost <= control.seconds_left()
                 rate = cost / credit if is_credited else cost
                 if best is None or rate < best_rate:
                     best, best_rate = Choice(candidate, weight, cost), rate
-            if patience is not None:
-                control.check()
             candidate.price = (candidate.price + perf_counter() - started) / 2
         if best is None:
             raise next(c.refusal for c in reversed(self.candidates) if c.refusal)

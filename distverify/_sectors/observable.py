@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from distverify._algebra import SparseMatrix, linear, symplectic
-from distverify._base import InputError, Word, whole_number
+from distverify._base import InputError, Word
 from distverify._base.control import Control
 from distverify._codes import Code, CSSCode, ErrorModel, QuantumCode, SubsystemCode
 from distverify._codes.matrices import as_vector
@@ -44,7 +44,7 @@ def _as_index(model: ErrorModel, given: Any) -> int:
     if not 0 <= int(given) < count:
         has = {0: "none", 1: "only L0"}.get(count, f"L0 to L{count - 1}")
         raise InputError(f"there is no observable {given}: the model has {has}")
-    return whole_number("observable", given, 0)
+    return int(given)
 
 
 def _as_pauli(code: QuantumCode, given: Any) -> Any:
