@@ -16,8 +16,8 @@ from distverify._codes import (
 )
 from distverify._codes.limits import check_limit
 from distverify._codes.matrices import as_matrix_pair
-from distverify._io import kinds, leftovers
-from distverify._io.claims import Force, about, agreed
+from distverify._io.captions import kinds, leftovers
+from distverify._io.captions.claims import Force, about, agreed
 from distverify._io.options import ReadOptions
 from distverify._io.reading import PAULI_KINDS, Reading
 

@@ -9,30 +9,27 @@ from typing import Any
 
 from distverify._base import InputError, PathLike, check_path, printable
 from distverify._codes import Code
-from distverify._io import (
+from distverify._io import source
+from distverify._io.build import build
+from distverify._io.captions import layouts, preamble, sections
+from distverify._io.captions.claims import Claim, Force, about, with_stated_field
+from distverify._io.formats import (
     alist,
     base_graphs,
     code_tables,
     detect,
     json_codes,
-    layouts,
     mat_files,
     matrix_market,
     numpy_files,
     pauli_text,
     pchk,
     plain_text,
-    preamble,
-    printouts,
     quasi_cyclic,
-    sections,
-    source,
-    sparse_prints,
     stim_files,
 )
-from distverify._io.build import build
-from distverify._io.claims import Claim, Force, about, with_stated_field
 from distverify._io.options import ReadOptions
+from distverify._io.pasted import printouts, sparse_prints
 from distverify._io.reading import Listed, Reading
 from distverify._io.table import Table
 

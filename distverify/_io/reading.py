@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from distverify._algebra import Array, Field, SparseMatrix
-from distverify._io.claims import Claim
+from distverify._io.captions.claims import Claim
 from distverify._io.options import ReadOptions
 
 PAULI_KINDS = ("stabilizer", "subsystem")

@@ -9,7 +9,7 @@ from distverify._algebra import Field, SparseMatrix, symplectic
 from distverify._base import InputError, quote
 from distverify._base.paths import PathLike, check_distinct, check_path, writing_to
 from distverify._codes import Code, ErrorModel, as_code
-from distverify._io import (
+from distverify._io.formats import (
     alist,
     json_codes,
     matrix_market,

@@ -16,11 +16,11 @@ from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_limit, check_size
 from distverify._codes.matrices import check_shape
-from distverify._io import captions, keyed, roles
-from distverify._io.claims import Claim, with_stated_field
-from distverify._io.dense import from_dense
+from distverify._io.captions import keyed, phrases, roles
+from distverify._io.captions.claims import Claim, with_stated_field
+from distverify._io.captions.layouts import Part
 from distverify._io.entries import as_elements, as_whole, check_range, from_listed_cells
-from distverify._io.layouts import Part
+from distverify._io.formats.dense import from_dense
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 from distverify._io.source import MAX_FILE_BYTES, damage_as_input_error, expansion_limit
@@ -281,7 +281,7 @@ def read_npz(data: bytes, options: ReadOptions) -> Reading:
     elif "" in rows or len(rows) == 1:
         key = min(rows)
         name = archive.keys.get(key, key)
-        claims += captions.read(name, f"the key {quote(name)}")
+        claims += phrases.read(name, f"the key {quote(name)}")
         claims += [
             Claim("unused", other, f"the key {quote(other)}") for other in rows if other != key
         ]

@@ -8,8 +8,8 @@ from typing import Any
 
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
-from distverify._io import captions, layouts, roles
-from distverify._io.claims import Claim, Force, with_stated_field
+from distverify._io.captions import layouts, phrases, roles
+from distverify._io.captions.claims import Claim, Force, with_stated_field
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
@@ -79,7 +79,7 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
     topic, source, number = _TOPICS[key], f"the key {quote(key)}", _integer(value)
     words = value if isinstance(value, str) else ""
     simple = re.sub("[^a-z]|code$", "", words.lower())
-    said = captions.read(words, source) if words else []
+    said = phrases.read(words, source) if words else []
     if topic in ("n", "k", "q", "lift") and number is not None:
         # Only the plainest names cannot mean something else.
         is_plain = key in ("n", "q", "numqubits", "nqubits")
@@ -88,7 +88,7 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
     elif topic == "q" and simple == "binary":
         yield Claim("q", 2, source)
     elif topic == "q":
-        if not (orders := captions.read(f"over {value}", source)):
+        if not (orders := phrases.read(f"over {value}", source)):
             raise InputError(f"{source} must be a field's order, as 4 or GF(4), not {quote(value)}")
         yield from orders
     elif topic == "polynomial":
@@ -115,7 +115,7 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
     elif topic == "change" and value:
         yield Claim("change", True, source)
     elif topic == "words" and isinstance(value, list):
-        yield from captions.read(str(value[:4]), source)
+        yield from phrases.read(str(value[:4]), source)
     elif said:
         yield from said
     elif topic not in ("words", "change"):
@@ -176,7 +176,7 @@ def read_variables(
     reading = Reading((), options.field, claims=tuple(claims), lift=options.lift or 1)
     if len(rows) == 1:
         (name,) = rows
-        claims += captions.read(name, f"the variable {quote(name)}")
+        claims += phrases.read(name, f"the variable {quote(name)}")
         return replace(reading, matrices=(matrix(name, options),), claims=tuple(claims))
     counts = {key: rows[name] for key, name in names.items()}
     return read(parts_of(counts, lambda key: matrix(names[key], options)), counts, reading, options)

@@ -10,8 +10,8 @@ from distverify._algebra.compressed_rows import first_nonzero_product
 from distverify._algebra.linear import rank
 from distverify._base import InputError
 from distverify._base.control import Control
-from distverify._io import roles
-from distverify._io.claims import Claim, Force, about
+from distverify._io.captions import roles
+from distverify._io.captions.claims import Claim, Force, about
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 

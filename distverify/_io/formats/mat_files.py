@@ -11,9 +11,10 @@ from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_limit, check_size
 from distverify._codes.matrices import check_shape
-from distverify._io import keyed, mat_elements
-from distverify._io.dense import from_dense
+from distverify._io.captions import keyed
 from distverify._io.entries import as_whole, from_listed_cells
+from distverify._io.formats import mat_elements
+from distverify._io.formats.dense import from_dense
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 from distverify._io.source import damage_as_input_error

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from distverify._base import InputError
 from distverify._codes import Code
-from distverify._io import roles
-from distverify._io.claims import Claim, Force, about
+from distverify._io.captions import roles
+from distverify._io.captions.claims import Claim, Force, about
 from distverify._io.options import ReadOptions
 from distverify._io.reading import PAULI_KINDS, Reading
 

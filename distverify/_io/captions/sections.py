@@ -9,8 +9,8 @@ import numpy as np
 
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
-from distverify._io import captions, layouts, roles
-from distverify._io.claims import Claim, Force, about
+from distverify._io.captions import layouts, phrases, roles
+from distverify._io.captions.claims import Claim, Force, about
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
@@ -36,7 +36,7 @@ def _comments(text: str) -> Iterator[tuple[int, str, bool]]:
 
 
 def of_line(words: str, line: int) -> list[Claim]:
-    return captions.read(words, f"line {line} ({quote(words.strip())})", line)
+    return phrases.read(words, f"line {line} ({quote(words.strip())})", line)
 
 
 def of_row(words: str, line: int) -> list[Claim]:

@@ -8,10 +8,11 @@ import numpy as np
 
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
-from distverify._io import quasi_cyclic, symbols
-from distverify._io.claims import Claim
+from distverify._io.captions.claims import Claim
 from distverify._io.entries import Place, as_elements
+from distverify._io.formats import quasi_cyclic
 from distverify._io.options import ReadOptions
+from distverify._io.pasted import symbols
 from distverify._io.reading import Reading
 from distverify._io.table import Table, check_nothing_elided
 

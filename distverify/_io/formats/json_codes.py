@@ -15,10 +15,10 @@ from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_size
 from distverify._codes.matrices import as_matrix
 from distverify._codes.paulis import is_pauli_list, parse_paulis
-from distverify._io import keyed, roles
-from distverify._io.claims import Claim, Force, stated_length, weakened, with_stated_field
+from distverify._io.captions import keyed, roles
+from distverify._io.captions.claims import Claim, Force, stated_length, weakened, with_stated_field
+from distverify._io.captions.layouts import Part, upright
 from distverify._io.entries import from_cells
-from distverify._io.layouts import Part, upright
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Listed, Reading
 from distverify._io.source import check_nesting

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
-from distverify._io import keyed, sections
-from distverify._io.claims import Claim, about, stated_length, with_stated_field
+from distverify._io.captions import keyed, sections
+from distverify._io.captions.claims import Claim, about, stated_length, with_stated_field
+from distverify._io.captions.preamble import is_title, without_comments
 from distverify._io.entries import from_listed_cells
 from distverify._io.options import ReadOptions
-from distverify._io.preamble import is_title, without_comments
 from distverify._io.reading import Reading
 from distverify._io.table import Table, check_nothing_elided
 

@@ -6,9 +6,10 @@ from itertools import islice
 import numpy as np
 
 from distverify._base import InputError
-from distverify._io import code_tables, matrix_market, pauli_text, quasi_cyclic, row_lists, symbols
+from distverify._io.captions.preamble import content_lines, is_title, strip_comment
+from distverify._io.formats import code_tables, matrix_market, pauli_text, quasi_cyclic, row_lists
 from distverify._io.options import ReadOptions
-from distverify._io.preamble import content_lines, is_title, strip_comment
+from distverify._io.pasted import symbols
 from distverify._io.table import Table
 
 _TAG = r"(?:\[[^\]\n]*\])?"

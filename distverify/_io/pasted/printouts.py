@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 
 from distverify._base import InputError, quote
-from distverify._io import column_groups, latex, octave_text, sections
-from distverify._io.claims import Claim, Force
-from distverify._io.preamble import is_title, strip_comment
+from distverify._io.captions import sections
+from distverify._io.captions.claims import Claim, Force
+from distverify._io.captions.preamble import is_title, strip_comment
+from distverify._io.pasted import column_groups, latex, octave_text
 from distverify._io.source import line_at
 
 _PROMPT = re.compile(

@@ -9,11 +9,18 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._codes.limits import check_limit
-from distverify._io import scripts, sections, symbols
-from distverify._io.claims import Claim
-from distverify._io.dense import DECIMAL_COMMA, dividers, from_dense, parse_rows, separator_of
+from distverify._io.captions import sections
+from distverify._io.captions.claims import Claim
+from distverify._io.captions.preamble import is_title, strip_comment, without_comments
+from distverify._io.formats.dense import (
+    DECIMAL_COMMA,
+    dividers,
+    from_dense,
+    parse_rows,
+    separator_of,
+)
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.preamble import is_title, strip_comment, without_comments
+from distverify._io.pasted import scripts, symbols
 from distverify._io.reading import Reading
 from distverify._io.source import MAX_FILE_BYTES
 from distverify._io.table import Table, format_rows

@@ -7,8 +7,8 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._codes.limits import MAX_EXPANDED, check_size
-from distverify._io import row_lists
 from distverify._io.entries import as_elements, as_powers, check_range, from_cells, is_primitive
+from distverify._io.formats import row_lists
 from distverify._io.options import ReadOptions, declaration
 from distverify._io.reading import Reading
 from distverify._io.table import Table, format_rows

@@ -9,14 +9,15 @@ import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._base import InputError, quote
-from distverify._io import dense, symbols
-from distverify._io.claims import Claim
+from distverify._io.captions.claims import Claim
 from distverify._io.entries import Place, from_listed_cells
+from distverify._io.formats import dense
 from distverify._io.options import ReadOptions
+from distverify._io.pasted import symbols
+from distverify._io.pasted.statements import Literal
+from distverify._io.pasted.values import Block, Root
 from distverify._io.reading import Reading
-from distverify._io.statements import Literal
 from distverify._io.table import Table
-from distverify._io.values import Block, Root
 
 _TRIPLE = re.compile(r"<([^<>]*)>")
 

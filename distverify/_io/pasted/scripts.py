@@ -10,16 +10,17 @@ import numpy as np
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
 from distverify._codes.limits import check_limit
-from distverify._io import keyed, roles, sections, statements, symbols
-from distverify._io.blocks import BlockReader
-from distverify._io.claims import Claim, Force, about, with_stated_field
-from distverify._io.expressions import Evaluator
+from distverify._io.captions import keyed, roles, sections
+from distverify._io.captions.claims import Claim, Force, about, with_stated_field
+from distverify._io.captions.preamble import content_lines, strip_comment, without_comments
 from distverify._io.options import ReadOptions
-from distverify._io.preamble import content_lines, strip_comment, without_comments
+from distverify._io.pasted import statements, symbols
+from distverify._io.pasted.blocks import BlockReader
+from distverify._io.pasted.expressions import Evaluator
+from distverify._io.pasted.statements import Statement
+from distverify._io.pasted.values import Block, NotUnderstood, Ring, Undefined
 from distverify._io.reading import Reading
-from distverify._io.statements import Statement
 from distverify._io.table import check_nothing_elided
-from distverify._io.values import Block, NotUnderstood, Ring, Undefined
 
 STATEMENT = re.compile(r"\s*(?:(?:\w+ +){0,4}[\w.<>]+(?:\[\d*\])*\s*:?=\s*\S|[\w.]+[(<\[{])")
 

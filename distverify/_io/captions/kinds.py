@@ -7,9 +7,9 @@ import numpy as np
 from distverify._algebra import symplectic
 from distverify._algebra.linear import rank
 from distverify._base import InputError
-from distverify._io import roles
-from distverify._io.claims import Claim, Force, about
-from distverify._io.layouts import are_orthogonal
+from distverify._io.captions import roles
+from distverify._io.captions.claims import Claim, Force, about
+from distverify._io.captions.layouts import are_orthogonal
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 

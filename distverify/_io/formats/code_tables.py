@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
 from distverify._codes.limits import check_size
-from distverify._io.claims import Claim, Force, about, with_stated_field
-from distverify._io.dense import parse_digits
+from distverify._io.captions.claims import Claim, Force, about, with_stated_field
+from distverify._io.captions.preamble import strip_comment
 from distverify._io.entries import as_elements
+from distverify._io.formats.dense import parse_digits
 from distverify._io.options import ReadOptions
-from distverify._io.preamble import strip_comment
 from distverify._io.reading import Reading
 
 _LASTING = ("role", "q", "ring", "polynomial", "entries", "columns")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from distverify._io import symbols
+from distverify._io.pasted import symbols
 
 _MAX_TITLE_LINES = 4
 _CONTENT = re.compile(r"^[ \t,;]*[^#%\s,;].*", re.MULTILINE)

@@ -3,7 +3,7 @@
 import re
 
 from distverify._base import InputError
-from distverify._io.preamble import strip_comment
+from distverify._io.captions.preamble import strip_comment
 
 _HEADING = re.compile(
     r"[\s\"]*columns?[\s,;]+([0-9]{1,9})(?:[\s,;]+(?:through|and|to)[\s,;]+([0-9]{1,9}))?[\s:,;\"]*",

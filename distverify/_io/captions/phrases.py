@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from distverify._io import roles
-from distverify._io.claims import Claim, Force
+from distverify._io.captions import roles
+from distverify._io.captions.claims import Claim, Force
 
 Found = tuple[str, Any, Force]
 

@@ -9,11 +9,11 @@ from itertools import islice
 
 from distverify._base import InputError
 from distverify._codes.limits import MAX_EXPANDED
-from distverify._io import quasi_cyclic
-from distverify._io.dense import separator_of
+from distverify._io.captions.preamble import content_lines, strip_comment
 from distverify._io.entries import check_distinct_cells, check_range
+from distverify._io.formats import quasi_cyclic
+from distverify._io.formats.dense import separator_of
 from distverify._io.options import ReadOptions
-from distverify._io.preamble import content_lines, strip_comment
 from distverify._io.reading import Reading
 from distverify._io.table import Table
 

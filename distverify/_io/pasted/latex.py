@@ -4,8 +4,8 @@ import re
 from itertools import pairwise
 
 from distverify._base import InputError
-from distverify._io import captions, sections
-from distverify._io.claims import Claim
+from distverify._io.captions import phrases, sections
+from distverify._io.captions.claims import Claim
 from distverify._io.table import check_nothing_elided
 
 _KINDS = r"(?:[pbBvV]?(?:small)?matrix\*?|array|tabular|[pbBvV]?Nice(?:Matrix|Array))"
@@ -90,7 +90,7 @@ def _as_list(body: str, line: int, bars: list[int]) -> str:
 
 
 def _plain(prose: str) -> str:
-    prose = captions.VECTOR_SPACE.sub(r"\1", prose)
+    prose = phrases.VECTOR_SPACE.sub(r"\1", prose)
     words = _FRAME.sub(" ", _SPACING.sub(" ", _FONT.sub(r"\1", _FONT.sub(r"\1", prose))))
     return re.sub(r"[\\{}]", "", words)
 

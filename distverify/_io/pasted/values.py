@@ -5,7 +5,7 @@ from typing import Any
 
 from distverify._algebra.field import factor_prime_power
 from distverify._base import InputError
-from distverify._io.statements import Literal
+from distverify._io.pasted.statements import Literal
 
 
 class NotUnderstood(InputError):

@@ -10,10 +10,10 @@ import numpy as np
 from distverify._algebra import Field, SparseMatrix, symplectic
 from distverify._base import InputError
 from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
-from distverify._io import sections
-from distverify._io.claims import Claim, Force, about, stated_length
+from distverify._io.captions import sections
+from distverify._io.captions.claims import Claim, Force, about, stated_length
+from distverify._io.captions.preamble import without_comments
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.preamble import without_comments
 from distverify._io.reading import PAULI_KINDS, Reading
 
 _MAX_DENSE_QUBITS = 2000

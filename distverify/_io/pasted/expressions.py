@@ -15,9 +15,9 @@ from typing import Any
 
 from distverify._algebra.field import MAX_ORDER, factor_prime_power
 from distverify._base import InputError, quote
-from distverify._io.keyed import simplify
-from distverify._io.statements import Statement
-from distverify._io.values import (
+from distverify._io.captions.keyed import simplify
+from distverify._io.pasted.statements import Statement
+from distverify._io.pasted.values import (
     Block,
     NotUnderstood,
     Ring,

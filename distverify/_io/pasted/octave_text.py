@@ -3,7 +3,7 @@
 import re
 
 from distverify._base import InputError, quote
-from distverify._io import keyed, roles
+from distverify._io.captions import keyed, roles
 
 _VARIABLE = re.compile(r"(?im)^[ \t]*#\sname:\s(\S+)[ \t]*\n\s*#\stype:\s(?:global\s)?(.*\S)")
 _SIZE = re.compile(r"(?im)^[ \t]*#\s(rows|columns|nnz|ndims):\s([0-9]{1,9})[ \t]*$")

@@ -1,0 +1,1 @@
+"""What a file says of itself, in titles, comments, names and keys."""
