@@ -50,18 +50,6 @@ def binary_kernel(request, monkeypatch):
         )
 
 
-@pytest.fixture(params=["plain", "screened"])
-def dual_bound(request, monkeypatch):
-    """Small trees never choose the dual bound, so force it on them."""
-    if request.param == "screened":
-        build = cluster_trees.TreeFactory.build
-        monkeypatch.setattr(
-            cluster_trees.TreeFactory,
-            "build",
-            lambda self, goal, is_screened=False: build(self, goal, self.can_screen(goal)),
-        )
-
-
 def split_finely(monkeypatch):
     monkeypatch.setattr(tuning, "WORTH_A_BATCH_SAMPLE", np.inf)
     monkeypatch.setattr(tuning, "SMALL_TREE", 0)
@@ -107,7 +95,7 @@ def test_the_search_matches_brute_force(q, kind, backend, seeds):
     assert reached or (backend, kind) == ("reference", "blocks")
 
 
-def test_each_binary_kernel_matches_brute_force(binary_kernel, dual_bound):
+def test_each_binary_kernel_matches_brute_force(binary_kernel):
     for seed in range(60):
         assert_matches_brute_force(random_problem(seed, 2, KINDS[seed % 2], 3000), "fast")
 
@@ -117,7 +105,7 @@ def sectors():
     return symmetric_sectors()
 
 
-def test_all_rules_together_keep_a_lightest_word(binary_kernel, dual_bound, sectors):
+def test_all_rules_together_keep_a_lightest_word(binary_kernel, sectors):
     for problem, distance, symmetries in sectors:
         assert finds(problem, distance, symmetries=symmetries)
         assert not finds(problem, distance - 1, symmetries=symmetries)
@@ -153,7 +141,7 @@ def test_each_rule_prunes(gross, rule):
     assert with_rule < nodes(problem, 10, symmetries=symmetries, without=base | {rule})
 
 
-def test_listing_with_symmetry_loses_no_word(binary_kernel, dual_bound, sectors, monkeypatch):
+def test_listing_with_symmetry_loses_no_word(binary_kernel, sectors, monkeypatch):
     monkeypatch.setattr("distverify._search.listing.symmetry_price", lambda problem: -1)
     for problem, distance, _ in sectors[:40]:
         goal = Goal(distance + (distance > 3), listing=True)
@@ -164,12 +152,12 @@ def test_listing_with_symmetry_loses_no_word(binary_kernel, dual_bound, sectors,
         assert listed == expected
 
 
-def test_units_visit_each_node_exactly_once(binary_kernel, dual_bound, gross, monkeypatch):
+def test_units_visit_each_node_exactly_once(binary_kernel, gross, monkeypatch):
     problem, symmetries = gross
     for settings in ({"symmetries": symmetries}, {"without": frozenset({"dominance"})}):
         split_finely(monkeypatch)
         level = Clusters(problem, Settings(**settings), Control()).level(Goal(11), Control())
-        whole = level.technique.factory.build(Goal(11), level.is_screened)
+        whole = level.technique.factory.build(Goal(11))
         run = level.runner()
         shuffled = np.random.default_rng(0).permutation(level.units)
         assert level.units > 20
@@ -179,7 +167,7 @@ def test_units_visit_each_node_exactly_once(binary_kernel, dual_bound, gross, mo
         )
 
 
-def test_split_trees_keep_a_lightest_word(sectors, dual_bound, monkeypatch):
+def test_split_trees_keep_a_lightest_word(sectors, monkeypatch):
     split_finely(monkeypatch)
     for problem, distance, symmetries in sectors:
         assert finds(problem, distance, symmetries=symmetries)
@@ -218,7 +206,7 @@ def test_a_word_at_the_last_columns_is_found(binary_kernel, n):
     assert [word.nonzero()[0].tolist() for word in words] == [[*planted, n - 1]]
 
 
-def test_heavy_columns_and_long_words(binary_kernel, dual_bound):
+def test_heavy_columns_and_long_words(binary_kernel):
     bch = dv.families.bch(31, 7)
     redundant = np.vstack([np.roll(bch.h, shift, axis=1) for shift in range(5)])
     problem = Problem(get_field(2), SparseMatrix.from_dense(redundant))
@@ -254,7 +242,7 @@ def test_the_estimate_is_near_the_truth(gross):
     technique = Clusters(problem, Settings(without=frozenset({"dual_bound"})), Control())
     rough = technique.estimate(Goal(11), Control())
     assert rough.outcome is None
-    close = technique.sample(Goal(11), False, 150, Control(), rough.classes)
+    close = technique.sample(Goal(11), 150, Control(), rough.classes)
     assert 0.6 < close.steps / nodes(problem, 11, without=frozenset({"dual_bound"})) < 1.6
 
 
@@ -274,20 +262,3 @@ def test_patterns_prune_a_long_code_too(gross, monkeypatch):
         for rule in ("", "patterns")
     )
     assert 2 * with_rule < without_it
-
-
-def test_the_dual_bound_keeps_a_planted_word_where_it_is_tight(binary_kernel, dual_bound):
-    """The last column is the sum of a few others, and most checks see the word just twice."""
-    for seed in range(12):
-        rng = np.random.default_rng(seed)
-        dense = dv.theory.regular_code(120, 3, 4, seed=seed).h
-        planted = [int(rng.integers(120))]
-        while len(planted) < 7 + seed % 4:
-            odd = np.bitwise_xor.reduce(dense[:, planted], axis=1).nonzero()[0]
-            choices = np.setdiff1d(dense[rng.choice(odd)].nonzero()[0], planted)
-            planted += rng.choice(choices, min(1, len(choices))).tolist()
-        syndrome = np.bitwise_xor.reduce(dense[:, planted], axis=1)
-        problem = Problem(get_field(2), SparseMatrix.from_dense(dense), syndrome=syndrome)
-        level = Goal(len(planted), listing=True)
-        found = run_level(Clusters(problem, Settings(), Control()), level)
-        assert sorted(planted) in [word.nonzero()[0].tolist() for word in found]

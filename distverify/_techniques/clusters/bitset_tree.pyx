@@ -5,7 +5,7 @@ The rules and their proofs are in docs/clusters.md. They keep one invariant: a c
 free, and not in the cluster, lies in no wanted word that contains the cluster.
 """
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
 from distverify._base.arena cimport Rows
@@ -18,9 +18,6 @@ from distverify._techniques.clusters.column_sets cimport (
     AnySize, Cover, Lanes, Size1, Size2, Size3, Size4, cover_bound, get_lane, has_column, is_within,
     list_columns, put_lane, remove_all, set_column,
 )
-from distverify._techniques.clusters.dual_bound cimport (
-    OCTET, PRICE, Dual, begin_afresh, begin_from, climb, new_dual, set_lane,
-)
 from distverify._techniques.clusters.refuted_patterns cimport (
     Patterns, completions, forget, new_patterns, refute,
 )
@@ -29,20 +26,11 @@ cimport cython
 
 cdef enum:
     PATTERN_SIZE = 3
-    # Below a node that the cover bound leaves less weight than this, the plain search is cheaper.
-    LEAST_SLACK_TO_SCREEN = 2
-
-
-cdef struct Screening:
-    # What the dual bound found for a child, before it was entered.
-    int32_t state
-    int32_t lane
-    int32_t slack  # negative if it is pruned
 
 
 @cython.final
 cdef class BitsetTree(BinaryTree):
-    """`elements` turns on refuted patterns, and `layout` the dual bound."""
+    """`elements` turns on refuted patterns."""
 
     cdef int words
     cdef Cover cover
@@ -51,20 +39,14 @@ cdef class BitsetTree(BinaryTree):
     cdef uint64_t* singles  # each column as a set
     cdef uint64_t* trivial_sets  # a set for each trivial word, after an empty one
     cdef Patterns patterns
-    cdef Dual dual
-    cdef Screening* screenings  # `widest` for each depth
-    cdef int widest, steps_per_sweep
-    cdef uint8_t* is_screened  # for each depth: whether the children have screenings
-    cdef uint64_t* kept_free
 
-    def __init__(self, problem, goal, without, roots, next_in_orbit, elements, layout):
+    def __init__(self, problem, goal, without, roots, next_in_orbit, elements):
         super().__init__(problem, goal, without, roots, next_in_orbit)
         cdef int lanes = (self.n + 64 * DV_LANE_WORDS - 1) // (64 * DV_LANE_WORDS), column
         cdef int levels = max(3, self.heaviest_column + (self.heaviest_column == 5))
         self.words = lanes * DV_LANE_WORDS
-        self.everything = self._sets(3 + self.capacity + self.n + levels)
-        self.kept_free = self.everything + self.words
-        self.free = self.kept_free + self.words
+        self.everything = self._sets(2 + self.capacity + self.n + levels)
+        self.free = self.everything + self.words
         self.singles = self.free + (self.capacity + 1) * self.words
         self.cover = Cover(
             self._pack(self.checks, self.check_count), self.share, lanes, levels,
@@ -76,17 +58,9 @@ cdef class BitsetTree(BinaryTree):
             set_column(self.singles + column * self.words, column)
         if self.rules.dominance:
             self.trivial_sets = self._pack(self.trivial, problem.trivial.rows)
-        self.arena.borrowed.append((elements, layout))
+        self.arena.borrowed.append(elements)
         if elements is not None:
             self.patterns = new_patterns(self.arena, elements, self.words)
-        self.is_screened = <uint8_t*>self.arena.take(self.capacity + 2, 1)
-        if layout is not None:
-            self.widest = (int(layout.widths.max()) + OCTET - 1) // OCTET * OCTET
-            self.steps_per_sweep = layout.steps_per_sweep
-            self.dual = new_dual(self.arena, layout, (self.capacity + 1) * self.widest // OCTET)
-            self.screenings = <Screening*>self.arena.take(
-                (self.capacity + 1) * self.widest, sizeof(Screening)
-            )
 
     cdef uint64_t* _sets(self, size_t count) except NULL:
         return <uint64_t*>self.arena.take(count * self.words, sizeof(uint64_t))
@@ -108,79 +82,22 @@ cdef class BitsetTree(BinaryTree):
         return self.list_roots(children)
 
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil:
-        cdef const Screening* screening = self._screening(depth)
-        cdef int count
-        self.is_word = self.is_screened[depth + 1] = False
-        if screening != NULL and screening.slack < 0:
-            return 0
+        self.is_word = False
         if self.cover.lanes == 1:
-            count = _enter(<Size1*>NULL, self, depth, move, children)
-        elif self.cover.lanes == 2:
-            count = _enter(<Size2*>NULL, self, depth, move, children)
-        elif self.cover.lanes == 3:
-            count = _enter(<Size3*>NULL, self, depth, move, children)
-        elif self.cover.lanes == 4:
-            count = _enter(<Size4*>NULL, self, depth, move, children)
-        else:
-            count = _enter(<AnySize*>NULL, self, depth, move, children)
-        # Patterns cannot be unlearned, so screening starts below the depths that teach them.
-        self.needs_opening = (
-            0 < count <= self.widest
-            and self.slack >= LEAST_SLACK_TO_SCREEN * WHOLE
-            and (screening != NULL or depth + 1 == PATTERN_SIZE)
-        )
-        if screening != NULL:
-            self.slack = min(self.slack, <int64_t>screening.slack * WHOLE // PRICE)
-        return count
-
-    cdef inline const Screening* _screening(self, int depth) noexcept nogil:
-        """Of the child in progress, if it has one."""
-        if not self.is_screened[depth]:
-            return NULL
-        return self.screenings + depth * self.widest + self.frames[depth].cursor
-
-    cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil:
-        """Apply the dual bound to all children at once, each as it will be in its turn."""
-        cdef const Screening* own = self._screening(depth - 1)
-        cdef Screening* screenings = self.screenings + depth * self.widest
-        cdef uint64_t* free = self.free + depth * self.words
-        cdef int state = depth * self.widest // OCTET, lanes = 0, sweeps = 0, child, lane
-        cdef int enough = min(self.limit - depth - 1, 1000) * PRICE
-        cdef int[OCTET] owners, bounds
-        memcpy(self.kept_free, free, 8 * self.words)
-        for child in range(count):
-            screenings[child].slack = -1
-            self.path[depth] = children[child]
-            if _add(<AnySize*>NULL, self, depth, children[child]):
-                if lanes == 0 and own == NULL:
-                    begin_afresh(&self.dual, state)
-                elif lanes == 0:
-                    begin_from(&self.dual, state, own.state, own.lane)
-                set_lane(
-                    &self.dual, state, lanes,
-                    self.syndrome.lists + (depth + 1) * self.syndrome.stride,
-                    self.syndrome.weights[depth + 1], free + self.words,
-                    self.everything if own == NULL else self.kept_free,
-                )
-                owners[lanes] = child
-                lanes += 1
-            self.leave(depth, children[child], True)
-            if lanes == OCTET or lanes and child == count - 1:
-                sweeps += 1 + climb(&self.dual, state, lanes, own == NULL, enough, bounds)
-                for lane in range(lanes):
-                    screenings[owners[lane]] = Screening(state, lane, enough - bounds[lane])
-                state += 1
-                lanes = 0
-        memcpy(free, self.kept_free, 8 * self.words)
-        self.is_screened[depth] = True
-        return sweeps * self.steps_per_sweep
+            return _enter(<Size1*>NULL, self, depth, move, children)
+        if self.cover.lanes == 2:
+            return _enter(<Size2*>NULL, self, depth, move, children)
+        if self.cover.lanes == 3:
+            return _enter(<Size3*>NULL, self, depth, move, children)
+        if self.cover.lanes == 4:
+            return _enter(<Size4*>NULL, self, depth, move, children)
+        return _enter(<AnySize*>NULL, self, depth, move, children)
 
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil:
         cdef int lanes = self.cover.lanes, i, j, column = move
         cdef const int32_t* path = self.path
         cdef uint64_t* free = self.free + depth * self.words
-        cdef const Screening* screening = self._screening(depth)
-        if was_entered and (screening == NULL or screening.slack >= 0):
+        if was_entered:
             flip_checks(&self.syndrome, self.columns, move)
             if self.rules.dominance:
                 let_go(self.holdings, self.trivial_at, move)

@@ -19,8 +19,6 @@ cdef struct Size4:
     char size[4]
 cdef struct Size6:
     char size[6]
-cdef struct Size8:
-    char size[8]
 cdef struct AnySize:
     char size[5]
 

@@ -51,7 +51,7 @@ class Sprinter:
                 if self._group is None or not has_group:
                     self._group = problem, graph_permutations(problem, self.control)
                 roots, next_in_orbit = roots_and_orbits(problem, self._group[1])
-            tree = _bitsets.BitsetTree(problem, _GOAL, (), roots, next_in_orbit, None, None)
+            tree = _bitsets.BitsetTree(problem, _GOAL, (), roots, next_in_orbit, None)
             # Any word below the limit refutes a claim.
             first = max(last, 1) if is_a_claim and limit <= _GOAL.weight else weights.above(cleared)
             steps = tuning.SPRINT_STEPS_WITHOUT_SYMMETRY if is_plain else tuning.SPRINT_STEPS

@@ -31,7 +31,6 @@ _ROOM_OF_A_PACKED_TREE = 16  # the least weight for which one is built
 
 class TreeEstimate(NamedTuple):
     steps: float
-    is_screened: bool  # by the dual bound
     classes: Array  # what the sample saw, as `tree_sampling` keeps it
     sampled_steps: int
     sampled_seconds: float
@@ -58,20 +57,20 @@ class Clusters(Technique):
         super().__init__(problem, settings, control)
         self.factory = TreeFactory(problem, settings)
         self._estimates: dict[Goal, TreeEstimate | BatchEstimate] = {}
-        self._trees: dict[bool, tuple[Goal, Any]] = {}
+        self._tree: tuple[Goal, Any] = Goal(-1), None
         self._batches = BatchPlanner(self.factory)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_estimates": {}, "_trees": {}, "_batches": None}
+        return self.__dict__ | {"_estimates": {}, "_tree": None, "_batches": None}
 
-    def _tree_for(self, goal: Goal, is_screened: bool) -> Any:
+    def _tree_for(self, goal: Goal) -> Any:
         """One tree serves the estimates of rising weights."""
-        built_for, tree = self._trees.get(is_screened, (Goal(-1), None))
+        built_for, tree = self._tree
         if goal.weight > built_for.weight or goal._replace(weight=built_for.weight) != built_for:
             room = _ROOM_OF_A_PACKED_TREE if self.factory.has_bitsets else 0
             roomy = goal._replace(weight=max(goal.weight, room))
-            tree = self.factory.build(roomy, is_screened)
-            self._trees[is_screened] = roomy, tree
+            tree = self.factory.build(roomy)
+            self._tree = roomy, tree
         tree.set_limit(goal.weight)
         return tree
 
@@ -80,39 +79,33 @@ class Clusters(Technique):
         if goal not in self._estimates:
             pace = self.factory.node_nanoseconds
             in_full = tuning.SMALL_TREE // pace
-            best = self.sample(goal, False, 1, control, in_full=in_full)
+            best = self.sample(goal, 1, control, in_full=in_full)
             cost_per_class = max(best.sampled_steps - in_full, 300)
-            is_large = best.outcome is None and best.steps * pace > tuning.WORTH_THE_DUAL_BOUND
             if self._batches.takes(goal):
                 to_beat = 0 if best.outcome else best.steps * pace
                 if (batched := self._batches.estimate(goal.weight, to_beat, control)) is not None:
                     return self._estimates.setdefault(goal, batched)
-            elif is_large and self.factory.can_screen(goal):
-                screened = self.sample(goal, True, 1, control)
-                if screened.steps < best.steps:
-                    best, cost_per_class = screened, screened.sampled_steps
             most = tuning.MOST_SAMPLES_OF_A_LISTING if goal.is_for_a_reader else tuning.MOST_SAMPLES
             per_class = min(tuning.SAMPLED_SHARE * best.steps // cost_per_class, most)
             if best.outcome is None and per_class >= 2:
-                best = self.sample(goal, best.is_screened, per_class, control, best.classes)
+                best = self.sample(goal, per_class, control, best.classes)
             self._estimates[goal] = best
         return self._estimates[goal]
 
     def sample(
         self,
         goal: Goal,
-        is_screened: bool,
         per_class: float,
         control: Control,
         classes: Array | None = None,
         in_full: int = 0,
     ) -> TreeEstimate:
-        tree = self._tree_for(goal, is_screened)
+        tree = self._tree_for(goal)
         classes = new_classes(tree) if classes is None else classes.copy()
         started = thread_time()
         steps, taken, words = sample_tree(tree, classes, per_class, in_full, control)
         outcome = None if words is None else self.outcome(taken, [] if goal.listing else words)
-        return TreeEstimate(steps, is_screened, classes, taken, thread_time() - started, outcome)
+        return TreeEstimate(steps, classes, taken, thread_time() - started, outcome)
 
     def cost(self, weight: int, control: Control) -> float:
         return self.estimate(Goal(weight), control).seconds
@@ -136,7 +129,7 @@ class Clusters(Technique):
         unit_steps = max(unit_steps, tuning.SHORTEST_UNIT / pace, estimate.steps / most)
         cuts: list[Array] = []
         if estimate.steps > 2 * unit_steps:
-            tree = self._tree_for(goal, estimate.is_screened)
+            tree = self._tree_for(goal)
             sizes = estimate.subtree_sizes()
             try:
                 patience = tuning.LONGEST_CUTTING if goal.is_for_a_reader else None
@@ -145,7 +138,7 @@ class Clusters(Technique):
                 control.check()
                 sizes[:2], sizes[2:] = math.inf, 0  # a unit for each pair of first moves
                 cuts = cut_tree(tree, sizes, 1, control)
-        return _ClusterLevel(self, goal, estimate.is_screened, cuts)
+        return _ClusterLevel(self, goal, cuts)
 
     def outcome(self, steps: int, found: Sequence[Sequence[int]]) -> Outcome:
         return Outcome(steps, [self.factory.word(moves) for moves in found])
@@ -156,16 +149,14 @@ class _ClusterLevel(Level):
 
     is_portable = True
 
-    def __init__(
-        self, technique: Clusters, goal: Goal, is_screened: bool, cuts: list[Array]
-    ) -> None:
-        self.technique, self.goal, self.is_screened = technique, goal, is_screened
+    def __init__(self, technique: Clusters, goal: Goal, cuts: list[Array]) -> None:
+        self.technique, self.goal = technique, goal
         self.cuts = [None, *cuts, None]
         self.units = len(cuts) + 1
 
     def runner(self, sink: Sink | None = None) -> Runner:
         factory = self.technique.factory
-        tree = factory.build(self.goal, self.is_screened)
+        tree = factory.build(self.goal)
 
         def run(unit: int, control: Control) -> Outcome:
             begin, end = self.cuts[unit : unit + 2]
@@ -186,4 +177,5 @@ class _ClusterLevel(Level):
 
     def plan(self) -> bytes:
         cuts = [cut.tolist() for cut in self.cuts if cut is not None]
-        return repr([self.goal.weight, self.is_screened, cuts]).encode()
+        # Stored fingerprints have the False, where a kernel that is gone had True.
+        return repr([self.goal.weight, False, cuts]).encode()

@@ -46,7 +46,7 @@ cdef class Tree:
     cdef int root_count
     cdef int32_t* next_in_orbit
     # Set by `enter` and `restart`.
-    cdef bint is_word, needs_opening
+    cdef bint is_word
     cdef int64_t slack  # weight to spare beyond the bound, in parts of WHOLE
     # Found words, each as its length and then its moves.
     cdef int32_t* found
@@ -60,7 +60,6 @@ cdef class Tree:
     cdef int list_roots(self, int32_t* children) noexcept nogil
     cdef int restart(self, int32_t* children) noexcept nogil
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil
-    cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil
     cdef void take_back_moves(self) noexcept nogil
     cdef void rewind(self) noexcept nogil

@@ -1,9 +1,8 @@
 """Walks the tree of clusters: in full, or between two cuts.
 
 A subclass defines the tree. `restart` goes to the root and `enter` makes a move; both write the
-children of the new node and return their number. If that sets `needs_opening`, `open` is called
-before the first child, and returns the steps that it took; a node itself counts as one. `leave`
-takes a move back, if it was made, and marks it as finished for its later siblings.
+children of the new node and return their number. `leave` takes a move back, if it was made, and
+marks it as finished for its later siblings.
 
 A node's state must depend only on its place in the tree, not on which earlier subtrees were really
 walked: that lets units run anywhere.
@@ -81,9 +80,6 @@ cdef class Tree:
         return 0
 
     cdef int enter(self, int depth, int move, int32_t* children) noexcept nogil:
-        return 0
-
-    cdef int64_t open(self, int depth, const int32_t* children, int count) noexcept nogil:
         return 0
 
     cdef void leave(self, int depth, int move, bint was_entered) noexcept nogil:
@@ -169,8 +165,6 @@ cdef class Tree:
             frame[1].cursor = 0
             depth += 1
             frame += 1
-            if self.needs_opening:
-                self.open(depth, frame.children, frame.count)
         if end_length == 0:
             matched = -1
 
@@ -207,8 +201,6 @@ cdef class Tree:
                     status = NO_MEMORY
                 if status or not self.is_listing:
                     break
-            if self.needs_opening:
-                steps += self.open(depth, frame.children, count)
         self.depth, self.steps = depth, steps
         return status
 

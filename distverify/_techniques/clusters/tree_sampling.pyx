@@ -52,14 +52,6 @@ cdef inline void _back_up(Tree tree) noexcept nogil:
     tree.frames[tree.depth].cursor += 1
 
 
-cdef inline int64_t _open(Tree tree) noexcept nogil:
-    """The steps of opening the node, if it has children and asks for that."""
-    cdef Frame* frame = tree.frames + tree.depth
-    if frame.count and tree.needs_opening:
-        return tree.open(tree.depth, frame.children, frame.count)
-    return 0
-
-
 cdef inline int _slack_class(Tree tree) noexcept nogil:
     return <int>min(2 * tree.slack // WHOLE, SLACK_CLASSES - 1)
 
@@ -89,7 +81,7 @@ def sample_tree(
     cdef double* known
     cdef double chance, weighted = 0
     cdef uint64_t state = 0
-    cdef int64_t steps = 0, next_poll = POLL_STEPS, opening
+    cdef int64_t steps = 0, next_poll = POLL_STEPS
     cdef int count
     cdef bint is_whole = True, is_stopped = False, is_done
     with nogil:
@@ -136,10 +128,6 @@ def sample_tree(
                 node.stands_for /= chance
                 if (dv_random(&state) >> 11) >= chance * 9007199254740992.0:  # 2^53
                     frame[1].count, node.below = 0, known[MEAN_STEPS]
-                    continue
-            node.below = opening = _open(tree)
-            steps += opening
-            weighted += node.stands_for * opening
     if is_stopped:
         control.check()
     # The weighted count is unbiased but usually low. The class means are steadier but high, as
@@ -184,7 +172,6 @@ def cut_tree(
             if size <= unit_steps / PIECES_OF_A_UNIT:
                 total += size
                 frame[1].count = 0
-            total += _open(tree)
     if is_stopped:
         control.check()
     return cuts

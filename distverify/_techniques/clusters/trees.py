@@ -19,7 +19,6 @@ from distverify._reductions.symmetries.orbits import (
 )
 from distverify._techniques.clusters.opening import Opening
 from distverify._techniques.clusters.sparse_tree import SparseTree
-from distverify._techniques.clusters.sweep_layout import SweepLayout, sweep_layout
 from distverify._techniques.clusters.symbol_tree import SymbolTree
 from distverify._techniques.contract import Goal, Settings
 
@@ -77,19 +76,7 @@ class TreeFactory:
             return 100 + 50 * weight * (1 + lanes) + 4 * weight**3 * lanes
         return 200 + 8 * weight * entries // max(problem.checks.rows, 1)
 
-    def can_screen(self, goal: Goal) -> bool:
-        """Whether the dual bound applies, within the memory that it may take."""
-        checks = self.problem.checks
-        if not self.has_bitsets or "dual_bound" in self.without or not len(checks.indices):
-            return False
-        states = (goal.weight + 1) * -(-int(checks.row_weights.max()) // 8)
-        return states * 16 * len(checks.indices) <= tuning.DUAL_BOUND_MEMORY
-
-    @cached_property
-    def _layout(self) -> SweepLayout:
-        return sweep_layout(self.problem.checks, self.node_nanoseconds)
-
-    def build(self, goal: Goal, is_screened: bool = False) -> Any:
+    def build(self, goal: Goal) -> Any:
         problem = self.problem
         if (needed := self._scratch_bytes(goal)) > max(self.memory, 1 << 26):
             raise UnsupportedError(
@@ -99,14 +86,13 @@ class TreeFactory:
         # Patterns skip some images of a word and not others, so repeats could not be told.
         has_patterns = not goal.once and len(self.roots) <= tuning.MOST_PATTERN_ORBITS
         if self.has_bitsets:
-            layout = self._layout if is_screened else None
             is_wide = (
                 goal.is_for_a_reader
                 and problem.checks.row_weights.max(initial=0) > _MAX_PATTERN_WIDTH
             )
             elements = self.elements if has_patterns and not is_wide else None
             return _bitsets.BitsetTree(
-                problem, goal, self.without, self.roots, self.next_in_orbit, elements, layout
+                problem, goal, self.without, self.roots, self.next_in_orbit, elements
             )
         if problem.is_binary:
             opening = None
