@@ -12,6 +12,7 @@ from distverify._reductions.contract import Reduction
 from distverify._reductions.registry import in_form
 from distverify._search.lifting import LiftingLevel
 from distverify._search.options import Options
+from distverify._search.pairing import takes_symmetries
 from distverify._techniques.contract import Goal, Level, Settings, Technique
 from distverify._techniques.registry import METHODS, build_technique
 
@@ -48,8 +49,8 @@ class Candidate:
         self.refusal: UnsupportedError | None = None
         self._costs: dict[int, float] = {}
         self._levels: list[LiftingLevel] = []
-        is_allowed = self.backend == "fast" and "symmetry" not in options.without
-        self.awaits_symmetries = self.method.uses_symmetries and is_allowed
+        is_allowed = "symmetry" not in options.without
+        self.awaits_symmetries = is_allowed and takes_symmetries(self.method, self.backend)
 
     def form(self, control: Control) -> Reduction:
         """What the technique really searches."""

@@ -18,6 +18,7 @@ from distverify._reductions.registry import REDUCTIONS, find_reductions
 from distverify._reductions.symmetries.finding import find_symmetries, symmetry_price
 from distverify._search.candidates import Candidate
 from distverify._search.options import Options
+from distverify._search.pairing import may_follow, why_no_proof
 from distverify._sectors.sector import Sector
 from distverify._techniques.contract import is_sparse
 from distverify._techniques.registry import METHODS, bidders
@@ -47,21 +48,21 @@ class Planner:
             self.add(route)
 
     def add(self, route: Reduction) -> None:
-        options, used = self.options, {link.name for link in route.chain}
+        options = self.options
         self.routes.append(route)
         if route.restates and route.source and _entries(route) <= _entries(route.source):
             self.candidates = [each for each in self.candidates if each.route is not route.source]
         is_auto, is_fast = options.method == "auto", options.backend == "fast"
         offers = bidders(route, options.backend) if is_auto else [(METHODS[options.method], 0.0)]
-        for method, price in offers if all(link.proves for link in route.chain) else ():
-            if method.lists or not route.closes_gap:
+        for method, price in offers:
+            if why_no_proof(route, method) is None:
                 price = price if is_fast else math.inf  # a twin's cost means nothing
                 self.candidates.append(Candidate(route, method.name, options, price))
-        names = [name for name in REDUCTIONS if is_fast and name not in used]
+        names = list(REDUCTIONS) if is_fast else []
         if not is_auto:
             hunts = METHODS[options.method].hunter
             names = [name for name in names if hunts and not resolve(REDUCTIONS[name]).proves]
-        self._untried += [(name, route) for name in names]
+        self._untried += [(name, route) for name in names if may_follow(name, route)]
 
     def try_reductions(self, seconds_at_stake: float, control: Control) -> bool:
         """Look for those whose price is small beside what is at stake; true if one was found."""
