@@ -18,19 +18,20 @@ from distverify._base import (
 )
 from distverify._base.showing import Rows, Shown
 from distverify._codes import Code, as_code
-from distverify._reductions.weights.possible import possible_weights
 from distverify._search.candidates import Candidate
 from distverify._search.meter import Meter
 from distverify._search.options import Options, validate
-from distverify._search.proof import LevelRecord, Proof, SectorProof
-from distverify._search.results import Progress, bound_name, describe_bounds
+from distverify._search.proof import LevelRecord, SectorProof
+from distverify._search.results import Interrupted, Progress, bound_name, describe_bounds
 from distverify._search.scheduler import run_level
 from distverify._sectors.observable import observable_name
-from distverify._storage.files import Document, Flaw, member, read_document
+from distverify._storage.files import Damage, Flaw, Unfamiliar, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
-from distverify._storage.stored_proofs import has_known_plan, restore_proof, stored_options
+from distverify._storage.stored_proofs import has_known_plan, restore_certificate, stored_options
+from distverify._techniques.contract import Level
 
-OUT_OF_TIME = "the time ran out"
+_OUT_OF_TIME, _INTERRUPTED = "the time ran out", "it was interrupted"
+STOPS: dict[str | None, str] = {_OUT_OF_TIME: "timeout", _INTERRUPTED: "interrupted"}
 
 
 @public
@@ -38,9 +39,10 @@ OUT_OF_TIME = "the time ran out"
 class Audit(Shown):
     """`valid` is true if the checks passed. Otherwise `reason` says why, and the bounds are None.
 
-    `status` is "confirmed" if every unit was replayed, "sampled" if only some were, which is no
-    proof, "unchecked" if there is no verdict, or "rejected". With a `sector`, the bounds are on
-    dX or dZ, and with an `observable` they are of that alone.
+    `status` is "confirmed" if every unit was replayed, and only then is `confirmed` true. It is
+    "sampled" if only some were, which is no proof, "unchecked" if there is no verdict, "rejected"
+    if the certificate states something false, and "damaged" if it is malformed. With a `sector`,
+    the bounds are on dX or dZ, and with an `observable` they are of that alone.
     """
 
     valid: bool
@@ -53,12 +55,17 @@ class Audit(Shown):
     replayed: int = 0
     units: int | None = None
     observable: str | None = None
+    damaged: bool = False
+
+    @property
+    def confirmed(self) -> bool:
+        return self.valid and self.replayed == self.units
 
     @property
     def status(self) -> str:
         if self.valid:
-            return "confirmed" if self.replayed == self.units else "sampled"
-        return "unchecked" if self.units else "rejected"
+            return "confirmed" if self.confirmed else "sampled"
+        return "damaged" if self.damaged else "unchecked" if self.units else "rejected"
 
     @property
     def _claim(self) -> str:
@@ -82,7 +89,7 @@ class Audit(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         lists = {"checked": list(self.checked), "trusted": list(self.trusted)}
-        return asdict(self) | lists | {"status": self.status}
+        return asdict(self) | lists | {"status": self.status, "confirmed": self.confirmed}
 
 
 def check(
@@ -100,58 +107,65 @@ def check(
 
     `replay` is the number of units of each search to run again, or "all". They are drawn at
     random, and unpredictably unless there is a `seed`. A sample is no proof, and with 0 the
-    certificate is not found valid. A search that another release planned is replayed in full.
+    certificate is not found valid. The audit is true for a sample too, so ask for its `confirmed`.
+    A search that this release plans or counts differently is replayed in full.
 
     With `independent`, a separate checker in C does the whole argument again, and no kernel is
     trusted. Both ways call `progress` now and then, with the bracket that is claimed. A check that
-    runs out of `timeout` is "unchecked".
+    runs out of `timeout` is "unchecked", and so is the `result` of the `Interrupted` from Ctrl-C.
 
     >>> import distverify as dv
     >>> path = getfixture("tmp_path") / "steane.json"
     >>> _ = dv.distance(dv.families.steane(), certificate=path)
     >>> audit = dv.check(path, replay="all")
-    >>> audit.valid, audit.lower, audit.upper
+    >>> audit.confirmed, audit.lower, audit.upper
     (True, 3, 3)
     >>> dv.check(path, independent=True).status
     'confirmed'
     """
     options = validate(threads=threads, seed=seed, timeout=timeout, progress=progress)
     sample = math.inf if replay == "all" else whole_number('replay, unless "all",', replay, 0)
-    document = read_document(check_path(certificate), "certificate")
-    auditor = _Auditor(document, sample, options, random.Random(seed))
+    auditor = _Auditor(check_path(certificate), sample, options, random.Random(seed))
     try:
         audit_with = auditor.audit_independently if independent else auditor.audit
-        lower, upper = audit_with(None if code is None else as_code(code))
+        bounds = audit_with(None if code is None else as_code(code))
+    except Stopped:
+        return auditor.unchecked(_OUT_OF_TIME)
+    except KeyboardInterrupt:
+        raise Interrupted(auditor.unchecked(_INTERRUPTED)) from None
+    except Unfamiliar as step:
+        return auditor.unchecked(str(step))
     except Flaw as flaw:
-        return Audit(False, None, None, tuple(auditor.checked), (), str(flaw))
-    except (Stopped, _Uncheckable) as error:
-        reason = OUT_OF_TIME if isinstance(error, Stopped) else str(error)
-        return Audit(False, None, None, tuple(auditor.checked), (), reason, auditor.sector, 0, 1)
-    audit = Audit(
-        True, lower, upper, tuple(auditor.checked), tuple(auditor.trusted), None, auditor.sector,
-        auditor.replayed, auditor.units, auditor.observable,
-    )  # fmt: skip
-    if audit.units and not audit.replayed:
-        reason = "no unit was replayed, so nothing supports its lower bound"
-        return replace(audit, valid=False, lower=None, upper=None, reason=reason)
-    return audit
-
-
-class _Uncheckable(Exception):
-    """The independent checker has no verdict."""
+        checked, is_damage = tuple(auditor.checked), isinstance(flaw, Damage)
+        return Audit(False, None, None, checked, (), str(flaw), damaged=is_damage)
+    return auditor.passed(*bounds)
 
 
 class _Auditor:
-    def __init__(
-        self, document: Document, sample: float, options: Options, chance: random.Random
-    ) -> None:
-        self.document, self.sample, self.options, self.chance = document, sample, options, chance
+    def __init__(self, path: str, sample: float, options: Options, chance: random.Random) -> None:
         self.control, self.meter = options.new_control(), Meter(options.progress)
+        self.document = read_document(path, "certificate")
+        self.sample, self.options, self.chance = sample, options, chance
         self.checked: list[str] = []
         self.trusted: list[str] = []
         self.sector: str | None = None
         self.observable: str | None = None
         self.replayed = self.units = 0
+
+    def passed(self, lower: int | None, upper: int | None) -> Audit:
+        audit = Audit(
+            True, lower, upper, tuple(self.checked), tuple(self.trusted), None, self.sector,
+            self.replayed, self.units, self.observable,
+        )  # fmt: skip
+        if audit.units and not audit.replayed:
+            reason = "no unit was replayed, so nothing supports its lower bound"
+            return replace(audit, valid=False, lower=None, upper=None, reason=reason)
+        return audit
+
+    def unchecked(self, reason: str) -> Audit:
+        """With what has been checked so far."""
+        audit = self.passed(None, None)
+        return replace(audit, valid=False, trusted=(), reason=reason, units=max(self.units, 1))
 
     def _code(self, expected: Code | None) -> Code:
         member(self.document, "planning", int)
@@ -177,7 +191,7 @@ class _Auditor:
             writer = ClaimWriter(self.document, code, self._question(code).question, self.control)
             claim = writer.text()
         except UnsupportedError as error:
-            raise _Uncheckable(str(error)) from None
+            raise Unfamiliar(str(error)) from None
         self.meter.bounds, search = (writer.lower or 1, writer.upper), -1
 
         def report(searches_done: int, fraction: float) -> None:
@@ -189,7 +203,7 @@ class _Auditor:
 
         status, message = run_checker(claim, options.thread_count(), self.control, report)
         if status != Status.CONFIRMED:
-            kind = _Uncheckable if status == Status.UNCHECKABLE else Flaw
+            kind = {Status.UNCHECKABLE: Unfamiliar, Status.DAMAGED: Damage}.get(status, Flaw)
             raise kind(f"the independent checker says: {message.partition(': ')[2]}")
         self.checked.append(f"{message}, by the independent checker, from the matrices alone")
         self.trusted.append("the checker's source, which export --as claim writes out")
@@ -198,21 +212,16 @@ class _Auditor:
 
     def audit(self, expected: Code | None) -> tuple[int | None, int | None]:
         code = self._code(expected)
-        proof = restore_proof(
-            code, member(self.document, "sectors", list), self._question(code), self.control
-        )
-        for part in proof.parts:
-            # Whatever the certificate says of them.
-            part.weights = possible_weights(part.sector.problem, self.control)
-        claims = self._claims(proof)
-        self.meter.bounds = claims[0] or 1, claims[1]
+        question = self._question(code)
+        proof, lower, upper = restore_certificate(self.document, code, question, self.control)
+        self.meter.bounds = lower or 1, upper
         for part in proof.parts:
             self._audit_sector(part)
         if any(part.finished for part in proof.parts):
             self.trusted.append(
                 "the search kernels and their pruning rules, as replays use them too"
             )
-        return claims
+        return lower, upper
 
     def _begin(self, part: str, method: str, weight: int) -> None:
         claim = describe_bounds(*self.meter.bounds, bound_name(self.sector, self.observable))
@@ -235,16 +244,6 @@ class _Auditor:
             self.checked.append("if k = 0, the bounds are on the weight of the lightest stabilizer")
         return options
 
-    def _claims(self, proof: Proof) -> tuple[int | None, int | None]:
-        lower, upper = (member(self.document, key, int, True) for key in ("lower", "upper"))
-        if any(part.lower > part.upper for part in proof.parts):
-            raise Flaw("a search is said to have found nothing, yet a witness is within its weight")
-        if (math.inf if lower is None else lower) > proof.lower:
-            raise Flaw(f"it claims the lower bound {lower}, but its searches give {proof.lower}")
-        if upper is not None and upper < proof.upper:
-            raise Flaw(f"it claims the upper bound {upper}, but has no witness that light")
-        return lower, upper
-
     def _audit_sector(self, part: SectorProof) -> None:
         name, search = part.sector.name, part.finished
         notes = []
@@ -265,42 +264,51 @@ class _Auditor:
         prefix = "" if name == "all" else f"sector {name}: "
         self.checked += [prefix + note for note in notes]
         if search is not None:
-            self._replay(part, search, prefix)
+            try:
+                self._replay(search, prefix)
+            except (InputError, MemoryError) as error:
+                cause = str(error) or "out of memory"
+                raise Unfamiliar(f"{prefix}its search cannot be run here: {cause}") from None
 
-    def _replay(self, part: SectorProof, search: LevelRecord, prefix: str) -> None:
-        candidate = Candidate(search.route, search.method, Options(backend=search.backend))
-        try:
-            candidate.prepare(self.control, search.settings)
-            level = candidate.level(search.weight, self.control)
-        except InputError as error:
-            raise Flaw(f"{prefix}its search cannot be planned: {error}") from None
-        what = f"the {search.method} search to weight {search.weight}"
-        is_comparable = has_known_plan(search, self.document)
-        if is_comparable and (level.units, level.fingerprint()) != (search.units, search.plan):
-            raise Flaw(f"{prefix}its units are not those that cover {what}")
-        if is_comparable:
-            self.checked.append(f"{prefix}its {level.units} units cover {what}")
-        units: Any = range(level.units)
-        # Without counts to compare, a sample would say next to nothing.
-        if self.sample < level.units and (is_comparable or not self.sample):
-            units = sorted(self.chance.sample(units, int(self.sample)))
-        # The stored steps say how long each unit takes.
-        sizes = {unit: 1 + max(search.work[unit], 0) if is_comparable else 1 for unit in units}
-        done, total = 0, sum(sizes.values())
+    def _replay(self, search: LevelRecord, prefix: str) -> None:
+        """The units are always this release's own. The stored ones only justify a sample."""
         self._begin(prefix.rstrip(": "), search.method, search.weight)
-        with closing(run_level(level, units, self.options.thread_count(), self.control)) as reports:
+        candidate = Candidate(search.route, search.method, Options(backend=search.backend))
+        candidate.prepare(self.control, search.settings)
+        level = candidate.level(search.weight, self.control)
+        what = f"the {search.method} search to weight {search.weight}"
+        is_alike = has_known_plan(search, self.document)
+        is_alike &= (level.units, level.fingerprint()) == (search.units, search.plan)
+        self.units += level.units
+        steps: dict[int, int] = {}
+        try:
+            if is_alike:
+                self.checked.append(f"{prefix}its {level.units} units cover {what}")
+                drawn = self.chance.sample(range(level.units), int(min(self.sample, level.units)))
+                # The stored steps say how long each unit takes.
+                sizes = {unit: 1 + search.work[unit] for unit in sorted(drawn)}
+                self._run(level, sizes, steps, prefix + what)
+            # Without counts that agree, a sample would say next to nothing.
+            if self.sample and not (is_alike and steps.items() <= search.work.items()):
+                self.checked.append(f"{prefix}{what} has other units or steps in this release")
+                rest = {unit: 1 for unit in range(level.units) if unit not in steps}
+                self._run(level, rest, steps, prefix + what)
+        finally:
+            self.replayed += len(steps)
+            if steps:
+                self.checked.append(
+                    f"{prefix}{len(steps)} of {level.units} units replayed, with no word"
+                )
+        if left := level.units - len(steps):
+            self.trusted.append(f"{prefix}that the other {left} units have no word")
+
+    def _run(self, level: Level, sizes: dict[int, int], steps: dict[int, int], what: str) -> None:
+        """Runs the units that have `sizes`, and enters their `steps`."""
+        done, total = 0, sum(sizes.values())
+        with closing(run_level(level, sizes, self.options.thread_count(), self.control)) as reports:
             for unit, outcome in filter(None, reports):
+                if outcome.words:
+                    raise Flaw(f"{what} finds a word, in unit {unit}")
+                steps[unit] = outcome.work
                 done += sizes[unit]
                 self.meter.advance(done / total)
-                if outcome.words:
-                    raise Flaw(f"{prefix}unit {unit} of {what} finds a word")
-                if is_comparable and outcome.work != search.work[unit]:
-                    raise Flaw(
-                        f"{prefix}unit {unit} takes {outcome.work} steps, not {search.work[unit]}"
-                    )
-        self.checked.append(f"{prefix}{len(units)} of {level.units} units replayed, with no word")
-        self.replayed, self.units = self.replayed + len(units), self.units + level.units
-        if len(units) < level.units:
-            self.trusted.append(
-                f"{prefix}that the other {level.units - len(units)} units have no word"
-            )

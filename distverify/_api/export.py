@@ -3,16 +3,24 @@
 import json
 import os
 
-from distverify._base import InputError, PathLike, check_path, one_of, printable
+from distverify._base import InputError, PathLike, Stopped, check_path, one_of, printable
 from distverify._base.control import Control
 from distverify._base.paths import check_distinct, writing_to
 from distverify._checker.running import checker_source
+from distverify._codes import Code
 from distverify._export.board import board_entry, require_board_code
 from distverify._export.claim import ClaimWriter
-from distverify._reductions.weights.possible import possible_weights
-from distverify._storage.files import Document, Flaw, explaining_write_errors, member, read_document
+from distverify._search.options import validate
+from distverify._storage.files import (
+    Document,
+    Flaw,
+    Unfamiliar,
+    explaining_write_errors,
+    member,
+    read_document,
+)
 from distverify._storage.stored_codes import rebuild_code
-from distverify._storage.stored_proofs import restore_proof, stored_options
+from distverify._storage.stored_proofs import restore_certificate, stored_options
 
 FORMS = ("claim", "board")
 
@@ -33,11 +41,14 @@ N. A share that passes exits with 4. It is not the proof: all N must pass.
 """
 
 
-def export(certificate: PathLike, path: PathLike, form: str = "claim") -> None:
+def export(
+    certificate: PathLike, path: PathLike, form: str = "claim", *, timeout: float | None = None
+) -> None:
     """Write a certificate in a form that others take. It is not audited: `check` does that.
 
     "claim" is a folder with the claim, the source of its checker, and the commands to run.
-    "board" is a certificate for the qLDPC leaderboard.
+    "board" is a certificate for the qLDPC leaderboard. If `timeout` seconds run out, nothing is
+    written, and `TimeoutError` is raised.
 
     >>> import distverify as dv
     >>> folder = getfixture("tmp_path")
@@ -47,11 +58,19 @@ def export(certificate: PathLike, path: PathLike, form: str = "claim") -> None:
     ['README.md', 'checker.c', 'claim.txt']
     """
     form, source, path = one_of("form", form, FORMS), check_path(certificate), check_path(path)
+    control = validate(timeout=timeout).new_control()
     document = read_document(source, "certificate")
     try:
-        files = _claim_files(document, path) if form == "claim" else {path: _board(document)}
+        code = rebuild_code(member(document, "code", dict))
+        if form == "claim":
+            files = _claim_files(document, code, path, control)
+        else:
+            files = {path: _board(document, code, control)}
+    except Stopped:
+        raise TimeoutError("the time ran out, and nothing was written") from None
     except Flaw as flaw:
-        raise InputError(f"{printable(source)} is damaged or false: {flaw}") from None
+        verdict = "cannot be exported" if isinstance(flaw, Unfamiliar) else "is damaged or false"
+        raise InputError(f"{printable(source)} {verdict}: {flaw}") from None
     for name in files:
         check_distinct({"the output": name}, {"the certificate": source})
     if form == "claim":
@@ -61,10 +80,9 @@ def export(certificate: PathLike, path: PathLike, form: str = "claim") -> None:
             stream.write(content)
 
 
-def _claim_files(document: Document, folder: str) -> dict[str, bytes]:
-    code = rebuild_code(member(document, "code", dict))
+def _claim_files(document: Document, code: Code, folder: str, control: Control) -> dict[str, bytes]:
     question = stored_options(document, code).question
-    writer = ClaimWriter(document, code, question, Control())
+    writer = ClaimWriter(document, code, question, control)
     name = "d" + (question.sector if question.sector in ("X", "Z") else "")
     statement = f"{writer.lower} <= {name}" + (f" <= {writer.upper}" if writer.upper else "")
     if question.observable is not None:
@@ -91,15 +109,8 @@ def _prepare_folder(folder: str, files: dict[str, bytes]) -> None:
         os.makedirs(folder, exist_ok=True)
 
 
-def _board(document: Document) -> bytes:
-    code = rebuild_code(member(document, "code", dict))
-    code, control = require_board_code(code, member(document, "question", dict)), Control()
-    proof = restore_proof(
-        code, member(document, "sectors", list), stored_options(document, code), control
-    )
-    for part in proof.parts:
-        part.weights = possible_weights(part.sector.problem, control)
+def _board(document: Document, code: Code, control: Control) -> bytes:
+    code = require_board_code(code, member(document, "question", dict))
+    proof = restore_certificate(document, code, stored_options(document, code), control)[0]
     lower = member(document, "lower", int)
-    if lower > min(proof.lower, proof.upper):
-        raise Flaw(f"it claims the lower bound {lower}, which its searches do not give")
     return json.dumps(board_entry(code, proof, lower), indent=1).encode() + b"\n"

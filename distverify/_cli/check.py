@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import click
 
 from distverify._api import audit as api
 from distverify._base import printable
-from distverify._cli.advice import note_if_out_of_time
-from distverify._cli.display import ProgressBar
+from distverify._cli.asking import ask, conclude
 from distverify._cli.flags import flags, json_flag, take_code
 from distverify._cli.inputs import input_options
 from distverify._cli.status import REFUTED, UNDECIDED
@@ -24,28 +24,26 @@ from distverify._cli.status import REFUTED, UNDECIDED
 )
 @click.option("--seed", type=int, metavar="N", help="Fix the sample, which is otherwise random.")
 @click.option("--independent", is_flag=True, help="Prove it all again, with a separate checker.")
+@click.option("--strict", is_flag=True, help="Exit with 3, and not 0, if only a sample passed.")
 @flags("timeout", "threads")
 @json_flag
 @input_options
-def check(certificate: str, replay: str, as_json: bool, **arguments: Any) -> int:
+def check(certificate: str, replay: str, strict: bool, as_json: bool, **arguments: Any) -> int:
     """Audit CERTIFICATE, and that it is for INPUT if that is given. A failure exits with 1."""
     code = None if arguments["input"] is None else take_code(arguments)
-    with ProgressBar(arguments["timeout"], task="checking the certificate") as bar:
-        audit = api.check(
-            certificate,
-            code,
-            replay=int(replay[:30]) if replay.isascii() and replay.isdigit() else replay,
-            progress=bar,
-            **{name: arguments[name] for name in ("threads", "seed", "independent", "timeout")},
-        )
-    print(json.dumps(audit.to_dict()) if as_json else "\n".join(_lines(audit)))
-    note_if_out_of_time("timeout" if audit.reason == api.OUT_OF_TIME else None, bar.last)
-    return {"rejected": REFUTED, "unchecked": UNDECIDED}.get(audit.status, 0)
+    audit, last = ask(
+        partial(api.check, certificate, code),
+        replay=int(replay[:30]) if replay.isascii() and replay.isdigit() else replay,
+        **{name: arguments[name] for name in ("threads", "seed", "independent", "timeout")},
+    )
+    print(json.dumps(audit.to_dict()) if as_json else "\n".join(map(printable, _lines(audit))))
+    statuses = {"confirmed": 0, "sampled": UNDECIDED if strict else 0, "unchecked": UNDECIDED}
+    return conclude(api.STOPS.get(audit.reason), last, statuses.get(audit.status, REFUTED))
 
 
 def _lines(audit: api.Audit) -> Iterator[str]:
-    if audit.status == "rejected":
-        yield printable(f"REJECTED: {audit.reason}")
+    if audit.status in ("rejected", "damaged"):
+        yield f"{audit.status.upper()}: {audit.reason}"
         return
     claim = audit._claim
     yield {

@@ -3,6 +3,9 @@
 import click
 
 from distverify._api import export as api
+from distverify._cli.flags import flags
+from distverify._cli.output import note
+from distverify._cli.status import UNDECIDED
 
 
 @click.command()
@@ -15,6 +18,12 @@ from distverify._api import export as api
     help="Write a folder with the claim and its checker, or an entry for the qLDPC leaderboard.",
 )
 @click.option("-o", "--output", metavar="PATH", required=True, help="Write this folder or file.")
-def export(certificate: str, form: str, output: str) -> None:
+@flags("timeout")
+def export(certificate: str, form: str, output: str, timeout: float | None) -> int:
     """Write CERTIFICATE in a form that others can check."""
-    api.export(certificate, output, form)
+    try:
+        api.export(certificate, output, form, timeout=timeout)
+    except TimeoutError as error:
+        note(f"{error}; run it with a longer --timeout")
+        return UNDECIDED
+    return 0

@@ -19,7 +19,7 @@ from distverify._reductions.registry import in_form
 from distverify._sectors.models import model_problem
 from distverify._sectors.quantum import asked_pauli_problem, pauli_problem
 from distverify._sectors.sector import Question, Sector, whole_sector
-from distverify._storage.files import Document, Flaw, member
+from distverify._storage.files import Document, Flaw, Unfamiliar, member
 from distverify._storage.stored_proofs import stored_route, stored_sectors, stored_witness
 
 CLAIM_VERSION = 1
@@ -163,7 +163,10 @@ class ClaimWriter:
                 raise Flaw("a symmetry is false")
             return ["twin " + numbers(image.argsort())]
         search = member(entry, "search", dict, True)
-        route = sector.exact if search is None else stored_route(sector, search, self.control)
+        try:
+            route = sector.exact if search is None else stored_route(sector, search, self.control)
+        except Unfamiliar:
+            route, search = sector.exact, None
         # A relaxation's bound may have been rounded up by the parity of the whole problem.
         if search and sector.group and member(search, "weight", int) < self.lower - 1:
             route, search = sector.exact, None

@@ -73,20 +73,28 @@ def check_version(version: Any, name: str, newest: int) -> None:
 
 
 class Flaw(Exception):
-    """A stored proof is malformed, or claims what is false."""
+    """A stored proof states what is false, unless it is one of the kinds below."""
+
+
+class Damage(Flaw):
+    """It does not have the form of a proof."""
+
+
+class Unfamiliar(Flaw):
+    """It may be true, but rests on a step that this release would not take."""
 
 
 def member(document: Any, key: str, kind: type, optional: bool = False) -> Any:
     value = document.get(key) if isinstance(document, dict) else None
     if type(value) is kind or (optional and value is None):
         return value
-    raise Flaw(f"{key!r} is missing or is not of type {kind.__name__}")
+    raise Damage(f"{key!r} is missing or is not of type {kind.__name__}")
 
 
 def integers(document: Any, key: str, below: int, length: int | None = None) -> list[int]:
     values = member(document, key, list)
     if not all(type(value) is int and 0 <= value < below for value in values):
-        raise Flaw(f"{key!r} must hold whole numbers from 0 to {below - 1}")
+        raise Damage(f"{key!r} must hold whole numbers from 0 to {below - 1}")
     if length not in (None, len(values)):
-        raise Flaw(f"{key!r} must have {length} entries, not {len(values)}")
+        raise Damage(f"{key!r} must have {length} entries, not {len(values)}")
     return values

@@ -14,7 +14,7 @@ from distverify._search.proof import Proof
 from distverify._search.run import Observer, Step
 from distverify._sectors.observable import stored_form
 from distverify._storage import files
-from distverify._storage.files import Document, Flaw, member
+from distverify._storage.files import Document, Flaw, Unfamiliar, member
 from distverify._storage.locks import locked
 from distverify._storage.stored_codes import describe_code
 from distverify._storage.stored_proofs import dump_sectors, has_known_plan, restore_proof
@@ -76,6 +76,8 @@ class Checkpoint(_Store):
             proof = restore_proof(self.code, stored, self.options, control)
             proof.seconds_hunting = member(document, "seconds_hunting", float)
             proof.seconds_proving = member(document, "seconds_proving", float)
+        except Unfamiliar as step:
+            raise InputError(f"{name} cannot be resumed, and was left as it is: {step}") from None
         except Flaw as flaw:
             raise InputError(f"{name} is damaged, and was left as it is: {flaw}") from None
         for part in proof.parts:

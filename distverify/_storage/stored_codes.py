@@ -15,7 +15,7 @@ from distverify._codes import (
     SubsystemCode,
 )
 from distverify._codes.matrices import check_shape
-from distverify._storage.files import Document, Flaw, integers, member
+from distverify._storage.files import Damage, Document, Flaw, integers, member
 
 _KINDS = {
     "classical": (ClassicalCode, ("h",)),
@@ -56,7 +56,7 @@ def describe_code(code: Code, with_matrices: bool) -> Document:
 
 def rebuild_code(document: Document) -> Code:
     if (kind := member(document, "kind", str)) not in _KINDS:
-        raise Flaw("the kind of code is unknown")
+        raise Damage("the kind of code is unknown")
     build, names = _KINDS[kind]
     has_paulis = build in (StabilizerCode, SubsystemCode)
     try:

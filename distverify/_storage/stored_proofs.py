@@ -1,28 +1,30 @@
 """A proof as JSON, and back. Reading checks each witness and symmetry with the reference."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._base import InputError, Word
+from distverify._base import InputError, Word, quote
 from distverify._base.control import Control
 from distverify._codes import Code, ErrorModel, QuantumCode
 from distverify._problem import Problem, Symmetry
 from distverify._problem.plain import plain_problem, plain_word
 from distverify._reductions.contract import Reduction
-from distverify._reductions.registry import REDUCTIONS, reduce
-from distverify._reductions.weights.possible import Weights
+from distverify._reductions.registry import reduce
+from distverify._reductions.weights.possible import possible_weights
 from distverify._reference.symmetry import maps_words
+from distverify._search import pairing
 from distverify._search.candidates import Candidate
 from distverify._search.options import BACKENDS, Options, validate
-from distverify._search.proof import LevelRecord, Proof, SectorProof
+from distverify._search.proof import LevelRecord, Proof
 from distverify._sectors.find import check_question, find_sectors
 from distverify._sectors.models import Groups, asked_observables, model_sectors
 from distverify._sectors.observable import as_observable
 from distverify._sectors.sector import Observable, Question, Sector
 from distverify._sectors.words import to_vector
-from distverify._storage.files import Document, Flaw, integers, member
+from distverify._storage.files import Damage, Document, Flaw, Unfamiliar, integers, member
 from distverify._techniques.contract import PLANNING_VERSION, Settings
 from distverify._techniques.registry import METHODS
 
@@ -85,30 +87,53 @@ def stored_options(document: Document, code: Code) -> Options:
 
 
 def restore_proof(code: Code, stored: list[Any], options: Options, control: Control) -> Proof:
-    """Raises Flaw. The searches and the possible weights are taken on trust here."""
+    """Raises Flaw. That the searches found nothing is all that is taken on trust here."""
     proof = Proof(code, stored_sectors(code, stored, options.question, control))
     for part, entry in zip(proof.parts, stored, strict=True):
         problem = part.sector.problem
-        part.finished = _read_search(part, member(entry, "search", dict, True), control)
-        part.pending = _read_search(part, member(entry, "pending", dict, True), control)
+        part.finished, part.pending = (
+            _read_search(part.sector, member(entry, key, dict, True), options, control)
+            for key in ("search", "pending")
+        )
         if part.finished is not None and not part.finished.is_finished:
             missing = next(u for u in range(part.finished.units) if u not in part.finished.work)
             raise Flaw(f"unit {missing} of the search in sector {part.sector.name!r} is missing")
-        part.weights = _weights(member(entry, "weights", dict))
+        part.weights = possible_weights(problem, control)
         if member(entry, "empty", bool) and not part.find_out_if_empty(control):
             raise Flaw(f"sector {part.sector.name!r} is said to have no word, but it has")
         if (twin := member(entry, "twin", dict, True)) is not None:
             if part.sector.name != "Z" or part is proof.parts[0]:
                 raise Flaw("only a Z sector can be the image of an X sector")
             part.twin = proof.parts[0]
-            part.twin_map = _symmetry(twin, part.twin.sector.problem, problem)
+            (part.twin_map,) = _symmetries([twin], part.twin.sector.problem, problem, control)
         if (witness := member(entry, "witness", dict, True)) is not None:
             vector = stored_witness(code, witness)
             if not proof.checker.accepts(plain_word(vector), part.sector):
                 raise Flaw(f"the witness of sector {part.sector.name!r} is false")
             method = member(witness, "method", str)
             proof.offer(part, vector, method if method in METHODS else "unknown")
+    if any(part.lower > part.upper for part in proof.parts):
+        raise Flaw("a search is said to have found nothing, yet a witness is within its weight")
     return proof
+
+
+def restore_certificate(
+    document: Document, code: Code, options: Options, control: Control
+) -> tuple[Proof, int | None, int | None]:
+    """Its proof, and the lower and upper bounds that it claims, which that proof must give."""
+    stored = member(document, "sectors", list)
+    proof = restore_proof(code, stored, options, control)
+    lower, upper = (member(document, key, int, True) for key in ("lower", "upper"))
+    if (claim := math.inf if lower is None else lower) > proof.lower:
+        reason = f"it claims the lower bound {lower}, but its searches give {proof.lower}"
+        for part, entry in zip(proof.parts, stored, strict=True):
+            step = member(member(entry, "weights", dict), "step", int)
+            if step > part.weights.step and claim <= proof.upper:
+                raise Unfamiliar(f"{reason}, as this release cannot show its weight divisor")
+        raise Flaw(reason)
+    if upper is not None and upper < proof.upper:
+        raise Flaw(f"it claims the upper bound {upper}, but has no witness that light")
+    return proof, lower, upper
 
 
 def stored_sectors(
@@ -127,13 +152,6 @@ def stored_sectors(
     return sectors
 
 
-def _weights(stored: Document) -> Weights:
-    step, remainder = member(stored, "step", int), member(stored, "remainder", int)
-    if not 0 <= remainder < step:
-        raise Flaw("the possible weights are out of range")
-    return Weights(step, remainder)
-
-
 def _groups(model: ErrorModel, stored: list[Any], observable: Observable) -> Groups:
     groups = []
     for entry in stored:
@@ -141,7 +159,7 @@ def _groups(model: ErrorModel, stored: list[Any], observable: Observable) -> Gro
         observables = integers(relaxation, "observables", model._observables.rows)
         detectors = integers(relaxation, "detectors", model._h.rows)
         if len(set(detectors)) != len(detectors):
-            raise Flaw("a relaxation names a detector twice")
+            raise Damage("a relaxation names a detector twice")
         groups.append((np.array(observables, np.intp), np.array(detectors, np.intp)))
     covered = {row for observables, _ in groups for row in observables.tolist()}
     asked = asked_observables(model, observable)
@@ -160,18 +178,25 @@ def stored_witness(code: Code, stored: Document) -> Array:
     elif code.q > 2:
         values = [tuple(integers({"values": pair}, "values", code.q, 2)) for pair in values]
     elif not all(value in ("X", "Y", "Z") for value in values):
-        raise Flaw("a witness has a value that is no Pauli letter")
+        raise Damage("a witness has a value that is no Pauli letter")
     if not len(values) == len(support) == len(set(support)):
-        raise Flaw("a witness must have one value for each of its positions")
+        raise Damage("a witness must have one value for each of its positions")
     return to_vector(code, Word(tuple(support), tuple(values)))
 
 
-def _symmetry(stored: Any, source: Problem, target: Problem) -> Symmetry:
-    image = integers(stored, "image", source.checks.columns)
-    scale = integers(stored, "scale", source.field.q)
-    if not maps_words(plain_problem(source), plain_problem(target), image, scale):
-        raise Flaw("a symmetry is false")
-    return Symmetry(np.array(image), np.array(scale, np.uint8))
+def _symmetries(
+    entries: list[Any], source: Problem, target: Problem, control: Control
+) -> tuple[Symmetry, ...]:
+    symmetries, plain = [], plain_problem(source)
+    plain_target = plain if target is source else plain_problem(target)
+    for stored in entries:
+        control.check()
+        image = integers(stored, "image", source.checks.columns)
+        scale = integers(stored, "scale", source.field.q)
+        if not maps_words(plain, plain_target, image, scale):
+            raise Flaw("a symmetry is false")
+        symmetries.append(Symmetry(np.array(image), np.array(scale, np.uint8)))
+    return tuple(symmetries)
 
 
 def has_known_plan(search: LevelRecord, document: Document) -> bool:
@@ -185,41 +210,47 @@ def has_known_plan(search: LevelRecord, document: Document) -> bool:
 def stored_route(sector: Sector, stored: Document, control: Control) -> Reduction:
     """Each reduction is built again from its hints, which it verifies."""
     name = member(stored, "route", str)
-    route = next((known for known in sector.routes if known.name == name), None)
+    if (route := next((known for known in sector.routes if known.name == name), None)) is None:
+        raise Unfamiliar(f"this release has no route {quote(name)} for sector {sector.name!r}")
     for step in member(stored, "via", list, True) or ():
-        if route is None or (name := member(step, "name", str)) not in REDUCTIONS:
-            raise Flaw("a search has an unknown route")
+        if not pairing.may_follow(name := member(step, "name", str), route):
+            raise Unfamiliar(f"this release would not reduce {route.name!r} by {quote(name)}")
         try:
             route = reduce(name, route, step.get("hints"), control)
         except InputError as error:
             raise Flaw(f"a reduction is false: {error}") from None
-    if route is None or not all(link.proves for link in route.chain):
-        raise Flaw("a search has an unknown route, or one that gives no lower bound")
     return route
 
 
 def _read_search(
-    part: SectorProof, stored: Document | None, control: Control
+    sector: Sector, stored: Document | None, options: Options, control: Control
 ) -> LevelRecord | None:
+    """Only one that the planner could have planned."""
     if stored is None:
         return None
-    route = stored_route(part.sector, stored, control)
+    route = stored_route(sector, stored, control)
     method, backend = (member(stored, key, str) for key in ("method", "backend"))
-    if method not in METHODS or METHODS[method].technique is None or backend not in BACKENDS:
-        raise Flaw("a search has an unknown method or backend")
+    if method not in METHODS or backend not in BACKENDS:
+        raise Unfamiliar(f"this release has no method {quote(method)} on backend {quote(backend)}")
+    if reason := pairing.why_no_proof(route, METHODS[method]):
+        raise Flaw(f"its search proves nothing, as {reason}")
     weight, units, memory = (member(stored, key, int) for key in ("weight", "units", "memory"))
-    if not 0 < weight <= route.chain[0].problem.n or units < 0 or memory < 1:
-        raise Flaw("a search has a weight, a number of units or a memory limit out of range")
+    if not (0 < weight <= pairing.heaviest_level(route) and units >= 0 and 0 < memory < 2**62):
+        raise Damage("a search has a weight, a number of units or a memory limit out of range")
+    if frozenset(map(str, member(stored, "without", list))) != options.without:
+        raise Unfamiliar("a search was made with other pruning rules")
     symmetries: tuple[Symmetry, ...] = ()
     if entries := member(stored, "symmetries", list):
+        if not pairing.takes_symmetries(METHODS[method], backend):
+            raise Unfamiliar(f"this release gives its {method!r} search no symmetries")
         problem = Candidate(route, method, Options(backend=backend)).form(control).problem
-        symmetries = tuple(_symmetry(entry, problem, problem) for entry in entries)
-    without = frozenset(map(str, member(stored, "without", list)))
+        symmetries = _symmetries(entries, problem, problem, control)
     pairs = [integers({"work": pair}, "work", 2**200, 2) for pair in member(stored, "work", list)]
     work = {unit: count for unit, count in pairs if unit < units}
     if len(work) != len(pairs):
-        raise Flaw("a search lists a unit twice, or one that it does not have")
-    settings = Settings(memory, without, symmetries, member(stored, "planning", int, True) or 1)
+        raise Damage("a search lists a unit twice, or one that it does not have")
+    planning = member(stored, "planning", int, True) or 1
+    settings = Settings(memory, options.without, symmetries, planning)
     return LevelRecord(
         route, method, backend, weight, settings, units, member(stored, "plan", str), work
     )

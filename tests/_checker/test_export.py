@@ -169,7 +169,7 @@ def test_a_board_entry_is_exact_or_partial_and_bound_to_its_checks(write):
     [
         (dv.families.golay(), {}, "CSS and stabilizer codes on qubits"),
         (dv.families.steane(), {"lower": 1}, "no more than d >= 1"),
-        (dv.families.steane(), {"lower": 4}, "its searches do not give"),
+        (dv.families.steane(), {"lower": 4}, "its searches give 3"),
         (dv.families.steane(), {"question": {"sector": "X", "k0": "none"}}, "both sides"),
     ],
 )

@@ -15,6 +15,7 @@ import pytest
 import distverify as dv
 from distverify import families
 from distverify._base import tuning
+from distverify._cli import main
 from distverify._search import levels
 from distverify._storage import files
 from distverify._storage.stored_codes import rebuild_code
@@ -241,14 +242,11 @@ def search_of(document):
         (lambda d: d.update(lower=19), "claims the lower bound 19"),
         (lambda d: d.update(lower=None), "claims the lower bound"),
         (lambda d: d.update(upper=16), "claims the upper bound 16"),
-        (raise_search, "not those that cover"),
+        (raise_search, "finds a word"),
         (lambda d: search_of(d)["work"].pop(), "is missing"),
-        (shorten_search, "not those that cover"),
-        (lambda d: search_of(d)["work"][0].__setitem__(1, 1), "takes .* steps"),
         (lambda d: d["sectors"].pop(), "sectors are not"),
         (lambda d: d["sectors"][1].update(twin=None), "claims the lower bound"),
         (lambda d: d["sectors"][0].update(empty=True), "said to have no word"),
-        (lambda d: d.update(sectors=7), "sectors"),
     ],
 )
 def test_check_rejects_a_changed_certificate(tmp_path, certificate_text, tamper, reason):
@@ -256,7 +254,66 @@ def test_check_rejects_a_changed_certificate(tmp_path, certificate_text, tamper,
     tamper(document)
     (path := tmp_path / "certificate.json").write_text(json.dumps(document))
     audit = dv.check(path, replay="all")
-    assert not audit and audit.lower is None and re.search(reason, audit.reason), audit.reason
+    assert (audit.status, audit.lower) == ("rejected", None) and re.search(reason, audit.reason)
+
+
+@pytest.fixture(scope="module")
+def many_units(tmp_path_factory, long_code):
+    path = tmp_path_factory.mktemp("proof") / "certificate.json"
+    dv.verify(long_code, 22, "ic", certificate=path)
+    return path.read_text()
+
+
+def count_otherwise(document):
+    for pair in search_of(document)["work"]:
+        pair[1] += 1
+
+
+@pytest.mark.parametrize(
+    "change", [shorten_search, count_otherwise, lambda d: search_of(d).update(plan="another")]
+)
+@pytest.mark.parametrize("replay", [1, "all"])
+def test_a_proof_that_was_planned_or_counted_otherwise_is_replayed_in_full(
+    tmp_path, many_units, change, replay
+):
+    document = json.loads(many_units)
+    assert search_of(document)["units"] > 1
+    change(document)
+    (path := tmp_path / "certificate.json").write_text(json.dumps(document))
+    audit = dv.check(path, replay=replay)
+    assert (audit.status, audit.lower) == ("confirmed", 22)
+    assert "other units or steps" in " ".join(audit.checked)
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "exit_status"),
+    [
+        (lambda d: d.update(sectors=7), "damaged", 1),
+        (lambda d: search_of(d).update(weight=10**30), "damaged", 1),
+        (lambda d: search_of(d).update(method="of a later release"), "unchecked", 3),
+        (lambda d: search_of(d).update(via=[{"name": "of a later release"}]), "unchecked", 3),
+        (lambda d: search_of(d).update(method="bz", symmetries=[], memory=1), "unchecked", 3),
+    ],
+)
+def test_what_is_not_shown_false_is_not_rejected(
+    tmp_path, certificate_text, change, status, exit_status
+):
+    change(document := json.loads(certificate_text))
+    (path := tmp_path / "certificate.json").write_text(json.dumps(document))
+    audit = dv.check(path, replay="all")
+    assert (audit.status, audit.valid, audit.confirmed) == (status, False, False)
+    assert main(["check", str(path)]) == exit_status
+
+
+def test_a_script_can_tell_a_sample_from_a_proof(tmp_path, many_units, capsys):
+    (path := tmp_path / "certificate.json").write_text(many_units)
+    for replay, is_full in ((1, False), ("all", True)):
+        audit = dv.check(path, replay=replay)
+        assert audit and audit.confirmed is is_full
+        command = ["check", str(path), "--replay", str(replay), "--json"]
+        assert main(command) == 0 and json.loads(capsys.readouterr().out)["confirmed"] is is_full
+        assert main([*command, "--strict"]) == (0 if is_full else 3)
+        capsys.readouterr()
 
 
 def test_a_raised_bound_cannot_hide_behind_another_planning_version(tmp_path, certificate_text):
@@ -294,7 +351,6 @@ def test_a_certificate_never_replaces_another_file(tmp_path):
 
 @pytest.mark.parametrize("name", CASES)
 def test_version_one_certificates_still_check(name):
-    """Replays compare counts too, so this fails if plans change and PLANNING_VERSION does not."""
     path = FIXTURES / f"certificate-1-{name}.json"
     audit = dv.check(path, CASES[name][0](), replay="all")
     assert audit.valid, audit.reason
@@ -330,19 +386,11 @@ def test_a_certificate_that_was_not_written_is_reported(tmp_path):
     assert "no certificate" in result.message and not list(tmp_path.iterdir())
 
 
-def test_version_one_plans_are_still_compared(tmp_path):
-    document = json.loads((FIXTURES / "certificate-1-css.json").read_text())
-    assert dv.check(FIXTURES / "certificate-1-css.json", replay=1).status == "sampled"
-    search_of(document)["work"][0][1] += 1
-    (path := tmp_path / "certificate.json").write_text(json.dumps(document))
-    assert "steps" in dv.check(path, replay="all").reason
-
-
 @pytest.mark.parametrize("name", ["summed", "repeated"])
 def test_version_two_certificates_still_check(name):
     audit = dv.check(FIXTURES / f"certificate-2-{name}.json", replay="all")
     assert (audit.status, audit.lower, audit.upper) == ("confirmed", 5, 5)
-    assert any(name in note for note in audit.checked) and any("cover" in n for n in audit.checked)
+    assert any(name in note for note in audit.checked)
 
 
 def test_version_two_checkpoints_still_resume(tmp_path):
