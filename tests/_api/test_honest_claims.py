@@ -137,7 +137,7 @@ def test_a_plan_that_cannot_be_compared_is_replayed_in_full(long_proof, tmp_path
     assert (audit := dv.check(path, replay=1)).status == "confirmed" and audit.replayed > 16
     for planning in (None, "1", True):
         path.write_text(json.dumps(document | {"planning": planning}))
-        assert (audit := dv.check(path)).status == "rejected" and "planning" in audit.reason
+        assert (audit := dv.check(path)).status == "damaged" and "planning" in audit.reason
 
 
 def test_bounds_on_one_sector_name_it(tmp_path, capsys):
