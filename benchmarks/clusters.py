@@ -11,7 +11,6 @@ from distverify._api.solving import solve
 from distverify._base.control import Control
 from distverify._reductions.symmetries.finding import find_symmetries
 from distverify._search.options import Options
-from distverify._search.scheduler import run_level
 from distverify._sectors.find import find_sectors
 from distverify._sectors.sector import Question
 from distverify._techniques.clusters.technique import Clusters
@@ -33,9 +32,8 @@ def rules(options):
     def walk(without, weight):
         settings = Settings(without=frozenset(without), symmetries=symmetries)
         level = Clusters(problem, settings, Control()).level(Goal(weight), Control())
-        return sum(
-            report.outcome.work for report in run_level(level, range(level.units), 1, Control())
-        )
+        run = level.runner()
+        return sum(run(unit, Control()).work for unit in range(level.units))
 
     # Each weight starts from the first rules that finish it in seconds.
     first_row = {14: 0, 18: 2, 22: 5}

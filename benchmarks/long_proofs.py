@@ -16,8 +16,8 @@ from harness import print_header, print_row, run_parts, timed
 
 import distverify as dv
 from distverify._base.control import Control
+from distverify._base.threads import Pool
 from distverify._reductions.symmetries.finding import find_symmetries
-from distverify._search.scheduler import run_units
 from distverify._sectors.find import find_sectors
 from distverify._sectors.sector import Question
 from distverify._techniques.clusters.technique import Clusters
@@ -86,7 +86,7 @@ def simulation(options):
         run = level.runner()
         return lambda unit, control: timed(run, unit, control)[1]
 
-    times = [r.outcome for r in run_units(new_runner, sample, options.threads, Control()) if r]
+    times = [r[1] for r in Pool().map(new_runner, sample, options.threads, Control()) if r]
     durations = chance.choices(times, k=level.units)
     busy_until = [0.0] * CORES
     for duration in durations:

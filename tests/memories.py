@@ -3,9 +3,9 @@
 import numpy as np
 
 import distverify as dv
-from distverify._base import tuning
 from distverify._problem import Problem
 from distverify._reductions.dropped_checks.reduction import keep_detectors
+from distverify._search.effort import Effort
 from distverify._search.planner import Planner
 
 SHIFT = np.roll(np.eye(6, dtype=int), 1, axis=1)
@@ -141,10 +141,11 @@ def take_route(monkeypatch, name):
     """Makes `auto` look for reductions at once, and search the named one by clusters."""
     ask = Planner._ask
 
-    def biased(self, candidate, weight, to_beat, control):
-        cost = ask(self, candidate, weight, np.inf, control)
+    def biased(self, candidate, weight, to_beat, wait, control):
+        cost = ask(self, candidate, weight, np.inf, None, control)
         is_wanted = (candidate.route.name, candidate.method.name) == (name, "ic")
-        return min(max(cost, 1e-9), 1e-3) if is_wanted else 1e3
+        return cost if cost is None else min(max(cost, 1e-9), 1e-3) if is_wanted else 1e3
 
     monkeypatch.setattr(Planner, "_ask", biased)
-    monkeypatch.setattr(tuning, "WORTH_ASKING", 0)
+    monkeypatch.setattr(Effort, "least_stake", 0.0)
+    monkeypatch.setattr(Planner, "rival_cost", lambda self, choice: np.inf)

@@ -12,7 +12,11 @@ from distverify._algebra.linear import null_space, null_space_modulo
 from distverify._algebra.sparse import SparseMatrix
 from distverify._base.control import Control
 from distverify._problem import Problem
+from distverify._reductions.contract import Whole
 from distverify._reductions.symmetries.finding import find_symmetries
+from distverify._search.budget import Budget
+from distverify._search.listing import Listing
+from distverify._search.solver import Solver
 from distverify._sectors.find import find_sectors
 from distverify._sectors.sector import Question
 from distverify._techniques.contract import Goal, Settings
@@ -85,6 +89,12 @@ def run_level(technique, goal):
     level = technique.level(goal, Control())
     run = level.runner()
     return [word for unit in reversed(range(level.units)) for word in run(unit, Control()).words]
+
+
+def list_words(problem, goal, options):
+    with Budget(options) as budget:
+        listing = Listing(Solver([Whole(problem)], budget), goal, budget.control)
+        return [word for words in listing.batches(budget, budget.control) for word in words]
 
 
 def symmetric_sector(seed):

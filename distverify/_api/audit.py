@@ -18,12 +18,11 @@ from distverify._base import (
 )
 from distverify._base.showing import Rows, Shown
 from distverify._codes import Code, as_code
+from distverify._search.budget import Budget
 from distverify._search.candidates import Candidate
-from distverify._search.meter import Meter
 from distverify._search.options import Options, validate
 from distverify._search.proof import LevelRecord, SectorProof
 from distverify._search.results import Interrupted, Progress, bound_name, describe_bounds
-from distverify._search.scheduler import run_level
 from distverify._sectors.observable import observable_name
 from distverify._storage.files import Damage, Flaw, Unfamiliar, member, read_document
 from distverify._storage.stored_codes import code_hash, rebuild_code
@@ -143,7 +142,8 @@ def check(
 
 class _Auditor:
     def __init__(self, path: str, sample: float, options: Options, chance: random.Random) -> None:
-        self.control, self.meter = options.new_control(), Meter(options.progress)
+        self.budget = budget = Budget(options)
+        self.control, self.meter = budget.control, budget.meter
         self.document = read_document(path, "certificate")
         self.sample, self.options, self.chance = sample, options, chance
         self.checked: list[str] = []
@@ -305,7 +305,8 @@ class _Auditor:
     def _run(self, level: Level, sizes: dict[int, int], steps: dict[int, int], what: str) -> None:
         """Runs the units that have `sizes`, and enters their `steps`."""
         done, total = 0, sum(sizes.values())
-        with closing(run_level(level, sizes, self.options.thread_count(), self.control)) as reports:
+        reports = self.budget.run(level, sizes, self.options.thread_count(), self.control)
+        with closing(self.budget), closing(reports):
             for unit, outcome in filter(None, reports):
                 if outcome.words:
                     raise Flaw(f"{what} finds a word, in unit {unit}")

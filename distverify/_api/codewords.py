@@ -5,22 +5,21 @@ import threading
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from itertools import chain, count, islice
 from typing import Any, overload
 
 import numpy as np
 
 from distverify._base import Stopped, Word, public, tuning, whole_number
-from distverify._base.control import Control
 from distverify._base.showing import Rows, Shown
 from distverify._codes import Code, as_code
+from distverify._counting.words import CodeWords
 from distverify._io.words import describe_word
-from distverify._reductions.contract import Reduction
-from distverify._search.listing import Listing
-from distverify._search.meter import Meter
+from distverify._search.budget import Budget
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
 from distverify._search.results import Progress
-from distverify._sectors.find import check_question, listing_routes
+from distverify._sectors.find import check_question
 from distverify._sectors.words import WordBatch
 from distverify._techniques.contract import DEFAULT_MEMORY, Goal
 
@@ -34,31 +33,23 @@ class _Search:
 
     def __init__(self, code: Code, goal: Goal, options: Options) -> None:
         self.code, self.goal, self.options = code, goal, options
-        self._listings: dict[int, Listing] = {}
-        self._routes: list[Reduction] = []
+        self._words: CodeWords | None = None
 
     def __iter__(self) -> Iterator[Word]:
-        return chain.from_iterable(self.first_pass())
+        return chain.from_iterable(self.batches(self.options))
 
-    def first_pass(self) -> Iterator[WordBatch]:
-        control = self.options.new_control()
+    def again(self) -> Iterator[WordBatch]:
+        return self.batches(self.options._replace(timeout=None, cancel=None, progress=None))
+
+    def batches(self, options: Options) -> Iterator[WordBatch]:
         try:
-            self._routes = listing_routes(self.code, self.options.question, control)
-            yield from self.batches(control, Meter(self.options.progress))
+            with closing(Budget(options)) as budget:
+                self._words = self._words or CodeWords(self.code, self.goal, budget)
+                for words in self._words.batches(budget):
+                    yield WordBatch(self.code, words)
+                    budget.control.take_over()  # the next may be asked for on another thread
         except Stopped:
-            raise self.options.incomplete_list() from None
-
-    def batches(self, control: Control, meter: Meter) -> Iterator[WordBatch]:
-        for index, route in enumerate(self._routes):
-            if route.problem.logicals is not None and not len(route.problem.logicals.indices):
-                continue
-            part = f" of sector {index + 1} of {len(self._routes)}" * (len(self._routes) > 1)
-            meter.begin(f"listing the words{part}")
-            if index not in self._listings:
-                self._listings[index] = Listing(route.problem, self.goal, self.options, control)
-            for words in filter(len, self._listings[index].batches(control, meter)):
-                yield WordBatch(self.code, route.lift_exactly(words))
-                control.take_over()  # the next words may be asked for on another thread
+            raise options.incomplete_list() from None
 
 
 @public
@@ -72,7 +63,9 @@ class WordList(Shown, Sequence[Word]):
 
     def __init__(self, words: Iterable[Word]) -> None:
         self._search = words if isinstance(words, _Search) else None
-        self._source: Iterator[Batch] = self._search.first_pass() if self._search else zip(words)
+        self._source: Iterator[Batch] = (
+            self._search.batches(self._search.options) if self._search else zip(words)
+        )
         self._room = tuning.KEPT_WORDS if self._search else math.inf
         self._kept: list[Batch] = []
         self._starts = [0]  # of the kept batches
@@ -109,7 +102,7 @@ class WordList(Shown, Sequence[Word]):
         for index in count():
             if len(self._kept) <= index < self._drawn:
                 assert self._search is not None
-                again = again or islice(self._search.batches(Control(), Meter()), index, None)
+                again = again or islice(self._search.again(), index, None)
                 yield next(again)
                 continue
             again = None

@@ -2,25 +2,20 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from distverify._algebra import SparseMatrix
-from distverify._base import InputError, Stopped, public, whole_number
-from distverify._base.control import Control
+from distverify._base import InputError, public, whole_number
 from distverify._base.showing import Rows, Shown
 from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, as_code
-from distverify._search.meter import Meter
+from distverify._counting.confinement import least_syndrome
+from distverify._search.budget import Budget
 from distverify._search.options import Options, validate
 from distverify._search.results import Progress, unless_interrupted
-from distverify._search.scheduler import run_units
 from distverify._sectors.find import check_question
-from distverify._techniques.clusters.confinement import ConfinementSearch
-from distverify._techniques.contract import Outcome, Runner
 
 _MAX_WEIGHT = 1000  # the search recurses once for each column
-_UNITS = 512
 
 
 @public
@@ -70,21 +65,19 @@ def confinement(
         timeout=timeout, threads=threads, sector=sector, progress=progress, cancel=cancel
     )
     heaviest = whole_number("max_weight", max_weight, 1, _MAX_WEIGHT)
-    control, meter, stopped = options.new_control(), Meter(options.progress), None
     matrices = _checks(as_code(code), options)
     profile: list[int | None] = []
-    try:
+    with Budget(options) as budget:
         for size in range(1, heaviest + 1):
             least = none = 1 + max(checks.rows for checks in matrices)
             for index, checks in enumerate(matrices if None not in profile else ()):
                 kind = f"{'XZ'[index]} " * (len(matrices) > 1)
-                meter.begin(f"growing {kind}clusters of weight {size}, of {heaviest} at most")
-                least = _least(checks, size, least, options.thread_count(), control, meter)
+                budget.meter.begin(
+                    f"growing {kind}clusters of weight {size}, of {heaviest} at most"
+                )
+                least = least_syndrome(checks, size, least, budget)
             profile.append(None if least == none else least)
-    except Stopped:
-        stopped = options.stop_reason()
-    except KeyboardInterrupt:
-        stopped = "interrupted"
+    stopped = budget.stopped
     return unless_interrupted(Confinement(tuple(profile), stopped is None, stopped), stopped)
 
 
@@ -98,29 +91,3 @@ def _checks(code: Code, options: Options) -> list[SparseMatrix]:
         "confinement is defined for binary checks: those of a classical code, a CSS code or an "
         f"error model, and not this {type(code).__name__} over GF({code.q})"
     )
-
-
-def _least(
-    checks: SparseMatrix, size: int, least: int, threads: int, control: Control, meter: Meter
-) -> int:
-    floor = 1 if (checks.transposed.row_weights % 2).any() else 2
-    step = checks.columns // _UNITS + 1
-
-    def new_runner() -> Runner:
-        search = ConfinementSearch(checks, size, floor)
-
-        def run(first: int, control: Control) -> Outcome:
-            found = search.search(first, min(first + step, checks.columns), least, control)
-            return Outcome(found, [])
-
-        return run
-
-    # Early columns start more clusters. Spread among the rest, they give a steady pace.
-    units = sorted(range(0, checks.columns, step), key=lambda first: f"{first // step:016b}"[::-1])
-    with closing(run_units(new_runner, units, threads, control)) as reports:
-        for done, report in enumerate(filter(None, reports), 1):
-            least = min(least, report.outcome.work)
-            meter.advance(done / len(units))
-            if least <= floor:
-                break
-    return least

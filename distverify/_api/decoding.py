@@ -1,30 +1,36 @@
 """`decode` and `Decoder`."""
 
 import threading
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from distverify._algebra import Array, SparseMatrix
 from distverify._base import InputError, Stopped, Word, public, whole_number
-from distverify._base.control import Control
 from distverify._codes import CSSCode, QuantumCode, as_code
 from distverify._codes.matrices import as_vector
 from distverify._codes.paulis import parse_paulis
 from distverify._problem.plain import plain_word
-from distverify._search.listing import choose_technique, list_words
-from distverify._search.meter import Meter
-from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
+from distverify._search.budget import Budget
+from distverify._search.decoding import Decoding
+from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
 from distverify._search.results import Progress
 from distverify._sectors.find import listing_routes
 from distverify._sectors.words import to_word
-from distverify._techniques.clusters import CLUSTERS
-from distverify._techniques.clusters.trees import TreeFactory
-from distverify._techniques.contract import DEFAULT_MEMORY, Goal
-from distverify._techniques.windows import CS
+from distverify._techniques.contract import DEFAULT_MEMORY
+
+
+@contextmanager
+def _limited(options: Options, limits: Options) -> Iterator[Budget]:
+    options = options._replace(
+        timeout=limits.timeout, progress=limits.progress, cancel=limits.cancel
+    )
+    try:
+        with closing(Budget(options)) as budget:
+            yield budget
+    except Stopped:
+        raise options.incomplete_list() from None
 
 
 @public
@@ -53,44 +59,35 @@ class Decoder:
         memory: int | str = DEFAULT_MEMORY,
         failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
     ) -> None:
-        self._arguments = (code := as_code(code)), max_weight, method, threads, seed, backend
-        self._keywords: dict[str, Any] = {
-            "sector": sector, "memory": memory, "failure_probability": failure_probability,
-        }  # fmt: skip
-        self._code = code
-        self._options = options = validate(
-            method=method, threads=threads, seed=seed, backend=backend, **self._keywords
-        )
-        weight = min(whole_number("max_weight", max_weight, 0), code.n)
+        self._accept(
+            code, max_weight, method, threads, seed, backend,
+            sector=sector, memory=memory, failure_probability=failure_probability,
+        )  # fmt: skip
+        with closing(Budget(self._options)) as budget:
+            self._prepare(budget)
+
+    def _accept(self, code: Any, max_weight: Any, *arguments: Any, **keywords: Any) -> None:
+        self._code = code = as_code(code)
+        self._arguments, self._keywords = (code, max_weight, *arguments), keywords
+        named = dict(zip(("method", "threads", "seed", "backend"), arguments, strict=True))
+        self._options = options = validate(**named, **keywords)
+        self._weight = min(whole_number("max_weight", max_weight, 0), code.n)
         if options.sector == "both":
             raise InputError("sector must be X or Z for decoding; leave it out for both at once")
         if options.sector is not None and not isinstance(code, CSSCode):
             raise InputError(f"sector is for decoding a CSSCode, not a {type(code).__name__}")
+
+    def _prepare(self, budget: Budget) -> None:
+        budget.meter.begin("preparing to decode")
         # Errors have syndromes even at k = 0, where this convention keeps the sector.
-        control, question = Control(), options.question._replace(k0="stabilizer")
-        self._route = listing_routes(code, question, control)[0]
-        problem = self._route.problem
+        question = self._options.question._replace(k0="stabilizer")
+        self._route = listing_routes(self._code, question, budget.control)[0]
+        self._problem = problem = self._route.problem
         self._classes = problem.logicals
-        if self._classes is None and isinstance(code, QuantumCode):
+        if self._classes is None and isinstance(self._code, QuantumCode):
             self._classes = SparseMatrix.empty(problem.checks.columns)
-        # The method is chosen on the syndrome of a few spread errors.
-        typical = np.zeros(problem.checks.columns, np.uint8)
-        typical[np.linspace(0, len(typical), weight, endpoint=False).astype(int)] = 1
-        syndrome = problem.checks.apply(typical, problem.field)
-        self._problem = replace(problem, logicals=None, trivial=None, syndrome=syndrome)
-        self._goal = Goal(weight, listing=True)
-        if options.method != CS.name:
-            method, _ = choose_technique(self._problem, weight, options, control)
-            self._options = options._replace(method=method)
-        # On one thread a tree of clusters can take a new syndrome, and needs no plan.
-        self._factory = None
-        if (
-            self._options.method == CLUSTERS.name
-            and options.backend == "fast"
-            and options.thread_count() == 1
-        ):
-            self._factory = TreeFactory(self._problem, options.settings)
-        self._idle_trees: list[Any] = []
+        self._decoding = Decoding(problem, self._weight, budget)
+        self._options = self._options._replace(method=self._decoding.method)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Decoder, **self._keywords), self._arguments
@@ -110,12 +107,13 @@ class Decoder:
         is to be taken.
         """
         limits = validate(timeout=timeout, progress=progress, cancel=cancel)
-        control, wanted = limits.new_control(), self._syndrome(syndrome, received)
-        try:
-            meter = None if progress is None else Meter(progress)
-            words = [self._to_word(error) for error in self._errors(wanted, control, meter)]
-        except Stopped:
-            raise limits.incomplete_list() from None
+        with _limited(self._options, limits) as budget:
+            return self._errors(syndrome, received, budget)
+
+    def _errors(self, syndrome: Any, received: Any, budget: Budget) -> list[Word]:
+        words = map(
+            self._to_word, self._decoding.errors(self._syndrome(syndrome, received), budget)
+        )
         return sorted(words, key=lambda word: (word.weight, word.support, word.values))
 
     def _syndrome(self, syndrome: Any, received: Any) -> Array:
@@ -128,24 +126,6 @@ class Decoder:
             received = parse_paulis([received]).to_dense()[0]
         word = as_vector(received, field, "received", checks.columns)
         return checks.apply(word.reshape(self._problem.block, -1).T.ravel(), field)
-
-    def _errors(self, syndrome: Array, control: Control, meter: Meter | None) -> Iterable[Array]:
-        if meter is not None:
-            meter.begin("listing the errors")
-        # A tree without a plan has no units to count.
-        if self._factory is None or meter is not None:
-            problem = replace(self._problem, syndrome=syndrome)
-            return list_words(problem, self._goal, self._options, control, meter)
-        try:
-            tree = self._idle_trees.pop()
-        except IndexError:
-            tree = self._factory.build(self._goal)
-        tree.pose(syndrome)
-        _, found = tree.run(None, None, control)
-        self._idle_trees.append(tree)
-        # Over larger fields, one error can be reached by several orders of its moves.
-        distinct = {frozenset(moves): moves for moves in found}
-        return map(self._factory.word, distinct.values())
 
     def _to_word(self, error: Array) -> Word:
         logical_class = None
@@ -186,10 +166,13 @@ def decode(
     >>> errors[0].support, errors[0].values
     ((4,), ('Y',))
     """
-    decoder = Decoder(
-        code, whole_number("max_weight", max_weight, 0), method, threads, seed, backend,
+    # The time limit holds for the preparation too.
+    (decoder := Decoder.__new__(Decoder))._accept(
+        code, max_weight, method, threads, seed, backend,
         sector=sector, memory=memory, failure_probability=failure_probability,
     )  # fmt: skip
-    return decoder.decode(
-        syndrome, received=received, timeout=timeout, progress=progress, cancel=cancel
-    )
+    limits = validate(timeout=timeout, progress=progress, cancel=cancel)
+    with _limited(decoder._options, limits) as budget:
+        decoder._prepare(budget)
+        budget.options = budget.options._replace(method=decoder._options.method)
+        return decoder._errors(syndrome, received, budget)

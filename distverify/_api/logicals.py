@@ -5,19 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from distverify._base import InputError, Stopped, Word, public
+from distverify._base import InputError, UnsupportedError, Word, public
 from distverify._base.control import Control
 from distverify._base.showing import Rows, Shown
 from distverify._codes import ErrorModel, as_code
 from distverify._io.words import describe_word
-from distverify._problem.plain import plain_word
+from distverify._search.budget import Budget
 from distverify._search.least_basis import LeastBasis
-from distverify._search.meter import Meter
 from distverify._search.options import validate
 from distverify._search.results import Progress, unless_interrupted
 from distverify._sectors.find import find_sectors
-from distverify._sectors.witnesses import WitnessChecker
-from distverify._sectors.words import to_word
 
 
 @public
@@ -72,25 +69,17 @@ def logicals(
     options = validate(
         timeout=timeout, threads=threads, seed=seed, sector=sector, progress=progress, cancel=cancel
     )
-    code, control = as_code(code), options.new_control()
-    if isinstance(code, ErrorModel):
+    if isinstance(code := as_code(code), ErrorModel):
         raise InputError("logicals is for codes; an error model has observables in their place")
-    (meter := Meter(options.progress)).begin("making a first basis")
+    (budget := Budget(options)).meter.begin("making a first basis")
     sectors = find_sectors(code, options.question, Control())
-    bases = [LeastBasis(code, each, options._replace(sector=None)) for each in sectors]
-    stopped = None
-    try:
-        for proves in (False, True):
-            for basis in bases:
-                basis.improve(proves, control, meter)
-    except Stopped:
-        stopped = options.stop_reason()
-    except KeyboardInterrupt:
-        stopped = "interrupted"
-    checker, words = WitnessChecker(code), []
-    for each, basis in zip(sectors, bases, strict=True):
-        for symbols in map(plain_word, each.exact.lift_exactly(basis.words)):
-            if not checker.accepts(symbols, each):
-                raise RuntimeError("the reference rejects a word of the basis: a bug")
-            words.append(to_word(code, symbols))
-    return unless_interrupted(Basis(tuple(words), stopped is None, stopped), stopped)
+    bases = [LeastBasis(code, sector, budget) for sector in sectors]
+    with budget:
+        try:
+            for proves in (False, True):
+                for basis in bases:
+                    basis.improve(proves)
+        except UnsupportedError as refusal:
+            budget.stopped = str(refusal)
+    words = tuple(word for basis in bases for word in basis.checked_words())
+    return unless_interrupted(Basis(words, budget.stopped is None, budget.stopped), budget.stopped)

@@ -31,18 +31,20 @@ class _Reporter(Observer):
             self.progress(Progress(bracket.lower, bracket.upper, now - self.started, *step))
 
 
-def search_matrices(code: Code, options: Options, observers: list[Observer]) -> Result:
-    if options.progress is not None:
-        observers = [*observers, _Reporter(options.progress)]
-    return search(code, options, observers)
+def reporters(options: Options) -> list[Observer]:
+    return [] if options.progress is None else [_Reporter(options.progress)]
+
+
+def _search_matrices(code: Code, options: Options, observers: list[Observer]) -> Result:
+    return search(code, options, [*observers, *reporters(options)])
 
 
 def _search_code(code: Code, options: Options, stores: list[Observer], certifies: bool) -> Result:
     if isinstance(code, ErrorModel):
         return resolve("_api.circuits.solve_model")(
-            search_matrices, code, options, stores, certifies
+            _search_matrices, code, options, stores, certifies
         )
-    return search_matrices(code, options, stores)
+    return _search_matrices(code, options, stores)
 
 
 def solve(

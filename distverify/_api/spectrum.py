@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
 
-from distverify._api.solving import search_matrices
-from distverify._base import InputError, Stopped, public, whole_number
+from distverify._api.solving import reporters
+from distverify._base import InputError, public, whole_number
 from distverify._base.showing import Rows, Shown
-from distverify._codes import Code, ErrorModel, QuantumCode, as_code
+from distverify._codes import Code, ErrorModel, as_code
 from distverify._counting.blame import Blame, blame
 from distverify._counting.census import Census, ModelCensus
-from distverify._search.meter import Meter
-from distverify._search.options import Options, validate
+from distverify._counting.parts import halves
+from distverify._search.budget import Budget
+from distverify._search.options import validate
+from distverify._search.proof import Proof
 from distverify._search.results import Progress, unless_interrupted
+from distverify._search.run import Run
+from distverify._search.solver import Solver
+from distverify._search.solving import close_bracket
 from distverify._sectors.find import find_sectors, listing_routes, why_nothing_exists
 from distverify._sectors.observable import as_observable
 from distverify._techniques.contract import DEFAULT_MEMORY
@@ -108,9 +114,9 @@ class Spectrum(Shown):
 class _Counting:
     """`answer` is replaced whole, so that it is true whenever the work stops."""
 
-    def __init__(self, code: Code, options: Options, blames: bool) -> None:
-        self.code, self.options, self.control = code, options, options.new_control()
-        self.meter = Meter(options.progress)
+    def __init__(self, code: Code, budget: Budget, blames: bool) -> None:
+        self.code, self.budget, self.options = code, budget, budget.options
+        self.control, self.meter = budget.control, budget.meter
         channels = code._channels if isinstance(code, ErrorModel) else None
         chances = code.probabilities if isinstance(code, ErrorModel) else None
         self.answer = Spectrum({}, 0, None if chances is None else {})
@@ -127,29 +133,27 @@ class _Counting:
         self.answer = replace(self.answer, message=message)
 
     def _least_weight(self) -> int:
-        sector = None if self.options.sector == "both" else self.options.sector
-        result = search_matrices(self.code, self.options._replace(sector=sector), [])
-        if result.lower is None:
-            why = why_nothing_exists(self.code, self.options.observable)
+        options = self.options
+        proof = Proof(self.code, find_sectors(self.code, options.question, self.control))
+        if options.sector == "both":
+            options = options._replace(sector=None)
+        try:
+            close_bracket(Run(proof, options, self.budget, reporters(options)))
+        finally:
+            if proof.lower < math.inf:
+                self.answer = replace(self.answer, max_weight=int(proof.lower) - 1)
+        if proof.lower == math.inf:
+            why = why_nothing_exists(self.code, options.observable)
             raise InputError(f"there is nothing to count: {why}")
-        self.answer = replace(self.answer, max_weight=result.lower - 1)
-        if result.stopped == "interrupted":
-            raise KeyboardInterrupt
-        if not result.exact:
-            raise Stopped
-        return result.lower
+        return int(proof.lower)
 
     def _censuses(self) -> list[Census]:
-        code, options, control = self.code, self.options, self.control
-        problems = [route.problem for route in listing_routes(code, options.question, control)]
+        code, budget = self.code, self.budget
+        routes = listing_routes(code, self.options.question, self.control)
+        solvers = [Solver.of([route], budget) for route in routes]
         if isinstance(code, ErrorModel):
-            return [ModelCensus(problems[0], self.chances, options, self.meter)]
-        halves = None
-        is_whole = options.sector is None and options.observable is None
-        if isinstance(code, QuantumCode) and code.q == 2 and is_whole:
-            sectors = find_sectors(code, options.question, control)
-            halves = [sector.problem for sector in sectors if sector.half is not None]
-        return [Census(problem, options, self.meter, halves) for problem in problems]
+            return [ModelCensus(solvers[0], self.chances)]
+        return [Census(solver, halves(code, budget)) for solver in solvers]
 
     def run(self, extra: int) -> None:
         least = self._least_weight()
@@ -225,12 +229,7 @@ def spectrum(
     )  # fmt: skip
     code = as_code(code)
     options = options._replace(observable=as_observable(code, observable))
-    counting, stopped = _Counting(code, options, bool(blame)), None
-    try:
-        counting.run(extra)
-    except Stopped:
-        stopped = options.stop_reason()
-    except KeyboardInterrupt:
-        stopped = "interrupted"
-    answer = replace(counting.answer, seconds=perf_counter() - started, stopped=stopped)
-    return unless_interrupted(answer, stopped)
+    with Budget(options) as budget:
+        (counting := _Counting(code, budget, bool(blame))).run(extra)
+    answer = replace(counting.answer, seconds=perf_counter() - started, stopped=budget.stopped)
+    return unless_interrupted(answer, budget.stopped)

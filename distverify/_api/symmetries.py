@@ -7,16 +7,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from distverify._algebra import Array, SparseMatrix
-from distverify._base import InputError, Stopped, public
-from distverify._base.control import Control
+from distverify._base import InputError, public
 from distverify._base.showing import Rows, Shown
 from distverify._codes import as_code
-from distverify._groups.light_sets import ask_light_sets, first_budget
+from distverify._groups.light_sets import ask_light_sets, first_steps
 from distverify._groups.spaces import Spaces
 from distverify._groups.word_graph import Permutations, WordGraph
-from distverify._search.meter import Meter
-from distverify._search.options import Options, validate
-from distverify._search.results import Interrupted, Progress, unless_interrupted
+from distverify._search.budget import Budget
+from distverify._search.options import validate
+from distverify._search.results import Progress, unless_interrupted
 
 _TOO_LARGE = "too large"
 _LONGEST_ORDER = 10**30
@@ -118,27 +117,23 @@ def symmetries(
     10200960
     """
     options = validate(timeout=timeout, threads=threads, progress=progress, cancel=cancel)
-    control, known = options.new_control(), Permutations([], 1, False)
-    spaces, meter = Spaces(as_code(code), control), Meter(options.progress)
+    budget, known, whole = Budget(options), Permutations([], 1, False), None
+    spaces, control = Spaces(as_code(code), budget.control), budget.control
 
-    def ask(graphs: list[WordGraph], budget: int) -> tuple[Permutations | None, bool]:
-        found = graphs[0].group(budget, control)
+    def ask(graphs: list[WordGraph], steps: int) -> tuple[Permutations | None, bool]:
+        found = graphs[0].group(steps, control)
         if not spaces.go_to(spaces, found.generators):
             return None, True
         return found if found.is_whole else None, found.is_whole
 
-    try:
+    with budget:
         # Any rows give a subgroup, which is all that there may be time for.
         for name in ("given", "light"):
-            meter.begin(f"finding the symmetries of the {name} rows")
+            budget.meter.begin(f"finding the symmetries of the {name} rows")
             graph = _graph(spaces, getattr(spaces, name))
-            known = max(known, graph.group(first_budget(graph), control), key=lambda g: g.order)
-        whole = ask_light_sets([spaces], ask, options, control, meter)
-    except Stopped:
-        return _public(known, options.stop_reason())
-    except KeyboardInterrupt:
-        return _public(known, "interrupted")
-    return _public(whole or known, None if whole else _TOO_LARGE)
+            known = max(known, graph.group(first_steps(graph), control), key=lambda g: g.order)
+        whole = ask_light_sets([spaces], ask, budget)
+    return _public(whole or known, None if whole else budget.stopped or _TOO_LARGE)
 
 
 def equivalent(
@@ -158,7 +153,7 @@ def equivalent(
     ('equivalent', (1, 2, 0))
     """
     options = validate(timeout=timeout, threads=threads, progress=progress, cancel=cancel)
-    first, second, control = as_code(a), as_code(b), options.new_control()
+    first, second, budget = as_code(a), as_code(b), Budget(options)
     if (first.kind, first._field) != (second.kind, second._field):
         raise InputError(
             f"only codes of one class and field can be compared, not {first!r} and {second!r}"
@@ -170,34 +165,33 @@ def equivalent(
         )
     if first.n != second.n:
         return Equivalence("different", None, f"the lengths are {first.n} and {second.n}")
-    try:
-        return _compare(Spaces(first, control), Spaces(second, control), options, control)
-    except Stopped:
-        return Equivalence("undecided", None, options.stop_reason())
-    except KeyboardInterrupt:
-        raise Interrupted(Equivalence("undecided", None, "interrupted")) from None
+    with budget:
+        return _compare(Spaces(first, budget.control), Spaces(second, budget.control), budget)
+    return unless_interrupted(Equivalence("undecided", None, budget.stopped), budget.stopped)
 
 
-def _compare(first: Spaces, second: Spaces, options: Options, control: Control) -> Equivalence:
+def _compare(first: Spaces, second: Spaces, budget: Budget) -> Equivalence:
+    control, meter = budget.control, budget.meter
+
     def checked(image: Array | None) -> Equivalence | None:
         if image is None or not first.go_to(second, [image]):
             return None
         return Equivalence("equivalent", tuple(image.tolist()))
 
-    def ask(graphs: list[WordGraph], budget: int) -> tuple[Equivalence | None, bool]:
-        image, is_complete = graphs[0].map_to(graphs[1], budget, control)
+    def ask(graphs: list[WordGraph], steps: int) -> tuple[Equivalence | None, bool]:
+        image, is_complete = graphs[0].map_to(graphs[1], steps, control)
         if image is None and is_complete:
             reason = "no permutation matches the complete lists of their lightest checks and words"
             return Equivalence("different", None, reason), True
         return checked(image), is_complete
 
-    (meter := Meter(options.progress)).begin("comparing the ranks")
+    meter.begin("comparing the ranks")
     if first.ranks != second.ranks:
         return Equivalence("different", None, f"the ranks are {first.ranks} and {second.ranks}")
     for name in ("given", "light"):
         meter.begin(f"matching the {name} rows")
         own, other = (_graph(spaces, getattr(spaces, name)) for spaces in (first, second))
-        if (answer := checked(own.map_to(other, first_budget(own), control)[0])) is not None:
+        if (answer := checked(own.map_to(other, first_steps(own), control)[0])) is not None:
             return answer
-    answer = ask_light_sets([first, second], ask, options, control, meter)
+    answer = ask_light_sets([first, second], ask, budget)
     return Equivalence("undecided", None, _TOO_LARGE) if answer is None else answer

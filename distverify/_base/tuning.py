@@ -3,32 +3,21 @@
 A kernel's cost per step stands beside its cost model, and a limit on input in `_codes/limits.py`.
 """
 
-# Planning
+# Effort
+WORTH = 4  # side work is due once this many times its price is at stake
+TOLERANCE = 2  # times: estimates that differ by less are alike
 NEGLIGIBLE = 2e-3  # s: not worth threads, a hunt, a jump, or asking another technique
-LEVELS_FORESEEN = 8  # by a search that settles all weights: an early upper bound is loose
-WORTH_ASKING = 4  # times its price, at stake: asking then costs a quarter of a level at most
-PRICE_OF_ASKING = 2e-4  # s, at least: importing and building a technique
-PRICE_OF_DENSE_CLUSTERS = 2e-2  # s: sampling a tree with heavy checks, which seldom wins
+MOMENT = 0.04  # s: nobody notices it, and a timing of less is noise
+PAUSE = 0.25  # s: the most that side work may take with nothing at stake
+WAIT = 2.0  # s: the most that it may take where the user expects its result
+HUNT_SHARE = 0.6  # of the proof's time, for upper bounds while the bracket is wide
+
+# Planning
 SPARSE_CHECK_WEIGHT = 12  # positions: up to here clusters usually beat windows
 DEEP_START = 6  # weight: a search that starts here has outrun a sprint, so symmetries will pay
 NEAR_WEIGHTS = 8  # below the last level: from here the levels between may be skipped
-JUMP_FACTOR = 60  # times the next level: the most that skipping to the last may cost
-PATIENCE_OF_A_JUMP = 0.03  # s beyond the next level's cost, for an offer that may not be taken
-WORTH_A_STRIDE, STRIDE_FACTOR = 0.03, 4  # s; times a level: skipping it saves a fifth or more
-WORTH_A_CLUSTER = 0.5  # s: less is lost in sending the level to Dask's workers
-LONGEST_REMOTE_LEVEL = 600  # s: a guess, for sharing out time, as a cluster's size is not known
-QUICK_RANK = 0.05  # s: for ranks that the bracket does not need, which can outlast the proof
-LEAST_TIME_FOR_K = 2.0  # s, once the bracket is closed: users expect k
 
 # Upper bounds
-HUNT_SHARE_FAR = 0.6  # of the proof's time: while the bracket is wide, the witness moves most
-HUNT_SHARE_NEAR = 0.1  # likewise: the witness is probably the lightest
-HUNT_SHARE_AT_THE_END = 0.02  # likewise: the last level would find a lighter one itself
-HUNT_SHARE_EARLY, EARLY_HUNT = 0.2, 0.03  # likewise, for so many s: the first moments pay best
-OVERESTIMATE = 4  # times: a circuit's level can be offered at three times its real cost
-LONGEST_TURN = 0.05  # s: so that sectors alternate and progress shows
-PATIENCE_PER_POSITION, MOST_PATIENCE = 2e-3, 10.0  # s: an open-ended hunt waits at least this
-PATIENCE_FACTOR = 4  # times its best word's time: and this, as later words come ever slower
 HUNTING_MEMORY = 500 * 10**6  # bytes for all walks, beside `memory`
 SMALL_WALK_MEMORY = 32 * 10**6  # bytes: beyond it, one elimination takes seconds
 WORTH_PEELING = 8 * 10**6  # bytes of a walk: its first word would be slow to come
@@ -69,9 +58,7 @@ MOST_GENERATORS = 48  # each is verified by a rank
 
 # Exact groups and least bases
 FEW_WORDS = 4096  # in a space: it is listed whole, and not a weight at a time
-FIRST_LISTING = 0.1  # s for one weight of one space, before the others get a turn
 MOST_GRAPH_RETRIES = 6  # each with four times the steps: hours, for the last
-BASIS_HUNT_PER_POSITION = 2e-5  # s without a lighter word: a rough basis, in case the time ends
 
 # Light checks
 HEAVIEST_LIGHT_ROW = 32  # positions: heavier checks are no help to the cluster search
@@ -85,9 +72,6 @@ DOUBT_OF_LIGHTER_ROWS = 4  # times the price, where the rows are light and so pr
 PRICE_OF_ROUNDS = 1e-6  # s for each entry: finding them, and a first look at what they give
 LEAST_LIKENESS = 0.75  # of two detectors' neighbours: a check and its next copy share nearly all
 WINDOWS_OF_ROUNDS = 2, 3  # layers of detectors: the errors of one round, and of two
-LIFTING_GROWTH = 25  # times the lifts of the weight before: the words grow about twentyfold
-LONGEST_LIFTING_JUMP = 2  # weights: each one more makes that guess less sure
-LONGEST_PROBE = 0.2  # s: lighter levels are run to see what their lifts cost
 MOST_CLIMBED = 1 << 20  # words above one batch, for each thread: some 70 MB
 
 # Clusters. Plans depend on these, so a change needs a new PLANNING_VERSION.
@@ -128,9 +112,6 @@ UNIT_ARCS = 1 << 20  # some 5 ms, if each root's search follows all the arcs
 MOST_GRAPH_UNITS = 256  # each may lower the upper bound, and so restart the level
 
 # The trellis
-PRICE_OF_AN_ORDER = 0.02  # s: five times the search for one, so that asking costs under 5%
-PRICE_OF_AN_ENTRY = 2e-6  # s more, for each entry and each root of the length: the smoothing
-DOUBT_OF_NARROW_MODELS = 8  # times that price: rounds make a circuit wide
 MOST_TRELLIS_CELLS = 1 << 26  # rows times columns: the checks are held as bytes
 SMOOTHING_STEPS = 4  # for each root of the length: enough for a wave to cross a lattice
 SWEEP_DIRECTIONS = 12  # across a lattice: its width changes little within 15 degrees
@@ -141,20 +122,13 @@ ANNEALING_HEAT = 0.3  # bits of width: hotter loses the start's shape
 WIDTH_IN_DOUBT = 8  # bits: about the most that annealing gains
 LONGEST_ORDERING = 3.0  # s, by the cost model
 STATES_OF_A_PROBE, PROBE_STEPS = 1 << 18, 4_000_000  # some 50 ms, to size a sparse sweep
-WORTH_HELPERS = 0.05  # s: each thread of a sparse sweep repeats its light layers
 
 # Lists. Their plans are rough, so that the first words come at once.
-PATIENCE_OF_A_LISTING = 0.25  # s for a technique to name its cost
-ASKING_SHARE_OF_A_LISTING = 0.005  # of the best other offer: how much longer it then gets
 MOST_SAMPLES_OF_A_LISTING, MOST_UNITS_OF_A_LISTING = 4, 1024  # as above; nothing stores its units
-LONGEST_CUTTING = 0.15  # s: then it is cut at the first two moves
 KEPT_WORDS = 24_000_000  # bytes: both for telling repeats and for a second pass, within 200 MB
 BATCH = 1 << 18  # bytes of words: NumPy's cost per call no longer shows
 
 # Counting
-MOST_COUNTED_ORBITS = 1 << 23  # held while climbing: more take longer than listing them does
-LONGEST_COSTING = 1.0  # s: a tree that takes longer to sample is too large to wait for
-ORBITS_OF_A_UNIT = 16  # each may have millions of words above it
 BYTES_PER_PATH_STATE = 400  # in Python's dictionaries, with its steps
 ERRORS_OF_A_NARROW_DETECTOR = 4  # a repetition circuit has 3; with more, no order is looked for
 FEW_DETECTORS = 48  # those may be narrow however many errors they have

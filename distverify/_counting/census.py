@@ -1,24 +1,24 @@
 """The counts of one problem, each by the quickest way."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._base import Stopped, UnsupportedError, tuning
+from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._counting import parts
 from distverify._counting.cycles import count_cycles
-from distverify._counting.orbits import count_by_listing, keeps_factors
+from distverify._counting.orbits import attempts_to_list, keeps_factors
 from distverify._counting.sweeps import Sweeps
 from distverify._counting.tally import Factors, Tally
-from distverify._problem import Problem
+from distverify._reductions.contract import Relation, Whole
 from distverify._reductions.merging import merge_alike
-from distverify._search.meter import Meter
-from distverify._search.options import Options
+from distverify._search.solver import Attempt, Solver
 
 
 class Counts(NamedTuple):
@@ -35,18 +35,17 @@ class Census:
 
     chances: Array | None = None
 
-    def __init__(
-        self, problem: Problem, options: Options, meter: Meter, halves: list[Problem] | None = None
-    ) -> None:
-        self.problem, self.options, self.meter, self._halves = problem, options, meter, halves
+    def __init__(self, solver: Solver, halves: Sequence[Solver] = ()) -> None:
+        self.solver, self._halves = solver, halves
+        self.problem, self.budget = solver.route.problem, solver.budget
         self._parts: list[parts.Part] | None = None
         self._sweeps: Sweeps | None = None
 
     def _new_parts(self, control: Control) -> list[parts.Part]:
-        if self._halves:
-            halves = [parts.with_light_checks(half, control) for half in self._halves]
-            return parts.pauli_parts(self.problem, halves)
-        return [parts.whole_part(parts.with_light_checks(self.problem, control))]
+        for solver in self._halves or [self.solver]:
+            if not parts.is_graph(solver.route.problem):
+                solver.structure.explore([Relation.RESTATED], math.inf, control)
+        return parts.pauli_parts(self._halves) if self._halves else [parts.whole_part(self.solver)]
 
     def _blank(self, least: int, most: int) -> Tally:
         return Tally(least, most, None, None)
@@ -55,42 +54,40 @@ class Census:
         """No word may be lighter than `least`."""
         if self._parts is None:
             self._parts = self._new_parts(control)
-        blank, terms = self._blank(least, most), most - least + 1
-        if all(parts.is_graph(part.shadow.problem) for part in self._parts):
-            with suppress(UnsupportedError):
-                return self._sum(blank, "graph", self._cycles, control)
+        attempts = self._attempts(self._blank(least, most), needs_shares, control)
+        return self.solver.first_to_finish(attempts, control)
 
-        def listed(seconds: float) -> Counts | None:
-            with suppress(Stopped, UnsupportedError):
-                return self._sum(blank, "ic", self._listing, Control(seconds, control))
-            control.check()
-            return None
-
+    def _attempts(self, blank: Tally, needs_shares: bool, control: Control) -> Iterator[Attempt]:
+        if all(parts.is_graph(part.shadow.problem) for part in self._parts or ()):
+            yield Attempt("counting cycles", partial(self._sum, blank, "graph", self._cycles))
+        listing = Attempt("counting by listing", partial(self._sum, blank, "ic", self._listing))
         # Listing goes on for as long as the trellis would take, and then gives way to it.
-        sweeps = None if needs_shares else self._trellis(control)
+        sweeps, terms = None if needs_shares else self._trellis(control), len(blank.counts)
         if sweeps is not None and (rough := sweeps.rough_cost(terms)) < math.inf:
-            if counts := listed(tried := min(rough, tuning.LONGEST_ORDERING)):
-                return counts
+            yield listing._replace(patience=(tried := min(rough, tuning.WAIT)))
             if (cost := sweeps.cost(terms, control)) < math.inf:
-                if cost > 2 * tried and (counts := listed(cost)):
-                    return counts
-                sums = sweeps.count(least, terms, self.chances, control, self.meter)
-                return Counts(*sums, "trellis")
-        return self._sum(blank, "ic", self._listing, control)
+                if cost > tuning.TOLERANCE * tried:
+                    yield listing._replace(patience=cost)
+                sums = partial(sweeps.count, blank.least, terms, self.chances, self.budget.meter)
+                yield Attempt("counting on the trellis", lambda own: Counts(*sums(own), "trellis"))
+        yield listing
 
     def _trellis(self, control: Control) -> Sweeps | None:
         checks = self.problem.checks
         if self._sweeps is None and (checks.rows + 1) * checks.columns <= tuning.MOST_TRELLIS_CELLS:
-            self._sweeps = Sweeps(self.problem, self.options.memory, control)
+            self._sweeps = Sweeps(self.problem, self.budget.options.memory, control)
         return self._sweeps
 
     def _cycles(self, part: parts.Part, blank: Tally, control: Control) -> Tally:
-        self.meter.begin("counting", "graph", blank.most)
-        count_cycles(part, tally := blank.empty(), self.options.memory, control, self.meter)
+        self.budget.meter.begin("counting", "graph", blank.most)
+        count_cycles(
+            part, tally := blank.empty(), self.budget.options.memory, control, self.budget.meter
+        )
         return tally
 
     def _listing(self, part: parts.Part, blank: Tally, control: Control) -> Tally:
-        return count_by_listing(part, blank, self.options, control, self.meter)
+        attempts = attempts_to_list(part, blank, self.budget, control)
+        return self.solver.first_to_finish(attempts, control)
 
     def _sum(
         self,
@@ -108,17 +105,17 @@ class Census:
 class ModelCensus(Census):
     """Errors that act alike are counted as one column, with a series."""
 
-    def __init__(
-        self, problem: Problem, chances: Array | None, options: Options, meter: Meter
-    ) -> None:
-        super().__init__(problem, options, meter)
+    def __init__(self, solver: Solver, chances: Array | None) -> None:
+        super().__init__(solver)
+        problem = self.problem
         assert problem.logicals is not None
         self.chances = chances
         self.merged, self.image = merge_alike(problem.checks, problem.logicals)
-        self._guesses = parts.guesses_from(self.merged)
+        self._guesses = parts.guesses_from(Solver([Whole(self.merged)], self.budget, "merged"))
 
     def _new_parts(self, control: Control) -> list[parts.Part]:
-        return parts.model_parts(self.merged, self._guesses, control)
+        found = parts.model_parts(self.merged, control)
+        return [replace(part, guesses=self._guesses) for part in found]
 
     def _blank(self, least: int, most: int) -> Tally:
         counts = chances = None

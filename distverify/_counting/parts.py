@@ -7,18 +7,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from distverify._algebra import Array, SparseMatrix
+from distverify._algebra import Array, SparseMatrix, symplectic
 from distverify._base.control import Control
+from distverify._codes import Code, QuantumCode
 from distverify._problem import Problem
-from distverify._reductions.contract import Whole
+from distverify._reductions.contract import Reduction, Whole
 from distverify._reductions.dropped_checks.reduction import observable_groups
-from distverify._reductions.light_checks.reduction import LightChecks
 from distverify._reductions.merging import Shadow, merge_alike
 from distverify._reductions.pauli_expansion import expand_to_binary
-from distverify._reductions.registry import find_reductions
 from distverify._reductions.rounds.summed import SummedRounds
-from distverify._reductions.symmetries.finding import find_symmetries
 from distverify._reductions.trivial_words.reduction import trivial_words
+from distverify._search.budget import Budget
+from distverify._search.solver import Solver
+from distverify._sectors.find import find_sectors
 
 # Permutations of a part's columns that may be symmetries of it.
 Guesses = Callable[[Control], list[Array]]
@@ -30,10 +31,24 @@ class Part:
 
     problem: Problem
     shadow: Shadow
-    guesses: Guesses
+    guesses: Guesses = lambda control: []
+    route: Reduction | None = None  # to the shadow's words
     is_model: bool = False
     is_expanded: bool = False
     _shadows: list[Shadow] = field(default_factory=list)
+
+    def solver(self, budget: Budget) -> Solver:
+        """Of its shadow."""
+        if self.route is None:
+            self.route = Whole(self._with_trivial_words(budget.control).problem)
+            self.route.is_model = True
+        return Solver.of([self.route], budget, "shadow")
+
+    def _with_trivial_words(self, control: Control) -> Shadow:
+        if (problem := self.shadow.problem).trivial is None:
+            problem = replace(problem, trivial=trivial_words(problem, control))
+            self.shadow = self.shadow._replace(problem=problem)
+        return self.shadow
 
     def shadows(self, control: Control) -> list[Shadow]:
         """With their trivial words, the smallest first."""
@@ -47,20 +62,13 @@ class Part:
             sums = [SummedRounds(route, each, control) for each in chains]
             self._shadows = [
                 *(Shadow(each.problem, np.append(each.image, -1)[image]) for each in sums),
-                Shadow(replace(problem, trivial=trivial_words(problem, control)), image),
+                self._with_trivial_words(control),
             ]
         return self._shadows
 
 
-def guesses_from(problem: Problem) -> Guesses:
-    found: list[list[Array]] = []
-
-    def guesses(control: Control) -> list[Array]:
-        if not found:
-            found.append([symmetry.image for symmetry in find_symmetries(problem, control)])
-        return found[0]
-
-    return guesses
+def guesses_from(solver: Solver) -> Guesses:
+    return lambda control: [symmetry.image for symmetry in solver.symmetries(control)]
 
 
 def is_graph(problem: Problem) -> bool:
@@ -69,15 +77,10 @@ def is_graph(problem: Problem) -> bool:
     return bool(problem.checks.transposed.row_weights.max(initial=0) <= 2)
 
 
-def with_light_checks(problem: Problem, control: Control) -> Problem:
-    if is_graph(problem) or LightChecks.price(route := Whole(problem)) == np.inf:
-        return problem
-    return next(iter(find_reductions("light", route, control)), route).problem
-
-
-def whole_part(problem: Problem) -> Part:
+def whole_part(solver: Solver) -> Part:
     """Its words are listed as they are."""
-    return Part(problem, Shadow(problem, np.arange(problem.n)), guesses_from(problem))
+    problem = solver.best_form.problem
+    return Part(problem, Shadow(problem, np.arange(problem.n)), guesses_from(solver), solver.route)
 
 
 def _first_flips(problem: Problem, groups: Sequence[Array]) -> Iterator[Problem]:
@@ -89,32 +92,42 @@ def _first_flips(problem: Problem, groups: Sequence[Array]) -> Iterator[Problem]
         checks = SparseMatrix.stack([checks, rows])
 
 
-def model_parts(problem: Problem, guesses: Guesses, control: Control) -> list[Part]:
+def model_parts(problem: Problem, control: Control) -> list[Part]:
     groups = observable_groups(problem, control)
     parts = []
     for real, (_, kept) in zip(_first_flips(problem, [g for g, _ in groups]), groups, strict=True):
         assert real.logicals is not None
         relaxed, image = merge_alike(problem.checks.take_rows(kept), real.logicals)
         relaxed = replace(relaxed, checks=relaxed.checks.distinct_rows())
-        parts.append(Part(real, Shadow(relaxed, image), guesses, is_model=True))
+        parts.append(Part(real, Shadow(relaxed, image), is_model=True))
     return parts
 
 
-def pauli_parts(whole: Problem, sectors: Sequence[Problem]) -> list[Part]:
-    """For a CSS code on qubits. An operator counts if its X half does, or else its Z half."""
-    n, rows = whole.n, []
-    for half, sector in enumerate(sectors):
-        own = sector.logicals
-        assert own is not None
-        rows.append(SparseMatrix(own.starts, 2 * own.indices + half, own.values, 2 * n))
-    expanded = expand_to_binary(replace(whole, logicals=SparseMatrix.stack(rows), trivial=None))
-    groups = np.split(np.arange(rows[0].rows + rows[1].rows), [rows[0].rows])
+def halves(code: Code, budget: Budget) -> list[Solver]:
+    """Those of the X and Z sectors, if all operators of a CSS code on qubits are asked for."""
+    question = budget.options.question
+    if not isinstance(code, QuantumCode) or code.q > 2 or question.sector or question.observable:
+        return []
+    sectors = find_sectors(code, question, budget.control)
+    return [Solver.of(each.routes, budget, each.title) for each in sectors if each.half is not None]
+
+
+def _side_by_side(x_rows: SparseMatrix | None, z_rows: SparseMatrix | None) -> SparseMatrix:
+    assert x_rows is not None and z_rows is not None
+    return symplectic.join(x_rows, z_rows)
+
+
+def pauli_parts(solvers: Sequence[Solver]) -> list[Part]:
+    """From the `halves`. An operator counts if its X half does, or else its Z half."""
+    x, z = sectors = [solver.best_form.problem for solver in solvers]
+    checks, labels = _side_by_side(x.checks, z.checks), _side_by_side(x.logicals, z.logicals)
+    expanded = expand_to_binary(Problem(x.field, checks, labels, block=2))
     parts = []
-    for half, real in enumerate(_first_flips(expanded, groups)):
-        image = np.arange(n, dtype=np.int32).repeat(3)
+    for half, real in enumerate(_first_flips(expanded, np.split(np.arange(labels.rows), 2))):
+        image = np.arange(x.n, dtype=np.int32).repeat(3)
         image[1 - half :: 3] = -1
-        guesses = _on_three_columns(guesses_from(sectors[half]))
-        parts.append(Part(real, Shadow(sectors[half], image), guesses, is_expanded=True))
+        guesses, route = _on_three_columns(guesses_from(solvers[half])), solvers[half].route
+        parts.append(Part(real, Shadow(sectors[half], image), guesses, route, is_expanded=True))
     return parts
 
 

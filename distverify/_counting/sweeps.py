@@ -133,7 +133,7 @@ class Sweeps:
             rows[:, -1] = 0
 
     def count(
-        self, least: int, terms: int, chances: Array | None, control: Control, meter: Meter
+        self, least: int, terms: int, chances: Array | None, meter: Meter, control: Control
     ) -> tuple[Array, Array]:
         """After `cost`, if that is finite."""
         problem, sweeps, done = self.problem, self._sweeps or [], 0

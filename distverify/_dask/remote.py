@@ -12,9 +12,9 @@ from typing import Any
 
 from distverify._base import InputError, printable, tuning
 from distverify._base.control import Control
+from distverify._base.threads import WAIT_SECONDS
 from distverify._search.candidates import Job
-from distverify._search.scheduler import WAIT_SECONDS, Finished, Reports
-from distverify._techniques.contract import PLANNING_VERSION, Level, Outcome, Runner
+from distverify._techniques.contract import PLANNING_VERSION, Level, Outcome, Reports, Runner
 
 _ATTEMPTS = 20
 
@@ -75,7 +75,7 @@ def check_workers(client: Any, addresses: list[str] | None = None) -> None:
 def run_remotely(
     client: Any, job: Job, level: Level, units: Iterable[int], control: Control
 ) -> Reports:
-    """As `run_units`. Dask reruns the tasks of a lost worker, and we those that it gives up on."""
+    """As `Budget.run`. Dask reruns the tasks of a lost worker, and we those that it gives up on."""
     from distributed import KilledWorker
 
     # Dask's own pickling would leave arrays at addresses that the kernels cannot read.
@@ -131,7 +131,7 @@ def run_remotely(
             del running[future]
             fitting = int(tuning.TASK_SECONDS * len(batch) / max(seconds, 1e-4))
             batch_size = max(1, min(2 * batch_size, fitting))
-            yield from map(Finished, batch, outcomes)
+            yield from zip(batch, outcomes, strict=True)
     finally:
         if client.status == "running":
             client.cancel([*running, shared])

@@ -12,7 +12,7 @@ from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._codes import Code, ErrorModel, SubsystemCode
 from distverify._problem import Problem
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.registry import in_form
 from distverify._reductions.rounds.summed import SummedRounds
 from distverify._reductions.symmetries.finding import find_symmetries
@@ -122,7 +122,8 @@ class Hints:
             yield from _map_lines("map", *self._relaxation(code))
         else:
             yield f"order {problem.n}\n{numbers(places)}"
-        if checks is None and (isinstance(code, SubsystemCode) or self.route.restates):
+        is_restated = self.route.relation is Relation.RESTATED
+        if checks is None and (isinstance(code, SubsystemCode) or is_restated):
             checks = problem.checks.take_columns(self.order)
         if checks is not None:
             yield from matrix_lines("checks ", checks)

@@ -11,9 +11,10 @@ from distverify._base.control import Control
 from distverify._groups.spaces import Spaces
 from distverify._groups.word_graph import WordGraph
 from distverify._problem import Problem
+from distverify._reductions.contract import Whole
+from distverify._search.budget import Budget
 from distverify._search.listing import Listing
-from distverify._search.meter import Meter
-from distverify._search.options import Options
+from distverify._search.solver import Solver
 from distverify._techniques.contract import Goal
 
 Answer = TypeVar("Answer")
@@ -24,7 +25,7 @@ class _Side:
 
     def __init__(self, codes: Sequence[Spaces], index: int, is_dual: bool) -> None:
         self._codes, self._index, self._is_dual = codes, index, is_dual
-        self._problems: list[Problem] = []
+        self._solvers: list[Solver] = []
         self.words = [SparseMatrix.empty(code.n * code.block) for code in codes]
         self.weight, self.seconds, self.is_spent = 0, 0.0, False
 
@@ -40,52 +41,50 @@ class _Side:
         dimension = code.n * code.block - rank if self._is_dual else rank
         return code.n if code.field.q**dimension <= tuning.FEW_WORDS else self.weight + 1
 
-    def _list(
-        self, problem: Problem, goal: Goal, options: Options, control: Control
-    ) -> SparseMatrix:
+    def _list(self, solver: Solver, goal: Goal, control: Control) -> SparseMatrix:
+        problem = solver.route.problem
         found, entries = [SparseMatrix.empty(problem.checks.columns)], 0
-        for batch in Listing(problem, goal, options, control).batches(control):
-            found.append(SparseMatrix.from_dense(batch))
-            entries += len(found[-1].indices) * (problem.field.q - 1)
-            if entries > tuning.MOST_GRAPH_EDGES:
-                raise UnsupportedError("too many words for a graph")
+        # Any list may be the last, or be put aside, so its share done would mislead.
+        with solver.budget.meter.muted():
+            for batch in Listing(solver, goal, control).batches(solver.budget, control):
+                found.append(SparseMatrix.from_dense(batch))
+                entries += len(found[-1].indices) * (problem.field.q - 1)
+                if entries > tuning.MOST_GRAPH_EDGES:
+                    raise UnsupportedError("too many words for a graph")
         return SparseMatrix.stack(found)
 
-    def advance(self, options: Options, control: Control, meter: Meter) -> bool:
+    def advance(self, budget: Budget) -> bool:
         """Try the next weight, for a few times the time so far; true if it had words."""
         started, before = perf_counter(), [words.rows for words in self.words]
-        attempt = Control(tuning.FIRST_LISTING + 3 * self.seconds, control)
+        attempt = Control(2 * tuning.MOMENT + 3 * self.seconds, budget.control)
         try:
-            for code in self._codes[len(self._problems) :]:
-                self._problems.append(self._problem(code, attempt))
+            for code in self._codes[len(self._solvers) :]:
+                self._solvers.append(Solver([Whole(self._problem(code, attempt))], budget))
             goal = Goal(self._next_weight(), listing=True)
-            # Any list may be the last, or be put aside, so its share done would mislead.
             noun = "words" if self._is_dual else "checks"
-            meter.begin(f"listing all {noun} up to weight {goal.weight}")
-            self.words = [self._list(each, goal, options, attempt) for each in self._problems]
+            budget.meter.begin(f"listing all {noun} up to weight {goal.weight}")
+            self.words = [self._list(each, goal, attempt) for each in self._solvers]
             self.weight, self.is_spent = goal.weight, goal.weight >= self._codes[0].n
         except Stopped:
-            control.check()
+            budget.control.check()
         except UnsupportedError:
             self.is_spent = True
         self.seconds += perf_counter() - started
         return before != [words.rows for words in self.words]
 
 
-def first_budget(graph: WordGraph) -> int:
+def first_steps(graph: WordGraph) -> int:
     return 10 * (tuning.SYMMETRY_STEPS + tuning.SYMMETRY_STEPS_PER_EDGE * graph.edges)
 
 
 def ask_light_sets(
     codes: Sequence[Spaces],
     ask: Callable[[list[WordGraph], int], tuple[Answer | None, bool]],
-    options: Options,
-    control: Control,
-    meter: Meter,
+    budget: Budget,
 ) -> Answer | None:
-    """Shows `ask` the graphs of ever more words, with a budget of steps, until it has an answer.
+    """Shows `ask` the graphs of ever more words, with a number of steps, until it has an answer.
 
-    It also says whether it got to the end within that budget. None if the words run out.
+    It also says whether it got to the end within those. None if the words run out.
     """
     indices = range(len(codes[0].given))
     sides = [_Side(codes, index, is_dual) for is_dual in (True, False) for index in indices]
@@ -94,12 +93,12 @@ def ask_light_sets(
         side = min((s for s in sides if not s.is_spent), key=lambda s: s.seconds, default=None)
         if not is_asked and (side is None or seconds_asking <= sum(s.seconds for s in sides)):
             started = perf_counter()
-            meter.begin("searching the graph of the light words")
+            budget.meter.begin("searching the graph of the light words")
             graphs = [
                 WordGraph([each.words[at] for each in sides], code.field, code.block)
                 for at, code in enumerate(codes)
             ]
-            answer, is_asked = ask(graphs, first_budget(graphs[0]) << 2 * retries)
+            answer, is_asked = ask(graphs, first_steps(graphs[0]) << 2 * retries)
             if answer is not None:
                 return answer
             retries += not is_asked
@@ -107,5 +106,5 @@ def ask_light_sets(
             seconds_asking += perf_counter() - started
         elif side is None:
             return None
-        elif side.advance(options, control, meter):
+        elif side.advance(budget):
             is_asked, retries = False, 0

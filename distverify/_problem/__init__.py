@@ -31,6 +31,12 @@ class Problem:
     syndrome: Array | None = None
     anchors: Array | None = None
 
+    def __str__(self) -> str:
+        rows, logicals = self.checks.rows, self.logicals
+        mean = len(self.checks.indices) / max(rows, 1)
+        labels = "" if logicals is None else f" and {logicals.rows} logical rows"
+        return f"{self.n} positions, {rows} checks of mean weight {mean:.3g}{labels}"
+
     @property
     def n(self) -> int:
         return self.checks.columns // self.block

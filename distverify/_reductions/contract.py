@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from enum import Enum, auto
 from typing import Any
 
 from distverify._algebra import Array
@@ -14,6 +15,17 @@ from distverify._problem import Problem, Symmetry
 Lifter = Callable[[Array, Control], Array | None]
 
 
+class Relation(Enum):
+    """How the words of a reduction stand to those of its source. A reduction names one."""
+
+    EQUIVALENT = auto()  # each stands for one that is no heavier, and the distance is the same
+    RESTATED = auto()  # they are the same, by better rows
+    ANNOTATED = auto()  # they are the same, by the same rows, and more is known of them
+    RELAXED = auto()  # there are more, so it proves bounds only up to its own distance
+    PROJECTED = auto()  # as RELAXED, but its `lifter` finds the source's words above them
+    RESTRICTED = auto()  # there are fewer, so it gives witnesses and proves nothing
+
+
 class Reduction:
     """A problem that stands for its `source`, or, at the start of a chain, for a code's words.
 
@@ -22,13 +34,8 @@ class Reduction:
     """
 
     name = "full"
-    proves = True  # no word of the source is lighter than its lightest
-    always_lifts = True  # each of its words stands for one of the source that is no heavier
-    keeps_columns = False  # it has the source's words, and so the source's symmetries
-    is_model = False  # many errors act alike, so heavy checks do not make it dense
-    closes_gap = False  # it has a `lifter`
-    shows_symmetries = False  # it has `source_symmetries`
-    restates = False  # it has the source's words by better rows, so hunts and twins look there
+    relation = Relation.EQUIVALENT
+    is_model = False  # inherited; many errors act alike, so heavy checks do not make it dense
     problem: Problem
 
     def __init__(self, source: Reduction | None, hints: Any = None, control: Any = None) -> None:
@@ -36,6 +43,17 @@ class Reduction:
         self.is_model = self.is_model or (source is not None and source.is_model)
         self.forms: dict[str, Reduction] = {}  # of this one, for techniques
         self.findings: dict[str, Any] = {}  # what several kinds would each look for in it
+
+    def __str__(self) -> str:
+        return "/".join(link.name for link in self.chain)
+
+    @property
+    def proves(self) -> bool:
+        return self.relation is not Relation.RESTRICTED
+
+    @property
+    def always_lifts(self) -> bool:
+        return self.relation not in (Relation.RELAXED, Relation.PROJECTED)
 
     @classmethod
     def price(cls, source: Reduction) -> float:
@@ -54,8 +72,12 @@ class Reduction:
     def source_symmetries(
         self, own: tuple[Symmetry, ...], control: Control
     ) -> tuple[Symmetry, ...]:
-        """Verified ones, if `shows_symmetries`: a small problem finds them far sooner."""
-        return ()
+        """Verified ones, from its own: a small problem finds them far sooner."""
+        return own if self.relation is Relation.RESTATED else ()
+
+    def posed(self, syndrome: Array, control: Control) -> Array:
+        """For its own checks, the syndrome that the first problem of the chain has here."""
+        return syndrome
 
     def lifter(self, weight: int, symmetries: tuple[Symmetry, ...]) -> Lifter:
         """If the source has a word within the weight, it finds one above some batch of the seeds.

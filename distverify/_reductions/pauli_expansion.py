@@ -61,6 +61,6 @@ def expand_to_binary(problem: Problem) -> Problem:
 
 
 def contract_word(word: Array) -> Array:
-    """The Pauli operator that a word of the binary problem stands for."""
-    triples = word.reshape(-1, 3)
-    return (triples[:, :2] ^ triples[:, 2:]).ravel()
+    """The Pauli operator that a word of the binary problem stands for, or that of each row."""
+    triples = word.reshape(*word.shape[:-1], -1, 3)
+    return (triples[..., :2] ^ triples[..., 2:]).reshape(*word.shape[:-1], -1)

@@ -6,15 +6,15 @@ from itertools import count
 from time import perf_counter
 from typing import Any
 
+from distverify._algebra import Array
 from distverify._base import UnsupportedError, resolve, tuning
 from distverify._base.control import Control
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.symmetries.finding import symmetry_price
 from distverify._reductions.weights.possible import has_words
 from distverify._search.proof import SectorProof
 from distverify._search.run import Run
-from distverify._search.scheduler import run_units
-from distverify._techniques.contract import Outcome
+from distverify._search.trace import Seconds
 from distverify._techniques.registry import METHODS
 
 
@@ -46,15 +46,17 @@ class Hunt:
         is_due = self.run.proof.seconds_hunting + seconds > 2 * symmetry_price(route.problem)
         if is_due and route in self._awaits_symmetries:
             self._awaits_symmetries.remove(route)
-            self._hunters[route].use_symmetries(self.run.planners[part].symmetries(route, control))
+            self._hunters[route].use_symmetries(
+                self.run.solvers[part].structure.symmetries(route, control)
+            )
         return self._hunters[route]
 
     def _grounds(self, seconds: float) -> list[tuple[SectorProof, Reduction, Any]]:
         """Where to hunt, in the order of the turns."""
         grounds = []
         for part in self.run.open_parts():
-            planner = self.run.planners[part]
-            for route in dict.fromkeys(map(planner.best_form, planner.routes)):
+            structure = self.run.solvers[part].structure
+            for route in dict.fromkeys(map(structure.best_form, structure.routes)):
                 if all(link.always_lifts for link in route.chain) and (
                     hunter := self._hunter(part, route, seconds)
                 ):
@@ -63,8 +65,11 @@ class Hunt:
 
     def try_restrictions(self, seconds_at_stake: float) -> None:
         """For a search without a prover, which would look for them."""
-        for part in self.run.open_parts():
-            self.run.planners[part].try_reductions(seconds_at_stake, self.run.control)
+        run = self.run
+        for part in run.open_parts() if run.options.backend == "fast" else ():
+            run.solvers[part].structure.explore(
+                [Relation.RESTRICTED], seconds_at_stake, run.control
+            )
 
     def is_possible(self) -> bool:
         return bool(self._grounds(0))
@@ -79,26 +84,25 @@ class Hunt:
         threads = 1
         if seconds > 2 * tuning.NEGLIGIBLE and run.options.backend == "fast":
             threads = run.options.thread_count()
-        slice_seconds = min(seconds / (2 * len(grounds)), tuning.LONGEST_TURN)
+        slice_seconds = min(seconds / (2 * len(grounds)), tuning.MOMENT)
 
-        def take_turn(turn: int, control: Control) -> Outcome:
+        def take_turn(turn: int, control: Control) -> Array | None:
             part, route, hunter = grounds[turn % len(grounds)]
             below = min(run.weight_to_beat(part), route.problem.n + 1)
             # Short turns at first, when improvements come quickly.
             length = min(slice_seconds, 1e-4 + run.proof.seconds_hunting / 4)
-            word = hunter.hunt(int(below), length, control)
-            return Outcome(0, [] if word is None else [word])
+            return hunter.hunt(int(below), length, control)
 
-        with closing(run_units(lambda: take_turn, self._turns, threads, run.control)) as reports:
-            for report in reports:
+        turns = run.budget.pool.map(lambda: take_turn, self._turns, threads, run.control)
+        with closing(turns):
+            for turn, word in (report or (0, None) for report in turns):
                 elapsed = perf_counter() - started
                 run.proof.seconds_hunting = hunted_before + elapsed
-                if report is not None and report.outcome.words:
-                    part, route, _ = grounds[report.unit % len(grounds)]
-                    run.proof.offer(part, route.lift_exactly(report.outcome.words[0]), method)
-                    run.report(method)
-                    return True
+                if word is not None:
+                    part, route, _ = grounds[turn % len(grounds)]
+                    run.offer(part, route.lift_exactly(word), method)
                 run.report(method)
-                if elapsed >= seconds:
+                if word is not None or elapsed >= seconds:
                     break
-        return False
+        run.budget.trace.detail("hunted for %s, of %s", Seconds(elapsed), Seconds(seconds))
+        return word is not None

@@ -4,26 +4,29 @@ Independence of classes is a matroid, so it is enough that each word in turn be 
 is independent of those before it.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
-from time import perf_counter
 
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
-from distverify._algebra.linear import null_space, null_space_modulo, row_reduce
-from distverify._base import tuning
+from distverify._algebra.linear import null_space_modulo, row_reduce
+from distverify._base import UnsupportedError, Word, tuning
 from distverify._base.control import Control
 from distverify._codes import Code
-from distverify._problem import Symmetry
-from distverify._reductions.symmetries.finding import find_symmetries
+from distverify._search.budget import Budget
 from distverify._search.hunting import Hunt
 from distverify._search.meter import Meter
-from distverify._search.options import Options
 from distverify._search.proof import Proof
 from distverify._search.prover import Prover
 from distverify._search.run import Observer, Run, Step
+from distverify._search.solver import Solver
 from distverify._sectors.sector import Sector, whole_sector
-from distverify._sectors.words import to_vector
+from distverify._sectors.witnesses import WitnessChecker
+from distverify._sectors.words import to_vector, to_word
+
+_MOST_CELLS = 1 << 27  # words times columns, for the duals, of which several copies are made
+_HUNT_PER_POSITION = 2e-5  # s without a lighter word: a rough basis, in case the time ends
 
 
 class _Relay(Observer):
@@ -35,72 +38,122 @@ class _Relay(Observer):
 
 
 class LeastBasis:
-    """`words` are always a basis, the lightest first."""
+    """`words` are always a basis, the lightest first. Each is its columns and their values."""
 
-    def __init__(self, code: Code, sector: Sector, options: Options) -> None:
-        self.code, self.sector, self.options, problem = code, sector, options, sector.problem
-        field, checks = problem.field, problem.checks
-        trivial = problem.trivial or SparseMatrix.empty(checks.columns)
-        logicals = problem.logicals or null_space_modulo(trivial, checks, field)
-        self._logicals = logicals.to_dense()
-        self.words = np.zeros((0, checks.columns), np.uint8)
-        self._take(null_space_modulo(checks, trivial, field).to_dense())
-        self._symmetries: tuple[Symmetry, ...] | None = None
+    def __init__(self, code: Code, sector: Sector, budget: Budget) -> None:
+        self.code, self.sector, self.budget, self.problem = code, sector, budget, sector.problem
+        self.solver = Solver.of(sector.routes, budget, sector.title)
+        trivial = self.problem.trivial or SparseMatrix.empty(self.problem.checks.columns)
+        rows = null_space_modulo(self.problem.checks, trivial, self.problem.field)
+        cuts = rows.starts[1:-1]
+        pairs = zip(np.split(rows.indices, cuts), np.split(rows.values, cuts), strict=True)
+        self.words = sorted(pairs, key=self._weight)[: rows.rows]
+        self._known_duals: Array | None = None
 
-    def _weights(self, words: Array) -> Array:
-        problem = self.sector.problem
-        return words.reshape(len(words), problem.n, problem.block).any(axis=2).sum(axis=1)
+    def _weight(self, word: tuple[Array, Array]) -> int:
+        return len(word[0] if self.problem.block == 1 else np.unique(word[0] >> 1))
 
-    def _classes(self, words: Array) -> Array:
-        return self.sector.problem.field.matmul(words, self._logicals.T)
+    def _vector(self, index: int) -> Array:
+        vector = np.zeros(self.problem.checks.columns, np.uint8)
+        vector[self.words[index][0]] = self.words[index][1]
+        return vector
 
-    def _take(self, offered: Array) -> Array:
-        """Choose greedily among these and the present words; return the new ones that are kept."""
-        words = np.vstack([self.words, offered])
-        order = self._weights(words).argsort(kind="stable")
-        kept = order[row_reduce(self._classes(words[order]).T, self.sector.problem.field)[1]]
-        new, self.words = kept[kept >= len(self.words)], words[kept]
-        return words[new]
+    def _duals(self, control: Control) -> Array:
+        """Row i is 1 on word i, and null on the other words of the basis and on trivial ones."""
+        if self._known_duals is None:
+            problem, count = self.problem, len(self.words)
+            field, columns = problem.field, problem.checks.columns
+            if count * columns > _MOST_CELLS:
+                raise UnsupportedError(f"{count:,} words of {problem.n:,} positions are too many")
+            labels = problem.logicals or null_space_modulo(
+                SparseMatrix.empty(columns), problem.checks, field, control
+            )
+            system = np.pad(labels.to_dense(), ((0, 0), (count, 0)))
+            for index in range(count):
+                control.check()
+                system[:, index] = labels.apply(self._vector(index), field)
+            self._known_duals = row_reduce(system, field, control, count)[0][:count, count:]
+        return self._known_duals
 
-    def _take_orbit(self, word: Array, control: Control) -> None:
-        problem, new = self.sector.problem, word[None]
-        if self._symmetries is None:
-            self._symmetries = find_symmetries(problem, control)
-        while len(new) and self._symmetries:
-            control.check()
-            new = self._take(np.vstack([s.apply(new, problem.field) for s in self._symmetries]))
+    def _take(self, vector: Array, control: Control) -> bool:
+        """Exchange it for the heaviest word that it depends on, if it is lighter than that."""
+        field, duals = self.problem.field, self._duals(control)
+        word: tuple[Array, Array] = vector.nonzero()[0], vector[vector != 0]
+        factors = field.matmul(duals[:, word[0]], word[1][:, None])[:, 0]
+        *others, last = factors.nonzero()[0]
+        if self._weight(word) >= self._weight(self.words[last]):
+            return False
+        words, duals = list(self.words), duals.copy()
+        words[last], duals[last] = word, field.multiply[field.invert[factors[last]], duals[last]]
+        multiples = field.multiply[field.negate[:, None], duals[last]]
+        for row in others:
+            duals[row] = field.add[duals[row], multiples[factors[row]]]
+        order = np.argsort(list(map(self._weight, words)), kind="stable")
+        self.words, self._known_duals = [words[index] for index in order], duals[order]
+        return True
 
-    def _search(self, index: int, proves: bool, control: Control, meter: Meter) -> None:
+    def _take_orbit(self, vector: Array, control: Control) -> None:
+        waiting = [vector]
+        for word in waiting:
+            for symmetry in self.solver.symmetries(control):
+                control.check()
+                if self._take(image := symmetry.apply(word, self.problem.field), control):
+                    waiting.append(image)
+
+    def _search(self, index: int, proves: bool) -> None:
         """For a lighter word than this one that is independent of the earlier ones."""
-        problem, half, field = self.sector.problem, self.sector.half, self.sector.problem.field
-        earlier = SparseMatrix.from_dense(self._classes(self.words[:index]))
-        logicals = field.matmul(null_space(earlier, field, control).to_dense(), self._logicals)
-        sector = whole_sector(replace(problem, logicals=SparseMatrix.from_dense(logicals)), half)
-        proof = Proof(self.code, [sector])
-        proof.offer(part := proof.parts[0], sector.exact.lift_exactly(self.words[index]), "basis")
-        floor = int(self._weights(self.words[index - 1 : index]).sum()) if index else None
-        options = self.options._replace(target=floor)
-        run = Run(proof, options, control, perf_counter(), [_Relay(meter)])
+        budget, control, half, sector = (
+            self.budget,
+            self.budget.control,
+            self.sector.half,
+            self.sector,
+        )
+        if index:
+            later = SparseMatrix.from_dense(self._duals(control)[index:])
+            sector = whole_sector(replace(self.problem, logicals=later), half)
+        proof, weight = Proof(self.code, [sector]), self._weight(self.words[index])
+        proof.offer(part := proof.parts[0], sector.exact.lift_exactly(self._vector(index)), "basis")
+        floor = self._weight(self.words[index - 1]) if index else None
+        options = budget.options._replace(target=floor, sector=None)
+        run = Run(proof, options, budget, [_Relay(budget.meter)])
         place = f"{'' if half is None else 'XZ'[half] + ' '}word {index + 1} of {len(self.words)}"
-        meter.begin(f"{'proving' if proves else 'lightening'} {place}, of weight {part.upper}")
+        budget.meter.begin(f"{'proving' if proves else 'lightening'} {place}, of weight {weight}")
         try:
             if proves:
                 Prover(run).close_bracket()
             else:
                 hunt = Hunt(run)
-                while hunt.for_seconds(tuning.BASIS_HUNT_PER_POSITION * problem.n):
+                while hunt.for_seconds(_HUNT_PER_POSITION * self.problem.n):
                     pass
         finally:
             assert part.witness is not None
             word = to_vector(self.code, part.witness)
             word = word if half is None else word[half::2]
-            self._take(word[None])
-        self._take_orbit(word, control)
+            if index:
+                budget.solvers.pop(sector.exact, None)
+            if part.upper < weight:
+                self._take(word, control)
+        if part.upper < self._weight(self.words[-1]):
+            self._take_orbit(word, control)
 
-    def improve(self, proves: bool, control: Control, meter: Meter) -> None:
+    def checked_words(self) -> Iterator[Word]:
+        """The reference checks them, the lightest first, for as long as the time limit allows.
+
+        The others come from the same few steps of linear algebra, and keep no bound up.
+        """
+        checker, half = WitnessChecker(self.code), self.sector.half
+        spare = 0.0 if self.budget.stopped else self.budget.control.seconds_left()
+        checking = Control(spare + tuning.MOMENT)
+        for columns, values in self.words:
+            columns = columns if half is None else 2 * columns + half
+            symbols = dict(zip(columns.tolist(), values.tolist(), strict=True))
+            if checking.seconds_left() and not checker.accepts(symbols, self.sector):
+                raise RuntimeError("the reference rejects a word of the basis: a bug")
+            yield to_word(self.code, symbols)
+
+    def improve(self, proves: bool) -> None:
         """With `proves`, the basis is a least one once this returns."""
         for index in range(len(self.words)):
-            control.check()
-            weights = self._weights(self.words[max(index - 1, 0) : index + 1])
-            if index == 0 or weights[0] < weights[1]:
-                self._search(index, proves, control, meter)
+            self.budget.control.check()
+            if index == 0 or self._weight(self.words[index - 1]) < self._weight(self.words[index]):
+                self._search(index, proves)

@@ -1,87 +1,28 @@
-"""Every word of a problem up to a weight, for `codewords` and `decode`."""
+"""Every word of a problem up to a weight."""
 
-import math
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from itertools import chain, product
+from itertools import product
+from time import perf_counter
 
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.linear import null_space
-from distverify._base import InputError, Stopped, UnsupportedError, resolve, tuning
+from distverify._base import UnsupportedError, resolve, tuning
 from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry, first_symbols
-from distverify._reductions.contract import Whole
-from distverify._reductions.symmetries.finding import find_symmetries, symmetry_price
 from distverify._reductions.weights.possible import possible_weights
-from distverify._search.meter import Meter
-from distverify._search.options import Options
+from distverify._search.budget import Budget
+from distverify._search.orbits import Climb, Orbits
+from distverify._search.planner import Choice
+from distverify._search.solver import Solver
 from distverify._search.streaming import stream_level
-from distverify._techniques.contract import Goal, Level, Technique
-from distverify._techniques.registry import METHODS, bidders, build_technique
+from distverify._search.trace import Seconds
+from distverify._techniques.contract import Goal, Level
+from distverify._techniques.registry import METHODS
 
 _BYTES_BESIDE_A_KEY = 100
-
-
-def _technique(
-    method: str, problem: Problem, weight: int, options: Options, control: Control
-) -> Technique:
-    """With the problem's symmetries, where they repay the search for them."""
-    technique = build_technique(method, options.backend, problem, options.settings, control)
-    if (
-        not METHODS[method].uses_symmetries
-        or options.backend != "fast"
-        or problem.syndrome is not None
-    ):
-        return technique
-    price = symmetry_price(problem)
-    with suppress(Stopped):
-        if technique.listing_cost(weight, Control(price + tuning.NEGLIGIBLE, control)) <= price:
-            return technique
-    settings = options.settings._replace(symmetries=find_symmetries(problem, control))
-    return build_technique(method, options.backend, problem, settings, control)
-
-
-def choose_technique(
-    problem: Problem, weight: int, options: Options, control: Control
-) -> tuple[str, Technique]:
-    """The exact method that was asked for, or for `auto` the cheapest, with its name."""
-    listers = [name for name, method in METHODS.items() if method.lists]
-    if options.method not in ("auto", *listers):
-        others = ", ".join(listers)
-        raise InputError(
-            f"method {options.method!r} finds single words; to list them use auto, {others}"
-        )
-    asked = [method.name for method, _ in bidders(Whole(problem), options.backend) if method.lists]
-    offers: list[tuple[float, str, Technique]] = []
-    if options.method == "auto" and options.backend == "fast":
-        slow = []
-        for method in asked:
-            with suppress(UnsupportedError):
-                technique = _technique(method, problem, weight, options, control)
-                try:
-                    cost = technique.listing_cost(
-                        weight, Control(tuning.PATIENCE_OF_A_LISTING, control)
-                    )
-                except Stopped:
-                    slow.append((method, technique))
-                    continue
-                offers.append((cost, method, technique))
-                if cost < tuning.NEGLIGIBLE:
-                    break
-        for method, technique in slow:
-            patience = tuning.ASKING_SHARE_OF_A_LISTING * min(
-                (cost for cost, _, _ in offers), default=math.inf
-            )
-            with suppress(UnsupportedError, Stopped):
-                cost = technique.listing_cost(weight, Control(patience, control))
-                offers.append((cost, method, technique))
-        control.check()
-    if offers:
-        return min(offers, key=lambda offer: offer[0])[1:]
-    method = listers[0] if options.method == "auto" else options.method
-    return method, _technique(method, problem, weight, options, control)
 
 
 class _Seen:
@@ -103,57 +44,105 @@ class _Seen:
         return words[rows]
 
 
+def _with_syndrome_column(problem: Problem) -> Problem:
+    """An error, and a last column that holds the syndrome, make a word that counts."""
+    assert problem.syndrome is not None
+    columns = [problem.checks.transposed, SparseMatrix.from_dense(problem.syndrome[None])]
+    last = SparseMatrix.from_dense(np.eye(1, problem.n + 1, problem.n, np.uint8))
+    return Problem(problem.field, SparseMatrix.stack(columns).transposed, last)
+
+
 class Listing:
     """Each word once; where there is no syndrome, as the multiple whose first symbol is 1.
 
     It is planned once, so every pass gives the same batches.
     """
 
-    def __init__(self, problem: Problem, goal: Goal, options: Options, control: Control) -> None:
-        self.problem, self.options = problem, options
+    def __init__(self, solver: Solver, goal: Goal, control: Control) -> None:
+        self.solver, self.options = solver, solver.budget.options
+        self.problem = problem = solver.route.problem
         weight = min(goal.weight, problem.n)
         if problem.syndrome is None:
             weight = possible_weights(problem, control).below(weight + 1)
         self.goal = goal._replace(weight=weight)
-        self._sampler = options.method in METHODS and METHODS[options.method].sampler
-        self._technique: Technique | None = None
-        self._method = options.method
+        self._is_empty = problem.syndrome is None and weight < 1
+        self._sampler = self.options.method in METHODS and METHODS[self.options.method].sampler
+        self._choice: Choice | None = None
+        self._orbits: Orbits | None = None
         self._levels: dict[bool, Level] = {}
+        if not (self._is_empty or self._sampler):
+            self._orbits = self._plan_orbits(self.cheapest(control), control)
 
-    def _exact_technique(self, control: Control) -> Technique:
-        if self._technique is None:
-            options = self.options
-            options = options._replace(method="auto") if self._sampler else options
-            chosen = choose_technique(self.problem, self.goal.weight, options, control)
-            self._method, self._technique = chosen
-        return self._technique
+    def cheapest(self, control: Control) -> Choice:
+        """For listing the words one by one."""
+        self._choice = self._choice or self.solver.cheapest(self.goal, control)
+        return self._choice
+
+    def _plan_orbits(self, direct: Choice, control: Control) -> Orbits | None:
+        """None unless the seeds are far cheaper than the words."""
+        route, solver, goal = self.solver.best_form, self.solver, self.goal
+        problem, moves = route.problem, []
+        if not problem.is_binary or self.options.backend != "fast" or direct.cost < tuning.MOMENT:
+            return None
+        if problem.syndrome is not None:
+            problem, goal = _with_syndrome_column(problem), goal._replace(weight=goal.weight + 1)
+        elif solver.structure.symmetry_price(route) < direct.cost:
+            moves = [symmetry.image for symmetry in solver.symmetries(control)]
+        orbits = Orbits(problem, goal, moves, route.is_model, solver.budget)
+        with suppress(UnsupportedError):
+            if tuning.TOLERANCE * orbits.cheapest(control).cost < direct.cost:
+                return orbits
+        return None
 
     def _plan(self, once: bool, control: Control) -> Level:
         options = self.options
         if once or not self._sampler:
-            return self._exact_technique(control).level(self.goal._replace(once=once), control)
+            choice = self.cheapest(control)
+            self.solver.trace.say("%s, listing: estimated %s", choice, Seconds(choice.cost))
+            return choice.candidate.prepare(control).level(self.goal._replace(once=once), control)
         return resolve(self._sampler)(
             self.problem, self.goal, options.failure_probability, options.seed, control,
             options.backend, options.memory,
         )  # fmt: skip
 
-    def _found(self, once: bool, control: Control, meter: Meter) -> Generator[Array, None, None]:
+    def _found(self, once: bool, budget: Budget, control: Control) -> Generator[Array, None, None]:
         if once not in self._levels:
             self._levels[once] = self._plan(once, control)
-        meter.search(self._method, self.goal.weight)
-        return stream_level(self._levels[once], self.options.thread_count(), control, meter.advance)
+        method = self._choice.candidate.method.name if self._choice else self.options.method
+        budget.meter.search(method, self.goal.weight)
+        return stream_level(self._levels[once], budget, control)
 
-    def batches(self, control: Control, meter: Meter | None = None) -> Iterator[Array]:
-        if self.problem.syndrome is None and self.goal.weight < 1:
+    def batches(self, budget: Budget, control: Control) -> Iterator[Array]:
+        """`budget` is that of this pass."""
+        started, count = perf_counter(), 0
+        for words in () if self._is_empty else self._batches(budget, control):
+            count += len(words)
+            yield words
+        self.solver.trace.say("listed %d words in %s", count, Seconds(perf_counter() - started))
+
+    def _batches(self, budget: Budget, control: Control) -> Iterator[Array]:
+        if self._orbits is None:
+            return (yield from self._one_by_one(budget, control))
+        climb, n = Climb(self._orbits, min(self.options.memory, tuning.KEPT_WORDS)), self.problem.n
+        try:
+            for words in climb.words(budget, control):
+                yield self._wanted(words[:, :n], control)
             return
-        options, seen, meter = self.options, _Seen(), meter or Meter()
-        symmetries = () if self._sampler else self._exact_technique(control).settings.symmetries
-        if symmetries or self._sampler or options.backend == "reference":
+        except UnsupportedError as refusal:
+            self.solver.trace.say("%s, so the rest are listed one by one", refusal)
+        padding = (0, 0), (0, self._orbits.problem.n - n)
+        for words in self._one_by_one(budget, control):
+            yield words[~climb.has_given(np.pad(words, padding, constant_values=1))]
+
+    def _one_by_one(self, budget: Budget, control: Control) -> Iterator[Array]:
+        seen = _Seen()
+        symmetries = () if self._sampler else self.cheapest(control).candidate.settings.symmetries
+        if symmetries or self._sampler or self.options.backend == "reference":
             # Remembering the words allows a quicker search, for as long as they are few.
-            with closing(self._found(False, control, meter)) as found:
+            with closing(self._found(False, budget, control)) as found:
                 if (yield from self._new_images(found, symmetries, seen, control)):
                     return
-        with closing(self._found(True, control, meter)) as found:
+        with closing(self._found(True, budget, control)) as found:
             for words in map(self._normalised, found):
                 if seen.keys:
                     words = seen.new_ones(words, self.problem.field.q, remember=False)
@@ -188,20 +177,16 @@ class Listing:
         return field.multiply[field.invert[first_symbols(words)][:, None], words]
 
     def _wanted(self, words: Array, control: Control) -> Array:
-        if not self.goal.irreducible:
-            return words
-        rows = []
-        for row, word in enumerate(words):
-            control.check()
-            if not is_reducible(self.problem, word):
-                rows.append(row)
-        return words[rows]
+        return irreducible_ones(self.problem, words, control) if self.goal.irreducible else words
 
 
-def list_words(
-    problem: Problem, goal: Goal, options: Options, control: Control, meter: Meter | None = None
-) -> Iterator[Array]:
-    return chain.from_iterable(Listing(problem, goal, options, control).batches(control, meter))
+def irreducible_ones(problem: Problem, words: Array, control: Control) -> Array:
+    rows = []
+    for row, word in enumerate(words):
+        control.check()
+        if not is_reducible(problem, word):
+            rows.append(row)
+    return words[rows]
 
 
 def is_reducible(problem: Problem, word: Array) -> bool:

@@ -1,7 +1,8 @@
 """Tells a `progress` callback about work that has no bracket of its own."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 from distverify._base import tuning
@@ -35,6 +36,14 @@ class Meter:
         spent = perf_counter() - self._began
         is_known = fraction >= _LEAST_FRACTION and spent >= _LEAST_SECONDS
         self.report(fraction, spent * (1 / fraction - 1) if is_known else None)
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        progress, self._progress = self._progress, None
+        try:
+            yield
+        finally:
+            self._progress = progress
 
     def relay(self, method: str, weight: int | None, *share_and_seconds: float | None) -> None:
         """For a search that measures its own pace."""

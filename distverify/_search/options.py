@@ -21,6 +21,12 @@ K0_CONVENTIONS = ("none", "stabilizer")
 _MAX_THREADS = 4096
 
 
+def available_threads() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 class Options(NamedTuple):
     method: str = "auto"
     timeout: float | None = None
@@ -37,7 +43,7 @@ class Options(NamedTuple):
     progress: Callable[[Progress], object] | None = None
     cancel: threading.Event | None = None
     client: Any = None
-    remote: Callable[..., Any] | None = None  # runs a job's units elsewhere, as `run_units` does
+    remote: Callable[..., Any] | None = None  # runs a job's units elsewhere, as `Budget.run` does
     without: frozenset[str] = frozenset()  # pruning rules; for tests and benchmarks
 
     @property
@@ -53,11 +59,7 @@ class Options(NamedTuple):
         return self.method == "auto" or METHODS[self.method].technique is not None
 
     def thread_count(self) -> int:
-        if self.threads is not None:
-            return self.threads
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return self.threads or available_threads()
 
     def new_control(self) -> Control:
         if self.cancel is None:

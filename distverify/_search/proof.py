@@ -35,6 +35,7 @@ class LevelRecord:
     units: int = 0
     plan: str | None = None  # the level's fingerprint, where it will be stored
     work: dict[int, int] = field(default_factory=dict)
+    has_overrun: bool = False  # so it goes on only if it is still the cheapest way
 
     @property
     def is_finished(self) -> bool:

@@ -1,7 +1,6 @@
 """Closes the bracket: exhaustive levels from below, and for `auto`, a hunt from above."""
 
 import math
-from time import perf_counter
 
 from distverify._base import UnsupportedError, tuning
 from distverify._reductions.weights.possible import possible_weights
@@ -12,13 +11,14 @@ from distverify._search.planner import Choice
 from distverify._search.proof import SectorProof
 from distverify._search.run import Run
 from distverify._search.twins import TwinFinder
+from distverify._techniques.contract import Serves
 from distverify._techniques.registry import METHODS
 
 
 def _hunt_share(weights_left: float) -> float:
-    if weights_left <= 0:
-        return tuning.HUNT_SHARE_AT_THE_END
-    return tuning.HUNT_SHARE_NEAR if weights_left <= tuning.NEAR_WEIGHTS else tuning.HUNT_SHARE_FAR
+    """It backs off as the bracket narrows. The last level would find a lighter word itself."""
+    closeness = (weights_left <= tuning.NEAR_WEIGHTS) + (weights_left <= 0)
+    return tuning.HUNT_SHARE / tuning.WORTH**closeness
 
 
 class Prover:
@@ -40,7 +40,7 @@ class Prover:
     def _advance(self, part: SectorProof) -> None:
         """Search one level, unless something cheaper changes the picture first."""
         run = self.run
-        if self.twins.look(perf_counter() - run.started):
+        if self.twins.look(run.budget.elapsed):
             return
         try:
             choice = self._resumed(part) or self._choose(part)
@@ -56,20 +56,21 @@ class Prover:
         if choice.cost > 0 and not choice.candidate.settles_all_weights:
             if self.twins.look(choice.cost) or self._is_empty(part):
                 return
-            if part.pending is None and self._hunt_before(part, choice):
+            if (part.pending is None or part.pending.has_overrun) and self._hunt_before(
+                part, choice
+            ):
                 return
         search_level(run, part, choice)
 
     def _resumed(self, part: SectorProof) -> Choice | None:
         """The level that a checkpoint left unfinished, if it is still of use."""
         search, control = part.pending, self.run.control
-        if is_pending_beyond_the_claim(self.run, part):
+        if is_pending_beyond_the_claim(self.run, part) or (search and search.has_overrun):
             return None
         if search is not None and part.lower <= search.weight < self.run.limit(part):
-            planner, wanted = self.run.planners[part], (search.route, search.method, search.backend)
-            for route in search.route.chain:
-                if route not in planner.routes:
-                    planner.add(route)
+            planner = self.run.solvers[part].planner()
+            wanted, routes = (search.route, search.method, search.backend), planner.structure.routes
+            routes += [route for route in search.route.chain if route not in routes]
             for candidate in planner.candidates:
                 if (candidate.route, candidate.method.name, candidate.backend) == wanted:
                     candidate.awaits_symmetries &= not search.settings.symmetries
@@ -80,7 +81,7 @@ class Prover:
 
     def _choose(self, part: SectorProof) -> Choice:
         """The next level, or a heavier one where that is the better buy."""
-        run, planner = self.run, self.run.planners[part]
+        run, planner = self.run, self.run.solvers[part].planner()
         weight, limit = int(part.lower), run.limit(part)
         last = part.sector.problem.n if limit == math.inf else part.weights.below(int(limit))
         last = min(last, part.sector.problem.n)
@@ -88,7 +89,9 @@ class Prover:
         near = choice.candidate.longest_jump
         if choice.cost > tuning.NEGLIGIBLE and weight < last <= weight + near:
             jump = planner.offer_of(choice, last, run.control)
-            if jump.cost <= tuning.JUMP_FACTOR * choice.cost and self._fits(2 * jump.cost):
+            if jump.cost <= tuning.TOLERANCE * tuning.WORTH**2 * choice.cost and self._fits(
+                tuning.TOLERANCE * jump.cost
+            ):
                 return jump
         if (stride := self._stride(part, choice, last)) is not None:
             return stride
@@ -102,10 +105,10 @@ class Prover:
         following, candidate = part.weights.above(choice.weight), choice.candidate
         if following > last or (last - following) // part.weights.step % 2:
             return None
-        if choice.cost < tuning.WORTH_A_STRIDE or candidate.settles_all_weights:
+        if choice.cost < tuning.MOMENT or candidate.settles_all_weights:
             return None
-        offer = self.run.planners[part].offer_of(choice, following, self.run.control)
-        is_near = offer.cost <= tuning.STRIDE_FACTOR * choice.cost
+        offer = self.run.solvers[part].planner().offer_of(choice, following, self.run.control)
+        is_near = offer.cost <= tuning.WORTH * choice.cost
         return offer if is_near and self._fits(offer.cost) else None
 
     def _fits(self, cost: float) -> bool:
@@ -129,12 +132,13 @@ class Prover:
         share = _hunt_share(run.limit(part) - part.weights.above(choice.weight))
         wall_cost = choice.cost / run.options.thread_count()
         if run.options.remote is not None:
-            wall_cost = min(wall_cost, tuning.LONGEST_REMOTE_LEVEL)
+            wall_cost = min(wall_cost, 600)  # a guess, as the size of a cluster is not known
         total = proof.seconds_proving + wall_cost
-        seconds = max(share * total, min(tuning.HUNT_SHARE_EARLY * total, tuning.EARLY_HUNT))
+        # The first moments pay best.
+        seconds = max(share * total, min(total / tuning.WORTH, tuning.MOMENT))
         seconds -= proof.seconds_hunting
         # A level that cannot finish in time is of use only to a stored proof.
-        if not run.keeps_units and not self._fits(choice.cost / tuning.OVERESTIMATE):
+        if not run.keeps_units and not self._fits(choice.cost / tuning.WORTH):
             seconds = math.inf
         elif proof.upper == math.inf:
             seconds = max(seconds, tuning.NEGLIGIBLE)
@@ -145,11 +149,12 @@ class Prover:
     def _bound_by_restriction(self, part: SectorProof) -> bool:
         """Where only a relaxation suits the method, its own errors may still meet its bound."""
         run, before, name = self.run, part.upper, self.run.options.method
-        if name in METHODS and METHODS[name].settles_all_weights and run.planners[part].ceilings:
+        settles = name in METHODS and Serves.SETTLING in METHODS[name].serves
+        if settles and run.solvers[part].planner().ceilings:
             for route in (route for route in part.sector.routes if not route.proves):
                 level = Candidate(route, name, run.options).level(route.problem.n, run.control)
                 search = level.runner()
                 for unit in range(level.units):
                     for word in search(unit, run.control).words:
-                        run.proof.offer(part, route.lift_exactly(word), name)
+                        run.offer(part, route.lift_exactly(word), name)
         return part.upper < before

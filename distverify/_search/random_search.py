@@ -2,14 +2,12 @@
 
 import math
 from contextlib import closing
-from time import perf_counter
 
 from distverify._base import resolve, tuning
 from distverify._search.hunting import Hunt
 from distverify._search.proof import SectorProof
 from distverify._search.results import Confidence
 from distverify._search.run import Run
-from distverify._search.scheduler import run_level
 from distverify._search.twins import TwinFinder
 from distverify._techniques.contract import Goal
 from distverify._techniques.registry import METHODS
@@ -31,9 +29,9 @@ def hunt_only(run: Run) -> None:
     hunt, twins, options = Hunt(run), TwinFinder(run), run.options
     _first_words(run, hunt)
     is_open_ended = options.timeout is None and options.target is None
-    least = min(tuning.PATIENCE_PER_POSITION * run.proof.code.n, tuning.MOST_PATIENCE)
+    least = min(tuning.NEGLIGIBLE * run.proof.code.n, tuning.WORTH * tuning.WAIT)
     while run.open_parts():
-        patience = max(least, tuning.PATIENCE_FACTOR * (perf_counter() - run.started))
+        patience = max(least, (tuning.WORTH - 1) * run.budget.elapsed)
         twins.look(patience / 4)
         hunt.try_restrictions(patience)
         if not hunt.for_seconds(patience) and is_open_ended:
@@ -75,14 +73,14 @@ class _Covering:
             options.backend, options.memory,
         )  # fmt: skip
         done = 0
-        reports = run_level(level, range(level.units), options.thread_count(), run.control)
+        reports = run.budget.run(level, range(level.units), options.thread_count(), run.control)
         with closing(reports):
             for report in reports:
                 if report is not None:
-                    trials, outcome = level.trials_of(report.unit), report.outcome
+                    trials, outcome = level.trials_of(report[0]), report[1]
                     done, self.trials = done + trials, self.trials + trials
                     if outcome.words:
-                        run.proof.offer(part, route.lift_exactly(outcome.words[0]), options.method)
+                        run.offer(part, route.lift_exactly(outcome.words[0]), options.method)
                         return
                     self.miss_chances[part] = weight, level.failure_probability(done, weight)
                 run.report(options.method, weight, done / level.trials)

@@ -1,13 +1,17 @@
-"""What the steps of one search share: its proof, its limits, and who is watching."""
+"""What the steps of one search share: its proof, its solvers, and who is watching."""
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
+from distverify._algebra import Array
 from distverify._base.control import Control
+from distverify._search.budget import Budget
 from distverify._search.options import Options
-from distverify._search.planner import Choice, Planner
+from distverify._search.planner import Choice
 from distverify._search.proof import Proof, SectorProof
 from distverify._search.results import Confidence, NextBound
+from distverify._search.solver import Solver
 
 # The fields of a `Progress` from `method` on.
 Step = tuple[str, int | None, float | None, float | None, str | None, NextBound | None]
@@ -37,21 +41,20 @@ class Observer:
 
 class Run:
     def __init__(
-        self,
-        proof: Proof,
-        options: Options,
-        control: Control,
-        started: float,
-        observers: Sequence[Observer] = (),
+        self, proof: Proof, options: Options, budget: Budget, observers: Sequence[Observer] = ()
     ) -> None:
-        self.proof, self.options, self.control = proof, options, control
-        self.started, self.observers = started, observers
+        self.proof, self.options, self.observers = proof, options, observers
+        self.budget, self.control = budget, budget.control
         self.keeps_units = any(observer.keeps_units for observer in observers)
-        self.planners = {part: Planner(part.sector, options) for part in proof.parts}
         self.confidence: Confidence | None = None
         self._next_bound: NextBound | None = None
         self._sectors_to_follow = 0
         self._costs: dict[int, float] = {}  # of the finished levels, by weight
+
+    @cached_property
+    def solvers(self) -> dict[SectorProof, Solver]:
+        sectors = {part: part.sector for part in self.proof.parts}
+        return {part: Solver.of(s.routes, self.budget, s.title) for part, s in sectors.items()}
 
     def weight_to_beat(self, part: SectorProof) -> float:
         return part.upper if self.options.sector == "both" else self.proof.upper
@@ -68,14 +71,20 @@ class Run:
         parts = self.proof.parts
         return [part for part in parts if part.twin is None and part.lower < self.limit(part)]
 
+    def offer(self, part: SectorProof, word: Array, method: str) -> None:
+        before = part.upper
+        self.proof.offer(part, word, method)
+        if part.upper < before:
+            self.solvers[part].trace.say("%s found a word of weight %d", method, part.upper)
+
     def take_words_met(self, part: SectorProof) -> None:
         """Upper bounds that planning gave for nothing."""
-        for candidate in self.planners[part].candidates:
+        for candidate in self.solvers[part].planner().candidates:
             technique = candidate.technique
             if technique is not None and technique.word_met is not None:
                 word, technique.word_met = technique.word_met, None
                 if (lifted := candidate.form(self.control).lift(word)) is not None:
-                    self.proof.offer(part, lifted, candidate.method.name)
+                    self.offer(part, lifted, candidate.method.name)
 
     def foresee(self, part: SectorProof, weight: int, cost: float) -> None:
         """Note what this level would give, in case the time ends before it does."""

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 from distverify._base import Stopped, UnsupportedError, tuning
 from distverify._base.control import Control
 from distverify._codes import Code
+from distverify._search.budget import Budget
 from distverify._search.options import Options
 from distverify._search.proof import Proof, least_bracket
 from distverify._search.prover import Prover
@@ -23,35 +23,41 @@ from distverify._techniques.registry import METHODS
 
 def search(code: Code, options: Options, observers: Sequence[Observer] = ()) -> Result:
     """Ctrl-C, too, gives a result."""
-    started, control = perf_counter(), options.new_control()
-    proof = run = stopped = None
+    proof = run = None
     try:
-        for observer in observers:
-            proof = proof or observer.resume(control)
-        proof = proof or Proof(code, find_sectors(code, options.question, control))
-        for observer in observers:
-            observer.save(proof)
-        _compute_k(code, tuning.QUICK_RANK, control)
-        # A sprint has no units, so it leaves nothing to store.
-        is_stored = observers and any(each.keeps_units for each in observers)
-        if is_stored or not sprint(proof, options, control):
-            _search(run := Run(proof, options, control, started, observers))
-            _compute_k(code, max(tuning.LEAST_TIME_FOR_K, perf_counter() - started), control)
-        _notice_if_nothing_exists(proof, control)
-    except Stopped:
-        stopped = options.stop_reason()
-    except KeyboardInterrupt:
-        stopped = "interrupted"
+        with Budget(options) as budget:
+            control = budget.control
+            for observer in observers:
+                proof = proof or observer.resume(control)
+            proof = proof or Proof(code, find_sectors(code, options.question, control))
+            for observer in observers:
+                observer.save(proof)
+            # The bracket does not need k, and a rank can outlast the proof.
+            _compute_k(code, tuning.MOMENT, control)
+            if not _sprint(run := Run(proof, options, budget, observers)):
+                _search(run)
+                _compute_k(code, max(tuning.WAIT, budget.elapsed), control)
+            _notice_if_nothing_exists(proof, control)
     finally:
         for observer in observers:
             if proof:
                 observer.save(proof)
-    confidence = run.confidence if run else None
-    result = _result(code, proof, options, started, stopped=stopped, confidence=confidence)
+    result = _result(code, proof, budget, confidence=run.confidence if run else None)
     for observer in observers:
         if note := observer.conclude(proof):
             result = replace(result, message="; ".join(filter(None, [result.message, note])))
     return result
+
+
+def close_bracket(run: Run) -> None:
+    """For a question that begins with the distance."""
+    if not _sprint(run):
+        _search(run)
+
+
+def _sprint(run: Run) -> bool:
+    # It has no units, so it leaves nothing to store.
+    return not run.keeps_units and sprint(run.proof, run.options, run.budget)
 
 
 def _search(run: Run) -> None:
@@ -71,15 +77,14 @@ def _compute_k(code: Code, seconds: float, control: Control) -> None:
 def _notice_if_nothing_exists(proof: Proof, control: Control) -> None:
     """`verify` can prove its claim without ever meeting a word, or asking if there is one."""
     if proof.upper == math.inf:
-        quick = Control(tuning.QUICK_RANK, control)
+        quick = Control(tuning.MOMENT, control)
         with suppress(Stopped, UnsupportedError):
             for part in proof.parts:
                 part.find_out_if_empty(quick)
 
 
-def _result(
-    code: Code, proof: Proof | None, options: Options, started: float, **fields: Any
-) -> Result:
+def _result(code: Code, proof: Proof | None, budget: Budget, **fields: Any) -> Result:
+    options = budget.options
     if proof is None:
         bracket = Bracket(1, None, None)
     else:
@@ -101,5 +106,5 @@ def _result(
     kind = Result if options.at_least is None else Verdict
     return kind(
         bracket.lower, bracket.upper, bracket.witness, code.n, code._k, code.q,
-        perf_counter() - started, **fields,
+        budget.elapsed, stopped=budget.stopped, **fields,
     )  # fmt: skip

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 from distverify._base import resolve
-from distverify._base.control import Control
+from distverify._search.budget import Budget
 from distverify._search.options import Options
 from distverify._search.proof import LevelRecord, Proof
 from distverify._techniques.registry import METHODS
 
 
-def sprint(proof: Proof, options: Options, control: Control) -> bool:
+def sprint(proof: Proof, options: Options, budget: Budget) -> bool:
     """Raise the bounds of the proof; true if that answers the question."""
     is_plain = options.backend == "fast" and options.sector != "both" and not options.without
     # A sprinter may rely on all logical rows being there.
@@ -19,7 +19,9 @@ def sprint(proof: Proof, options: Options, control: Control) -> bool:
         for name, method in METHODS.items():
             kind = method.sprinter and resolve(method.sprinter)
             if kind and all(map(kind.suits, [part.sector.exact for part in proof.parts])):
-                return _settle(name, kind(control), proof, options)
+                is_answered = _settle(name, kind(budget.control), proof, options)
+                budget.trace.say("a sprint by %s ends at %s..%s", name, proof.lower, proof.upper)
+                return is_answered
     return False
 
 

@@ -1,6 +1,5 @@
 """The words of a level as they are found, in a fixed order and in bounded memory."""
 
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator
@@ -8,11 +7,11 @@ from collections.abc import Callable, Generator
 from distverify._algebra import Array
 from distverify._base import Stopped
 from distverify._base.control import Control
-from distverify._search.scheduler import WAIT_SECONDS
+from distverify._base.threads import UNREAD_PER_THREAD, WAIT_SECONDS
+from distverify._search.budget import Budget
 from distverify._techniques.contract import Level
 
 _UNREAD_BYTES = 1 << 23
-_UNREAD_UNITS_PER_THREAD = 16
 
 Report = Callable[[float], object]  # is often given the share of the units that have ended
 
@@ -21,7 +20,7 @@ class _Pipes:
     """A queue for each unit under way, ended by None. The reader is at the first."""
 
     def __init__(self, level: Level, threads: int, control: Control) -> None:
-        self.level, self.most_pipes = level, threads * _UNREAD_UNITS_PER_THREAD
+        self.level, self.most_pipes = level, threads * UNREAD_PER_THREAD
         self.control = Control(parent=control)
         self.changed = threading.Condition()
         self.pipes: deque[deque[Array | None]] = deque()
@@ -95,21 +94,12 @@ class _Pipes:
 
 
 def stream_level(
-    level: Level, threads: int, control: Control, report: Report | None = None
+    level: Level, budget: Budget, control: Control, is_metered: bool = True
 ) -> Generator[Array, None, None]:
     """Batches of words, unit by unit. Closing the generator stops the work."""
-    threads = min(threads, level.units, level.max_threads or threads)
-    pipes = _Pipes(level, threads, control)
-    workers = [threading.Thread(target=pipes.work, daemon=True) for _ in range(threads)]
-    try:
-        for worker in workers:
-            worker.start()
+    threads = min(budget.options.thread_count(), level.units, level.max_threads or level.units)
+    pipes, report = _Pipes(level, threads, control), budget.meter.advance if is_metered else None
+    with budget.pool.running(pipes.work, threads, lambda: pipes.end(Stopped())):
         for _ in range(level.units):
             while (words := pipes.get(control, report)) is not None:
                 yield words
-    finally:
-        if not sys.is_finalizing():
-            pipes.end(Stopped())
-            for worker in workers:
-                if worker.ident is not None and worker is not threading.current_thread():
-                    worker.join()

@@ -22,14 +22,15 @@ class TwinFinder:
         if self.is_done:
             return False
         first, second = self.run.proof.parts
-        forms = [self.run.planners[part].best_form(part.sector.exact) for part in (first, second)]
-        shown = max(forms, key=lambda route: route.restates).problem
+        forms = [self.run.solvers[part].best_form for part in (first, second)]
+        shown = max(forms, key=lambda route: route.source is not None).problem
         if shown is self._tried or seconds_at_stake < symmetry_price(shown):
             return False
         self._tried, problems = shown, (first.sector.problem, second.sector.problem)
         if (symmetry := find_equivalence(*problems, self.run.control, shown)) is None:
             return False
         self.is_done = True
+        self.run.budget.trace.say("a symmetry swaps the sectors, so only one is searched")
         second.twin, second.twin_map, second.pending = first, symmetry, None
         if second.finished is None or second.finished.weight < first.lower:
             second.finished = None

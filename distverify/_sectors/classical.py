@@ -5,7 +5,7 @@ import numpy as np
 from distverify._algebra import Array, SparseMatrix
 from distverify._codes import ClassicalCode
 from distverify._problem import Problem
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._sectors.sector import Sector, whole_sector
 
 
@@ -13,7 +13,7 @@ class _Unpunctured(Reduction):
     """The code with its punctured columns back, whose structure their elimination hides."""
 
     name = "unpunctured"
-    proves = False
+    relation = Relation.RESTRICTED
 
     def __init__(self, problem: Problem, sent: Array) -> None:
         super().__init__(None)

@@ -33,6 +33,10 @@ class Sector:
     group: tuple[Array, Array] | None = None  # an error model's observables and detectors
 
     @property
+    def title(self) -> str:
+        return "" if self.name == "all" else f"sector {self.name}"
+
+    @property
     def exact(self) -> Reduction:
         return self.routes[-1]
 

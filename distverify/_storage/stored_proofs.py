@@ -202,7 +202,7 @@ def _symmetries(
 def has_known_plan(search: LevelRecord, document: Document) -> bool:
     """Version 1 pruned an error model by other trivial words, and those are gone."""
     method = METHODS[search.method]
-    oldest = 2 if search.route.is_model and "trivial" in method.forms else method.oldest_plan
+    oldest = 2 if search.route.is_model and "trivial" in method.uses else method.oldest_plan
     known = range(1, PLANNING_VERSION + 1)
     return document.get("planning") in known and search.settings.planning in known[oldest - 1 :]
 

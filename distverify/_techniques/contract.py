@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from enum import Flag, auto
 from typing import Any, NamedTuple
 
 from distverify._algebra import Array
 from distverify._base import tuning
 from distverify._base.control import Control
+from distverify._base.threads import Team
 from distverify._problem import Problem, Symmetry
 from distverify._reductions.contract import Reduction
 
@@ -67,6 +69,12 @@ Sink = Callable[[Array], object]
 # Runs one unit. If the control stops it first, it raises through `control.check()`.
 Runner = Callable[[int, Control], Outcome]
 
+# From a syndrome to all the errors that a goal asks for. Threads may share it.
+Solve = Callable[[Array, Control], Iterable[Array]]
+
+# Each unit with its outcome, once it has finished. None is a sign of life.
+Reports = Generator[tuple[int, Outcome] | None, None, None]
+
 
 class Level(ABC):
     """An exhaustive search for one goal, split into units that can run in any order.
@@ -77,7 +85,7 @@ class Level(ABC):
 
     units: int
     max_threads: int | None = None  # where more would break the memory limit
-    threads_per_unit = 1  # the scheduler raises it if there are threads to spare
+    team = Team()  # of each unit; it is larger if there are threads to spare
     is_portable = False  # it pickles with its plan, so a worker need not plan it again
 
     @abstractmethod
@@ -113,6 +121,7 @@ class Technique(ABC):
     """An exact method. Its constructor is cheap, and raises UnsupportedError to refuse."""
 
     is_weight_bounded = False  # here it cannot settle all weights, though its method may
+    longest_jump = tuning.NEAR_WEIGHTS  # beyond this, asking for a cost is too dear
 
     def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
         self.problem = problem
@@ -131,13 +140,13 @@ class Technique(ABC):
         """A quick floor under `cost`, which spares the question if another offer is below it."""
         return 0.0
 
-    def listing_cost(self, weight: int, control: Control) -> float:
-        """As `cost`, for a level that lists every word."""
-        return self.cost(weight, control)
+    def listing_cost(self, goal: Goal, control: Control) -> float:
+        """As `cost`, for a goal that lists."""
+        return self.cost(goal.weight, control)
 
-    def seeding_cost(self, weight: int, control: Control) -> float:
-        """As `cost`, for a level that lists seeds."""
-        return self.listing_cost(weight, control)
+    def for_any_syndrome(self, goal: Goal) -> Solve | None:
+        """A way to list on one thread without a plan, if it has one."""
+        return None
 
     def reach(self, weight: int, control: Control) -> int:
         """The largest weight whose level costs no more than that of this one."""
@@ -151,21 +160,30 @@ class Bid(NamedTuple):
     price: float  # about the seconds that asking for a cost takes
 
 
+class Serves(Flag):
+    """What the levels of a technique can do. One that lists also serves to count and to decode."""
+
+    NOTHING = 0
+    EXCLUDING = auto()  # show that no word is within a weight, or find one
+    SETTLING = auto()  # the same, at one cost for all weights
+    LISTING = auto()
+
+
+SYMMETRIES = "symmetries"
+
+
 class Method(NamedTuple):
-    """All that the search knows of a technique. A class may be named, to load on first use."""
+    """All that the solver knows of a technique. A class may be named, to load on first use."""
 
     name: str
     technique: Any = None  # a Technique, for an exact method
     twin: Any = None  # of the technique or the hunter, in pure Python
+    serves: Serves = Serves.NOTHING
+    uses: tuple[str, ...] = ()  # SYMMETRIES, and reductions that suit its kernels wherever they fit
     bid: Callable[[Reduction, str], Bid | None] = lambda route, backend: None
-    forms: tuple[str, ...] = ()  # reductions that suit its kernels, wherever they fit
-    uses_symmetries: bool = False
-    lists: bool = True
-    settles_all_weights: bool = False  # one search finds a lightest word
-    longest_jump: int = tuning.NEAR_WEIGHTS  # beyond this, asking for a cost is too dear
     oldest_plan: int = 1  # the first planning version whose levels it can still make
     sprinter: Any = None  # tries small problems before any planning
-    hunter: Any = None  # looks for light words, with no end and no proof
+    hunter: Any = None  # finds light words, with no end and no proof
     sampler: Any = None  # a Level of random trials, with a bound on the chance of a miss
 
 

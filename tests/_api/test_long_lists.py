@@ -16,7 +16,7 @@ from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._cli import main
 from distverify._reductions.symmetries.finding import find_symmetries
-from distverify._search import listing
+from distverify._search import structure
 from distverify._techniques.contract import Goal, Settings
 from distverify._techniques.registry import build_technique
 
@@ -49,7 +49,7 @@ def test_no_word_is_lost_or_repeated_when_the_memory_fills(
 ):
     code, asked = families.named(name), {"sector": sector, "irreducible": irreducible}
     expected = Counter(dv.codewords(code, most, "bz", **asked))
-    monkeypatch.setattr(listing, "symmetry_price", lambda problem: -1)
+    monkeypatch.setattr(structure, "symmetry_price", lambda problem: -1)
     for remembered in (0, 3000):
         monkeypatch.setattr(tuning, "KEPT_WORDS", remembered)
         assert Counter(dv.codewords(code, most, method, **asked)) == expected

@@ -12,13 +12,14 @@ from codes import CODE_KINDS, logical_words, random_code, weights
 from memories import bicycle_memory, cyclic_memory, memory
 
 import distverify as dv
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._counting import census, orbits, parts
 from distverify._counting.tally import Factors, Tally, times
+from distverify._reductions.contract import Whole
 from distverify._reductions.merging import Shadow
-from distverify._search.meter import Meter
+from distverify._search.budget import Budget
 from distverify._search.options import Options
+from distverify._search.solver import Solver
 from distverify._sectors.models import model_problem
 
 WAYS = ("auto", "trellis", "orbits", "one by one")
@@ -32,13 +33,18 @@ def take_way(monkeypatch, way):
     if way != "auto":
         monkeypatch.setattr(census, "count_cycles", refuse)
     if way == "trellis":
-        monkeypatch.setattr(census, "count_by_listing", refuse)
+        monkeypatch.setattr(census.Census, "_listing", refuse)
     elif way != "auto":
         monkeypatch.setattr(census.Census, "_trellis", lambda self, control: None)
     if way == "orbits":
-        monkeypatch.setattr(tuning, "LONGEST_PROBE", math.inf)
+        monkeypatch.setattr(orbits._ByOrbits, "rough_cost", lambda self, control: math.inf)
     if way == "one by one":
-        monkeypatch.setattr(orbits.Lifts, "by_orbits", refuse)
+        monkeypatch.setattr(orbits._ByOrbits, "count", refuse)
+
+
+def listed(code, weight):
+    """A named method lists the whole problem, and so shares no lifting with the count."""
+    return dv.codewords(code, weight, "ic").counts
 
 
 def first_weights(counts, extra):
@@ -131,7 +137,9 @@ def test_models(way, monkeypatch):
 
 def shares_of(model):
     least = dv.distance(model).distance
-    own = census.ModelCensus(model_problem(model), model.probabilities, Options(), Meter())
+    own = census.ModelCensus(
+        Solver([Whole(model_problem(model))], Budget(Options())), model.probabilities
+    )
     return own.image, own.count(least, least, Control(), True).shares
 
 
@@ -143,7 +151,7 @@ def test_each_column_has_the_chance_of_the_words_that_hold_it(way, monkeypatch):
     for model in [*map(random_model, range(16)), cyclic]:
         (image, shares), chances = shares_of(model), model.probabilities
         expected = np.zeros(len(shares))
-        for word in dv.codewords(model, dv.distance(model).distance):
+        for word in dv.codewords(model, dv.distance(model).distance, "ic"):
             expected[image[list(word.support)]] += chances[list(word.support)].prod()
         assert shares == pytest.approx(expected, rel=1e-9)
 
@@ -151,29 +159,27 @@ def test_each_column_has_the_chance_of_the_words_that_hold_it(way, monkeypatch):
 @pytest.mark.parametrize("flaw", [None, "extra", "missing"])
 def test_summed_rounds_and_their_symmetries(flaw, monkeypatch):
     take_way(monkeypatch, "orbits")
-    seen, by_orbits = [], orbits.Lifts.by_orbits
+    seen, by_orbits = [], orbits._ByOrbits.count
 
     def noted(self, control):
         tally = by_orbits(self, control)
-        seen.append(
-            (self.shadow.problem.n < self.part.shadow.problem.n, len(self._seeding[0].real))
-        )
+        seen.append((self.shadow.problem.n < self.part.shadow.problem.n, len(self._real_moves)))
         return tally
 
-    monkeypatch.setattr(orbits.Lifts, "by_orbits", noted)
+    monkeypatch.setattr(orbits._ByOrbits, "count", noted)
     models = [cyclic_memory(seed, flaw)[0] for seed in range(10)]
     for model in [*models, bicycle_memory(3, flaw=flaw)[0]]:
         if least := dv.distance(model).distance:
             extra = int(model.n < 150 and least < 5)
-            assert dv.spectrum(model, extra).counts == dv.codewords(model, least + extra).counts
+            assert dv.spectrum(model, extra).counts == listed(model, least + extra)
     assert any(is_summed and (generators or flaw) for is_summed, generators in seen)
 
 
 def test_summed_words_go_up_through_the_relaxation(monkeypatch):
     take_way(monkeypatch, "orbits")
-    stages, counter = set(), orbits._Counter
+    stages, counter = set(), orbits.Lifter
     monkeypatch.setattr(
-        orbits, "_Counter", lambda lifts: stages.add(len((c := counter(lifts)).stages)) or c
+        orbits, "Lifter", lambda *given: stages.add(len((c := counter(*given)).stages)) or c
     )
     for seed in range(8):
         model, rng = cyclic_memory(seed)[0], np.random.default_rng(seed)
@@ -184,7 +190,7 @@ def test_summed_words_go_up_through_the_relaxation(monkeypatch):
         model = dv.ErrorModel(both[model.k :], both[: model.k])
         if least := dv.distance(model).distance:
             extra = int(least < 4)
-            assert dv.spectrum(model, extra).counts == dv.codewords(model, least + extra).counts
+            assert dv.spectrum(model, extra).counts == listed(model, least + extra)
     assert 2 in stages
 
 
@@ -203,18 +209,18 @@ def test_a_symmetry_of_the_shadow_alone_is_not_used():
     )
     shadow = Shadow(replace(shadow, trivial=shadow.checks.empty(4)), np.arange(4))
     part = parts.Part(real, shadow, lambda control: [np.array([2, 3, 0, 1])])
-    lifts = orbits.Lifts(part, shadow, Tally(2, 2, None, None), Options(), Meter())
-    assert lifts.by_orbits(Control()).counts.tolist() == [1]
+    lifts = orbits._ByOrbits(part, shadow, Tally(2, 2, None, None), Budget(Options()))
+    assert lifts.count(Control()).counts.tolist() == [1]
 
 
 def test_a_stabilizer_on_one_qubit_may_join_any_word(monkeypatch):
     take_way(monkeypatch, "orbits")
     code = dv.CSSCode([[1, 1, 1, 1, 0]], [[1, 1, 1, 1, 0], [0, 0, 0, 0, 1]])
-    assert dv.spectrum(code, 1).counts == dv.codewords(code, 3).counts
+    assert dv.spectrum(code, 1).counts == listed(code, 3)
 
 
 def test_random_graphs_with_several_observables(monkeypatch):
-    monkeypatch.setattr(census, "count_by_listing", refuse)
+    monkeypatch.setattr(census.Census, "_listing", refuse)
     monkeypatch.setattr(census.Census, "_trellis", lambda self, control: None)
     distances = set()
     for seed in range(60):

@@ -26,7 +26,7 @@ def cluster():
 
 @pytest.fixture
 def client(cluster, monkeypatch):
-    monkeypatch.setattr(tuning, "WORTH_A_CLUSTER", 0.01)
+    monkeypatch.setattr(tuning, "PAUSE", 0.01)
     with distributed.Client(cluster, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         yield client
@@ -75,7 +75,7 @@ def test_a_worker_that_plans_other_units_is_a_failure(client, cluster, monkeypat
 
 
 def test_a_scheduler_without_workers_is_reported(capsys, monkeypatch):
-    monkeypatch.setattr(tuning, "WORTH_A_CLUSTER", 0)
+    monkeypatch.setattr(tuning, "PAUSE", 0)
     with distributed.LocalCluster(
         n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as empty:
@@ -86,7 +86,7 @@ def test_a_scheduler_without_workers_is_reported(capsys, monkeypatch):
 
 def test_workers_lift_the_words_of_summed_rounds(client, monkeypatch, tmp_path):
     model, path = bicycle_memory(8)[0], tmp_path / "certificate.json"
-    monkeypatch.setattr(tuning, "WORTH_A_CLUSTER", 0)
+    monkeypatch.setattr(tuning, "PAUSE", 0)
     monkeypatch.setattr(Hunt, "for_seconds", lambda *_: False)
     take_route(monkeypatch, "summed")
     with distributed.get_task_stream(client) as stream:

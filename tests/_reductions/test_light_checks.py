@@ -9,12 +9,12 @@ from problems import KINDS, all_words, random_problem
 import distverify as dv
 from distverify._algebra import SparseMatrix, get_field
 from distverify._algebra.linear import rank, row_reduce
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import first_symbols
 from distverify._reductions.contract import Whole
 from distverify._reductions.light_checks.lightest_rows import lightest_rows
 from distverify._reductions.registry import find_reductions, reduce
+from distverify._search.effort import Effort
 
 
 def mixed(rows, q=2, seed=0):
@@ -86,7 +86,7 @@ def test_the_words_stay_the_same(monkeypatch, q, kind):
 
 @pytest.fixture
 def certified(tmp_path, monkeypatch):
-    monkeypatch.setattr(tuning, "WORTH_ASKING", 0.1)
+    monkeypatch.setattr(Effort, "least_stake", property(lambda effort: effort.price / 10))
     code, path = dv.families.named("two-gross"), tmp_path / "proof.json"
     code = dv.CSSCode(mixed(code.hx), mixed(code.hz, seed=1))
     assert dv.distance(code, certificate=path, timeout=60).distance == 18

@@ -1,7 +1,7 @@
 """What `auto` spends on asking."""
 
 import distverify as dv
-from distverify._base import tuning
+from distverify._search.effort import Effort
 from distverify._techniques.clusters.technique import Clusters
 
 
@@ -15,6 +15,6 @@ def test_on_dense_rows_an_offer_that_never_comes_is_not_awaited(monkeypatch):
             control.check()
 
     monkeypatch.setattr(Clusters, "cost", endless)
-    monkeypatch.setattr(tuning, "WORTH_ASKING", 0)
+    monkeypatch.setattr(Effort, "least_stake", 0.0)
     assert dv.distance(dv.families.bch(63, 9)).distance == 9
     assert waits

@@ -9,9 +9,9 @@ from problems import all_words
 
 import distverify as dv
 from distverify._algebra import SparseMatrix
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.registry import REDUCTIONS
-from distverify._techniques.contract import Bid, Level, Method, Outcome, Technique
+from distverify._techniques.contract import Bid, Level, Method, Outcome, Serves, Technique
 from distverify._techniques.registry import METHODS
 
 
@@ -54,7 +54,7 @@ class Toy(Reduction):
 class DroppedCheck(Toy):
     """A relaxation."""
 
-    always_lifts = False
+    relation = Relation.RELAXED
 
     def __init__(self, source, hints, control):
         super().__init__(source, hints)
@@ -71,7 +71,7 @@ class DroppedCheck(Toy):
 class FilteredCheck(DroppedCheck):
     """The same, closing its gap."""
 
-    closes_gap = True
+    relation = Relation.PROJECTED
 
     def lifter(self, weight, symmetries):
         return lambda words, control: next((w for w in words if self.back(w) is not None), None)
@@ -80,7 +80,7 @@ class FilteredCheck(DroppedCheck):
 class Shortened(Toy):
     """Gives upper bounds only."""
 
-    proves = False
+    relation = Relation.RESTRICTED
 
     def __init__(self, source, hints, control):
         super().__init__(source, hints)
@@ -99,7 +99,12 @@ def golay():
 
 @pytest.fixture
 def solve(monkeypatch, tmp_path):
-    toy = Method("toy", Enumeration, bid=lambda route, backend: Bid(-1, 0.0))
+    toy = Method(
+        "toy",
+        Enumeration,
+        serves=Serves.EXCLUDING | Serves.LISTING,
+        bid=lambda route, backend: Bid(-1, 0.0),
+    )
     monkeypatch.setitem(METHODS, "toy", toy)
 
     def solve(code, claim=None, **reductions):

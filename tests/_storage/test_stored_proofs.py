@@ -16,7 +16,7 @@ import distverify as dv
 from distverify import families
 from distverify._base import tuning
 from distverify._cli import main
-from distverify._search import levels
+from distverify._search.budget import Budget
 from distverify._storage import files
 from distverify._storage.stored_codes import rebuild_code
 
@@ -50,13 +50,13 @@ def test_a_resumed_search_runs_only_the_missing_units(tmp_path, long_code, monke
     pending = json.loads(path.read_text())["sectors"][0]["pending"]
     done = {unit for unit, _ in pending["work"]}
     assert 0 < len(done) < pending["units"]
-    run_level, asked = levels.run_level, []
+    run_level, asked = Budget.run, []
 
-    def recording(level, units, *rest):
+    def recording(budget, level, units, *rest):
         asked.append(list(units))
-        return run_level(level, asked[-1], *rest)
+        return run_level(budget, level, asked[-1], *rest)
 
-    monkeypatch.setattr(levels, "run_level", recording)
+    monkeypatch.setattr(Budget, "run", recording)
     certificate = tmp_path / "certificate.json"
     assert dv.verify(long_code, 22, threads=3, checkpoint=path, certificate=certificate)
     assert asked == [sorted(set(range(pending["units"])) - done)]

@@ -9,6 +9,7 @@ from problems import (
     KINDS,
     all_words,
     as_set,
+    list_words,
     random_matrix,
     random_problem,
     run_level,
@@ -24,7 +25,6 @@ from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel, supported_levels
 from distverify._problem import Problem
 from distverify._reductions.symmetries.finding import find_symmetries
-from distverify._search.listing import list_words
 from distverify._search.options import Options
 from distverify._sectors.find import find_sectors
 from distverify._sectors.sector import Question
@@ -75,13 +75,13 @@ def assert_matches_brute_force(problem, backend):
         assert finds(problem, weight, backend, symmetries=symmetries) == (weight == distance)
     options = Options(method="ic", backend=backend, threads=1)
     most = min(distance + 1, affordable, 6 if backend == "fast" else 4)
-    listed = list(list_words(problem, Goal(most, listing=True), options, Control()))
+    listed = list(list_words(problem, Goal(most, listing=True), options))
     assert len(listed) == len(as_set(problem, listed))
     assert as_set(problem, listed) == as_set(problem, words[weights <= most])
     decoding, error = with_error(problem, distance)
     words, weights = all_words(decoding, error)
     most = min(3, affordable)
-    listed = list_words(decoding, Goal(most, listing=True), options, Control())
+    listed = list_words(decoding, Goal(most, listing=True), options)
     assert as_set(decoding, listed) == as_set(decoding, words[weights <= most])
     return distance <= affordable
 
@@ -142,11 +142,11 @@ def test_each_rule_prunes(gross, rule):
 
 
 def test_listing_with_symmetry_loses_no_word(binary_kernel, sectors, monkeypatch):
-    monkeypatch.setattr("distverify._search.listing.symmetry_price", lambda problem: -1)
+    monkeypatch.setattr("distverify._search.structure.symmetry_price", lambda problem: -1)
     for problem, distance, _ in sectors[:40]:
         goal = Goal(distance + (distance > 3), listing=True)
         listed, expected = (
-            as_set(problem, list_words(problem, goal, Options(method=m, threads=1), Control()))
+            as_set(problem, list_words(problem, goal, Options(method=m, threads=1)))
             for m in ("ic", "bz")
         )
         assert listed == expected
@@ -202,7 +202,7 @@ def test_a_word_at_the_last_columns_is_found(binary_kernel, n):
     planted = [0, n // 2, n - 2]
     dense[:, -1] = np.bitwise_xor.reduce(dense[:, planted], axis=1)
     problem = Problem(get_field(2), SparseMatrix.from_dense(dense))
-    words = list_words(problem, Goal(4, listing=True), Options(method="ic"), Control())
+    words = list_words(problem, Goal(4, listing=True), Options(method="ic"))
     assert [word.nonzero()[0].tolist() for word in words] == [[*planted, n - 1]]
 
 

@@ -14,6 +14,7 @@ from distverify._algebra import SparseMatrix, get_field
 from distverify._algebra.linear import rank
 from distverify._base import tuning
 from distverify._base.control import Control
+from distverify._base.threads import Team
 from distverify._base.vector_levels import load_kernel, supported_levels
 from distverify._problem import Problem
 from distverify._techniques.contract import Goal, Settings
@@ -106,11 +107,23 @@ def test_a_narrow_order_is_found_in_a_shuffled_matrix(h, width):
     assert narrow_order(checks, rough, 10**5, 28, Control()).widths.max() <= width
 
 
-def test_auto_takes_it_for_a_concatenated_code_and_certifies_it(tmp_path):
+def test_a_concatenated_code_is_certified(tmp_path):
     code, path = dv.CSSCode(*[shuffled(concatenated_steane(3))] * 2), tmp_path / "proof"
-    result = dv.distance(code, certificate=path)
-    assert result.distance == 27 and result.methods[0] == "trellis"
+    assert dv.distance(code, "trellis", certificate=path).distance == 27
     assert dv.check(path, code, replay="all").lower == 27
+
+
+def convolutional(generators, length):
+    """Of rate 1/2, and terminated."""
+    taps = np.array([list(map(int, f"{each:b}")) for each in generators]).T.ravel()
+    rows = [np.pad(taps, (2 * shift, 2 * (length - 1 - shift))) for shift in range(length)]
+    return np.array(rows)
+
+
+def test_auto_takes_it_for_a_convolutional_code():
+    # The best code of memory 12 has free distance 16.
+    result = dv.distance(dv.ClassicalCode.from_generator(convolutional((0o10533, 0o17661), 200)))
+    assert result.distance == 16 and result.methods[0] == "trellis"
 
 
 def test_stored_units_are_tied_to_the_logical_rows():
@@ -173,7 +186,9 @@ def assert_sparse_matches_dense(equations, memory=10**7, threads=1):
         SparseSweep(equations),
     )
     for weight in (least - 1, least, least + 3):
-        word = sweep.search(weight, sweep.sizes(weight, Control()), memory, threads, Control())
+        word = sweep.search(
+            weight, sweep.sizes(weight, Control()), memory, Team(threads), Control()
+        )
         assert (word is None) == (weight < least)
         if word is not None:
             assert 0 < word.sum() <= weight
@@ -182,7 +197,7 @@ def assert_sparse_matches_dense(equations, memory=10**7, threads=1):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_sparse_sweep_matches_the_dense_one(monkeypatch, threads):
-    monkeypatch.setattr(tuning, "WORTH_HELPERS", 0)
+    monkeypatch.setattr(tuning, "MOMENT", 0)
     for seed in range(90):
         assert_sparse_matches_dense(random_equations(seed), threads=threads)
 
@@ -236,5 +251,5 @@ def test_threads_share_one_dense_sweep():
     rows = random_matrix(np.random.default_rng(0), 24, 54, 2, 0.5)
     sweep = BinarySweep(in_minimal_span_form(rows, GF2), GF2, 1)
     alone = sweep.advanced(None, 0, 28, Control())[0]
-    sweep.threads = 3
+    sweep.team = Team(3)
     assert len(alone) >= 2**23 and np.array_equal(sweep.advanced(None, 0, 28, Control())[0], alone)

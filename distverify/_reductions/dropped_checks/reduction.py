@@ -12,7 +12,7 @@ from distverify._algebra import Array
 from distverify._algebra.permutations import components
 from distverify._base.control import Control
 from distverify._problem import Problem
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.dropped_checks.error_passes import detector_classes, merge_errors
 
 
@@ -24,7 +24,7 @@ class ChosenErrors(Reduction):
     def __init__(self, name: str, problem: Problem, errors: Array, length: int) -> None:
         super().__init__(None)
         self.name, self.problem, self.errors, self.length = name, problem, errors, length
-        self.always_lifts = bool((errors >= 0).all())
+        self.relation = Relation.EQUIVALENT if (errors >= 0).all() else Relation.RELAXED
 
     def back(self, word: Array) -> Array | None:
         errors = self.errors[word.nonzero()[0]]
@@ -41,7 +41,7 @@ class ChosenErrors(Reduction):
         checks = problem.checks.take_columns(kept).distinct_rows()
         narrowed = Problem(problem.field, checks, problem.logicals.take_columns(kept))
         restriction = ChosenErrors("restricted", narrowed, self.errors[kept], self.length)
-        restriction.proves = False
+        restriction.relation = Relation.RESTRICTED
         return restriction
 
 

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra import Field, SparseMatrix
-from distverify._algebra.linear import rank
+from distverify._algebra import Array, Field, SparseMatrix
+from distverify._algebra.linear import rank, row_reduce
 from distverify._base import InputError, tuning
 from distverify._base.control import Control
-from distverify._problem import Symmetry
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.light_checks.lightest_rows import lightest_rows, seconds_per_draw
 
 _PARTS = ("checks", "trivial")
@@ -20,7 +19,7 @@ _PARTS = ("checks", "trivial")
 class LightChecks(Reduction):
     """Its hints give, for each part that changes, every row as its columns and its values."""
 
-    shows_symmetries = restates = True
+    relation = Relation.RESTATED
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
         super().__init__(source, hints)
@@ -29,18 +28,20 @@ class LightChecks(Reduction):
         if not isinstance(hints, dict) or not set(hints) <= set(_PARTS):
             raise InputError("light checks must be given as 'checks' and 'trivial'")
         for part, stored in hints.items():
-            if (given := getattr(problem, part)) is None or problem.syndrome is not None:
+            if (given := getattr(problem, part)) is None:
                 raise InputError(f"this problem has no {part!r} to replace")
             rows = changes[part] = _read_rows(stored, given.columns, problem.field)
             both = SparseMatrix.stack([given, rows])
             if len({rank(each, problem.field, control) for each in (given, rows, both)}) > 1:
                 raise InputError(f"the light {part!r} do not span the same rows")
         self.problem = replace(problem, **changes)
+        if problem.syndrome is not None:
+            self.problem = replace(self.problem, syndrome=self.posed(problem.syndrome, control))
 
     @classmethod
     def price(cls, source: Reduction) -> float:
         problem, checks = source.problem, source.problem.checks
-        is_code = source.source is None and not source.is_model and problem.syndrome is None
+        is_code = source.source is None and not source.is_model
         if not is_code or checks.rows * checks.columns > tuning.MOST_LIGHTENED_CELLS:
             return math.inf
         price = 2 * tuning.LEAST_DRAWS * seconds_per_draw(checks, problem.field, problem.block)
@@ -62,10 +63,17 @@ class LightChecks(Reduction):
                 hints[part] = [[list(row), list(row.values())] for row in rows.to_dicts()]
         return [hints] * bool(hints)
 
-    def source_symmetries(
-        self, own: tuple[Symmetry, ...], control: Control
-    ) -> tuple[Symmetry, ...]:
-        return own
+    def posed(self, syndrome: Array, control: Control) -> Array:
+        """Right for each syndrome that some error has. The others may gain false solutions."""
+        assert self.source is not None
+        given, field = self.source.problem.checks, self.problem.field
+        if "factors" not in self.findings:
+            both = SparseMatrix.stack([given, self.problem.checks]).transposed.to_dense()
+            reduced, basis = row_reduce(both, field, control, pivot_columns=given.rows)
+            factors = SparseMatrix.from_dense(reduced[: len(basis), given.rows :].T)
+            self.findings["factors"] = basis, factors
+        basis, factors = self.findings["factors"]
+        return factors.apply(syndrome[basis], field)
 
 
 def _read_rows(stored: Any, columns: int, field: Field) -> SparseMatrix:

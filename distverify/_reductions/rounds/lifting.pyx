@@ -234,6 +234,7 @@ cdef class Climber:
     cdef int32_t* words  # each as its weight, and then its columns in order
     cdef int32_t* slots  # of a hash table: words, counted from 1
     cdef int64_t count, most
+    cdef int failure  # without a lift it keeps its orbits, and so cannot go on
     cdef uint64_t* keys  # of each column
     cdef uint64_t* sums  # of the keys of each image of a word
     cdef uint8_t* is_held
@@ -265,8 +266,8 @@ cdef class Climber:
             for element in range(order):
                 self.sums[element] += self.keys[self.images[columns[i], element]]
 
-    cdef int _meet(self, const int32_t* columns, int weight) noexcept nogil:
-        """Queue the image with the least hash, unless it is known."""
+    cdef int32_t* _slot_of(self, const int32_t* columns, int weight) noexcept nogil:
+        """For the image with the least hash, which it writes after the last word."""
         cdef int32_t* word = self.words + self.count * self.stride
         cdef Py_ssize_t element, best = 0, order = self.images.shape[1]
         cdef int i, j, column
@@ -285,12 +286,19 @@ cdef class Climber:
         while self.slots[slot]:
             if memcmp(self.words + (self.slots[slot] - 1) * <int64_t>self.stride, word,
                       4 * (weight + 1)) == 0:
-                return NOTHING
+                break
             slot = (slot + 1) % size
+        return self.slots + slot
+
+    cdef int _meet(self, const int32_t* columns, int weight) noexcept nogil:
+        """Queue its orbit, unless that is known."""
+        cdef int32_t* slot = self._slot_of(columns, weight)
+        if slot[0]:
+            return NOTHING
         if self.count == self.most:
             return FULL
         self.count += 1
-        self.slots[slot] = <int32_t>self.count
+        slot[0] = <int32_t>self.count
         return NOTHING
 
     cdef int _add(self, const int32_t* word, Rows moves, int move, bint is_apart) noexcept nogil:
@@ -357,13 +365,13 @@ cdef class Climber:
         """
         cdef Arena scratch = Arena()
         cdef Rows apart = scratch.borrow(solutions)
-        cdef int count = solutions.rows, status = NOTHING
+        cdef int count = solutions.rows, status = self.failure
         cdef int64_t seed, visited
         self.control = control
         if self.lift is not None:
             self.lift.control = control
         with nogil:
-            for seed in range(seeds.shape[0]):
+            for seed in range(0 if status else seeds.shape[0]):
                 if self.lift is not None and 2 * self.count > self.most:
                     self._forget()
                 visited = self.count
@@ -372,12 +380,15 @@ cdef class Climber:
                     status = self._visit(self.words + visited * self.stride, apart, count)
                     visited += 1
                 if status:
-                    self._forget()  # or words that were only queued would pass for done
+                    if self.lift is None:
+                        self.failure = FULL
+                    else:
+                        self._forget()  # or words that were only queued would pass for done
                     break
         if status == STOPPED:
             control.check()
         if status == FULL:
-            raise UnsupportedError("the summed rounds have too many light words to list")
+            raise UnsupportedError("there are too many light words to hold")
         return [self.lift.path[i] for i in range(self.lift.length)] if status == FOUND else None
 
     cdef int _orbit_size(self, const int32_t* word) noexcept nogil:
@@ -396,22 +407,36 @@ cdef class Climber:
             self.is_held[word[i]] = False
         return -1 if clashes else order // fixing
 
-    def orbits(self, Control control not None):
-        """A word of each orbit, as its weight and columns; and its size, or 0 if it is no word.
+    def orbits(self, int64_t first, Control control not None):
+        """From the `first`, a word of each as its weight and columns; its size, or 0 if no word.
 
         The words are a view, which is valid for as long as the climber lives.
         """
-        sizes = np.zeros(self.count, np.int32)
+        sizes = np.zeros(self.count - first, np.int32)
         cdef int32_t[::1] size = sizes
         cdef int64_t index, next_poll = 0
         with nogil:
-            for index in range(self.count):
+            for index in range(first, self.count):
                 if poll(control, index, &next_poll, 1024):
                     break
                 if self._counts(self.words + index * self.stride):
-                    size[index] = self._orbit_size(self.words + index * self.stride)
+                    size[index - first] = self._orbit_size(self.words + index * self.stride)
         control.check()
         if (sizes < 0).any():
             raise UnsupportedError("two images of a word have one hash")
         words = np.asarray(<int32_t[:self.count + 1, :self.stride]>self.words)
-        return words[:self.count], sizes
+        return words[first:self.count], sizes
+
+    def places(self, words):
+        """The number of each row's orbit, or -1. No row may be over the weight."""
+        cdef Arena scratch = Arena()
+        cdef Rows rows = scratch.borrow(words)
+        places = np.empty(words.rows, np.int32)
+        cdef int32_t[::1] place = places
+        cdef Py_ssize_t row
+        with nogil:
+            for row in range(place.shape[0]):
+                place[row] = self._slot_of(
+                    rows.indices + rows.starts[row], rows.starts[row + 1] - rows.starts[row]
+                )[0] - 1
+        return places

@@ -8,13 +8,13 @@ import numpy as np
 
 from distverify._algebra import SparseMatrix
 from distverify._base.control import Control
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
 from distverify._reductions.rounds.moved_errors import moved_errors
 
 
 class RepeatedRounds(Reduction):
-    keeps_columns = True
+    relation = Relation.ANNOTATED
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
         super().__init__(source, hints)

@@ -11,7 +11,7 @@ from distverify._algebra import Array, SparseMatrix
 from distverify._base import UnsupportedError, tuning
 from distverify._base.control import Control
 from distverify._problem import Symmetry
-from distverify._reductions.contract import Lifter, Reduction
+from distverify._reductions.contract import Lifter, Reduction, Relation
 from distverify._reductions.merging import merge_alike
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
 from distverify._reductions.rounds.lifting import Climber, Lift
@@ -22,8 +22,7 @@ from distverify._reductions.trivial_words.reduction import solutions_up_to, triv
 class SummedRounds(Reduction):
     """Error e adds up to column `image[e]`, or to nothing if that is -1."""
 
-    always_lifts = False
-    closes_gap = shows_symmetries = True
+    relation = Relation.PROJECTED
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
         super().__init__(source, hints)

@@ -9,12 +9,12 @@ from distverify._algebra import Array
 from distverify._base import InputError, is_whole, tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
 
 
 class WindowOfRounds(Reduction):
-    proves = False
+    relation = Relation.RESTRICTED
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
         super().__init__(source, hints)

@@ -8,12 +8,12 @@ from distverify._algebra import SparseMatrix, get_field
 from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
-from distverify._reductions.contract import Reduction
+from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.trivial_words.light_solutions import light_solutions
 
 
 class TrivialWords(Reduction):
-    keeps_columns = True
+    relation = Relation.ANNOTATED
 
     def __init__(self, source: Reduction, hints: None, control: Control) -> None:
         super().__init__(source)

@@ -1,7 +1,7 @@
 """Irreducible clusters: grow a support from one position, an unsatisfied check at a time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from time import thread_time
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ from distverify._techniques.contract import (
     Runner,
     Settings,
     Sink,
+    Solve,
     Technique,
 )
 
@@ -53,6 +54,8 @@ class TreeEstimate(NamedTuple):
 
 
 class Clusters(Technique):
+    longest_jump = tuning.NEAR_WEIGHTS // 2
+
     def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
         super().__init__(problem, settings, control)
         self.factory = TreeFactory(problem, settings)
@@ -110,12 +113,9 @@ class Clusters(Technique):
     def cost(self, weight: int, control: Control) -> float:
         return self.estimate(Goal(weight), control).seconds
 
-    def listing_cost(self, weight: int, control: Control) -> float:
-        goal = Goal(weight, listing=True, once=not self.settings.symmetries)
-        return self.estimate(goal, control).seconds
-
-    def seeding_cost(self, weight: int, control: Control) -> float:
-        return self.estimate(Goal.of_seeds(weight), control).seconds
+    def listing_cost(self, goal: Goal, control: Control) -> float:
+        once = goal.is_for_a_reader and not self.settings.symmetries
+        return self.estimate(goal._replace(once=once), control).seconds
 
     def level(self, goal: Goal, control: Control) -> Level:
         estimate = self.estimate(goal, control)
@@ -132,13 +132,29 @@ class Clusters(Technique):
             tree = self._tree_for(goal)
             sizes = estimate.subtree_sizes()
             try:
-                patience = tuning.LONGEST_CUTTING if goal.is_for_a_reader else None
+                patience = tuning.PAUSE if goal.is_for_a_reader else None
                 cuts = cut_tree(tree, sizes, unit_steps, Control(patience, control))
             except Stopped:
                 control.check()
                 sizes[:2], sizes[2:] = math.inf, 0  # a unit for each pair of first moves
                 cuts = cut_tree(tree, sizes, 1, control)
         return _ClusterLevel(self, goal, cuts)
+
+    def for_any_syndrome(self, goal: Goal) -> Solve:
+        factory, idle = self.factory, list[Any]()
+
+        def solve(syndrome: Array, control: Control) -> Iterable[Array]:
+            try:
+                tree = idle.pop()
+            except IndexError:
+                tree = factory.build(goal)
+            tree.pose(syndrome)
+            _, found = tree.run(None, None, control)
+            idle.append(tree)
+            # Over larger fields, one error can be reached by several orders of its moves.
+            return map(factory.word, {frozenset(moves): moves for moves in found}.values())
+
+        return solve
 
     def outcome(self, steps: int, found: Sequence[Sequence[int]]) -> Outcome:
         return Outcome(steps, [self.factory.word(moves) for moves in found])

@@ -1,7 +1,7 @@
 """The search for a shortest cycle, `graph`; docs/circuits.md proves it."""
 
 from distverify._problem import Problem
-from distverify._techniques.contract import Bid, Method
+from distverify._techniques.contract import SYMMETRIES, Bid, Method, Serves
 
 
 def is_graphlike(problem: Problem) -> bool:
@@ -15,6 +15,7 @@ def is_graphlike(problem: Problem) -> bool:
 
 GRAPH = Method(
     "graph", "_techniques.graph.technique.ShortestCycle", "_reference.graph.search",
+    Serves.SETTLING, (SYMMETRIES,),
     lambda route, backend: Bid(0, 0.0) if is_graphlike(route.problem) else None,
-    uses_symmetries=True, lists=False, settles_all_weights=True, oldest_plan=2,
+    oldest_plan=2,
 )  # fmt: skip

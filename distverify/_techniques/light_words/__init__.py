@@ -3,6 +3,6 @@
 from distverify._techniques.contract import Method
 
 ISD = Method(
-    "isd", twin="_reference.information_sets.hunt", lists=False,
+    "isd", twin="_reference.information_sets.hunt",
     hunter="_techniques.light_words.hunter.WordHunter",
 )  # fmt: skip

@@ -11,8 +11,6 @@ from distverify._base.control cimport Control, poll
 
 from functools import partial
 
-from distverify._techniques.trellis.helpers import first_result
-
 
 cdef extern from "byte_blocks.h" nogil:
     void dv_relax(uint8_t* a, uint8_t* b, int low)
@@ -78,14 +76,14 @@ cdef void _close(uint8_t* table, int64_t size, int64_t bit, int64_t kept) noexce
 
 
 def run_steps(
-    uint8_t[::1] weights, const int64_t[:, ::1] steps, int threads, Control control not None
+    uint8_t[::1] weights, const int64_t[:, ::1] steps, team, Control control not None
 ):
     """Each step is: the size before it, the size for its pass, the bits that its column flips, the
     bit that closes or 0, and the value kept there. Returns the lightest way back into state 0 by
     a column, and that step; 255 if there is none."""
     cdef uint8_t* table = &weights[0]
     cdef int64_t step, before, size, flips, work = 0, next_poll = PIECE, best_step = -1
-    cdef int best = 255
+    cdef int best = 255, threads = team.size
     cdef bint is_stopped = False
     with nogil:
         for step in range(steps.shape[0]):
@@ -97,7 +95,7 @@ def run_steps(
             if threads > 1 and size >= SHARED_SIZE:
                 with gil:
                     task = partial(run_share, weights, size, flips, threads)
-                    first_result(task, threads, control)
+                    team.first_result(task, control)
             elif not _pass(table, size, flips, 0, 1, control):
                 is_stopped = True
             if is_stopped or poll(control, work, &next_poll, BLOCK * PIECE):

@@ -49,7 +49,7 @@ class BinarySweep(Sweep):
     ) -> tuple[Array, tuple[float, int]]:
         weights = np.empty(self.steps[first:last, 1].max(initial=_BLOCK), np.uint8)
         weights[: self.cuts[first][0]] = [0] + [255] * (_BLOCK - 1) if table is None else table
-        weight, step = _kernel.run_steps(weights, self.steps[first:last], self.threads, control)
+        weight, step = _kernel.run_steps(weights, self.steps[first:last], self.team, control)
         weights.resize(self.cuts[last][0], refcheck=False)
         return weights, (weight if weight <= HEAVIEST else math.inf, first + step)
 

@@ -10,8 +10,8 @@ import numpy as np
 from distverify._algebra import Array, SparseMatrix
 from distverify._base import UnsupportedError, tuning
 from distverify._base.control import Control
+from distverify._base.threads import Team
 from distverify._techniques.trellis import light_states
-from distverify._techniques.trellis.helpers import first_result
 from distverify._techniques.trellis.light_states import Ending, LightStates, Task
 
 WIDEST = 64
@@ -104,12 +104,12 @@ class SparseSweep:
         return sizes
 
     def search(
-        self, weight: int, sizes: list[Size], memory: int, threads: int, control: Control
+        self, weight: int, sizes: list[Size], memory: int, team: Team, control: Control
     ) -> Array | None:
         """Some word within the weight. The keys are split into parts, for threads and for room."""
-        is_long = sum(size.seconds for size in sizes) > tuning.WORTH_HELPERS
+        is_long = sum(size.seconds for size in sizes) > tuning.MOMENT
         live = light_states.LIVE_BYTES * max(size.live for size in sizes)
-        threads = max(1, min(threads if is_long else 1, int(memory / 2 / live)))
+        threads = max(1, min(team.size if is_long else 1, int(memory / 2 / live)))
         room = memory // threads // 2
         most_bits = max(4, int(math.log2(max(room // light_states.STORED_BYTES, 1))))
         bits = math.ceil(math.log2(2 * sizes[1].made + 16))
@@ -134,7 +134,7 @@ class SparseSweep:
                     waiting += [(2 * mask + 1, part), (2 * mask + 1, part + mask + 1)]
             return None
 
-        return first_result(search_parts, threads, control)
+        return team._replace(size=threads).first_result(search_parts, control)
 
     def _search_part(
         self, kernel: LightStates, bits: int, weight: int, mask: int, part: int, control: Control

@@ -8,6 +8,7 @@ import numpy as np
 
 from distverify._algebra import Array, Field
 from distverify._base.control import Control
+from distverify._base.threads import Team
 
 _PATHS_TRIED = 256  # backwards from one state to a table
 
@@ -43,7 +44,7 @@ class Sweep(ABC):
     A row's sum is 0 before it opens, and must be its right side when it closes.
     """
 
-    threads = 1  # that it may use
+    team = Team()  # the threads that it may use
 
     def __init__(self, rows: Array, field: Field, block: int) -> None:
         self.field, self.block, self.n = field, block, (rows.shape[1] - 1) // block

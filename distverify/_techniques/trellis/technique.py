@@ -6,6 +6,7 @@ from distverify._algebra import Array
 from distverify._algebra.linear import unpack_bits
 from distverify._base import UnsupportedError, tuning
 from distverify._base.control import Control
+from distverify._base.threads import Team
 from distverify._problem import Problem
 from distverify._techniques.contract import Goal, Level, Outcome, Runner, Settings, Sink, Technique
 from distverify._techniques.trellis.binary_sweep import HEAVIEST, BinarySweep
@@ -150,7 +151,7 @@ class Trellis(Technique):
         return in_minimal_span_form(equations, self.problem.field)
 
     def search(
-        self, unit: int, weight: int, tables: int, threads: int, control: Control
+        self, unit: int, weight: int, tables: int, team: Team, control: Control
     ) -> list[Array]:
         """A word on which this logical row is 1, within the weight; with tables, the lightest."""
         problem, key = self.problem, (unit, self._is_in_bytes(weight))
@@ -162,13 +163,13 @@ class Trellis(Technique):
         if tables:
             kind = BinarySweep if key[1] else AnyFieldSweep
             sweep: Sweep = kind(rows, problem.field, problem.block)
-            sweep.threads = threads
+            sweep.team = team
             self.least[key] = least = sweep.least_weight(control)
             found = sweep.lightest_word(tables - 2, control) if least <= weight else None
         else:
             sizes, memory = self._sparse_sizes(weight, control), self._sparse_memory()
             try:
-                found = SparseSweep(rows).search(weight, sizes, memory, threads, control)
+                found = SparseSweep(rows).search(weight, sizes, memory, team, control)
             except UnsupportedError as reason:
                 raise self._refusal(reason) from None
         if found is None:
@@ -196,5 +197,5 @@ class _TrellisLevel(Level):
         trellis = self.trellis
         return lambda unit, control: Outcome(
             trellis.problem.n,
-            trellis.search(unit, self.weight, self.tables, self.threads_per_unit, control),
+            trellis.search(unit, self.weight, self.tables, self.team, control),
         )
