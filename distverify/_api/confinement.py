@@ -83,6 +83,8 @@ def confinement(
 
 def _checks(code: Code, options: Options) -> list[SparseMatrix]:
     check_question(code, options.question)
+    if options.sector == "Y":
+        raise InputError("confinement is of X or Z errors, so sector cannot be Y")
     if code.q == 2 and isinstance(code, (ClassicalCode, ErrorModel)):
         return [code._h]
     if code.q == 2 and isinstance(code, CSSCode):

@@ -72,7 +72,7 @@ class Decoder:
         named = dict(zip(("method", "threads", "seed", "backend"), arguments, strict=True))
         self._options = options = validate(**named, **keywords)
         self._weight = min(whole_number("max_weight", max_weight, 0), code.n)
-        if options.sector == "both":
+        if options.sector in ("Y", "both"):
             raise InputError("sector must be X or Z for decoding; leave it out for both at once")
         if options.sector is not None and not isinstance(code, CSSCode):
             raise InputError(f"sector is for decoding a CSSCode, not a {type(code).__name__}")

@@ -116,7 +116,6 @@ MOST_TRELLIS_CELLS = 1 << 26  # rows times columns: the checks are held as bytes
 SMOOTHING_STEPS = 4  # for each root of the length: enough for a wave to cross a lattice
 SWEEP_DIRECTIONS = 12  # across a lattice: its width changes little within 15 degrees
 ORDERS_KEPT = 6  # for annealing; each holds a copy of the checks
-WORTH_ANNEALING = 60.0  # s at stake: twenty times the longest ordering
 FIRST_ANNEALING = 30  # passes along the order: enough to tell the starts apart
 ANNEALING_HEAT = 0.3  # bits of width: hotter loses the start's shape
 WIDTH_IN_DOUBT = 8  # bits: about the most that annealing gains

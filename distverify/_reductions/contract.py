@@ -103,15 +103,16 @@ class Reduction:
 
 
 class Whole(Reduction):
-    """The problem whose words are those of the code, or with `half` their X or Z parts."""
+    """The problem whose words are those of the code, or stand for operators of one Pauli letter."""
 
-    def __init__(self, problem: Problem, half: int | None = None) -> None:
+    def __init__(self, problem: Problem, letter: str | None = None) -> None:
         super().__init__(None)
-        self.problem, self.half = problem, half
+        self.problem, self.letter = problem, letter
 
     def back(self, word: Array) -> Array:
-        if self.half is None:
+        if self.letter is None:
             return word
         pauli = word.repeat(2, axis=-1)
-        pauli[..., 1 - self.half :: 2] = 0
+        if self.letter != "Y":
+            pauli[..., int(self.letter == "X") :: 2] = 0
         return pauli

@@ -14,6 +14,7 @@ from distverify._algebra.linear import null_space_modulo, row_reduce
 from distverify._base import UnsupportedError, Word, tuning
 from distverify._base.control import Control
 from distverify._codes import Code
+from distverify._reductions.contract import Whole
 from distverify._search.budget import Budget
 from distverify._search.hunting import Hunt
 from distverify._search.meter import Meter
@@ -21,7 +22,7 @@ from distverify._search.proof import Proof
 from distverify._search.prover import Prover
 from distverify._search.run import Observer, Run, Step
 from distverify._search.solver import Solver
-from distverify._sectors.sector import Sector, whole_sector
+from distverify._sectors.sector import Sector
 from distverify._sectors.witnesses import WitnessChecker
 from distverify._sectors.words import to_vector, to_word
 
@@ -102,21 +103,18 @@ class LeastBasis:
 
     def _search(self, index: int, proves: bool) -> None:
         """For a lighter word than this one that is independent of the earlier ones."""
-        budget, control, half, sector = (
-            self.budget,
-            self.budget.control,
-            self.sector.half,
-            self.sector,
-        )
+        budget, control, sector = self.budget, self.budget.control, self.sector
         if index:
-            later = SparseMatrix.from_dense(self._duals(control)[index:])
-            sector = whole_sector(replace(self.problem, logicals=later), half)
+            later = replace(
+                self.problem, logicals=SparseMatrix.from_dense(self._duals(control)[index:])
+            )
+            sector = replace(sector, routes=[Whole(later, sector.letter)])
         proof, weight = Proof(self.code, [sector]), self._weight(self.words[index])
         proof.offer(part := proof.parts[0], sector.exact.lift_exactly(self._vector(index)), "basis")
         floor = self._weight(self.words[index - 1]) if index else None
         options = budget.options._replace(target=floor, sector=None)
         run = Run(proof, options, budget, [_Relay(budget.meter)])
-        place = f"{'' if half is None else 'XZ'[half] + ' '}word {index + 1} of {len(self.words)}"
+        place = f"{sector.letter or ''} word {index + 1} of {len(self.words)}".strip()
         budget.meter.begin(f"{'proving' if proves else 'lightening'} {place}, of weight {weight}")
         try:
             if proves:
@@ -127,8 +125,7 @@ class LeastBasis:
                     pass
         finally:
             assert part.witness is not None
-            word = to_vector(self.code, part.witness)
-            word = word if half is None else word[half::2]
+            word = sector.own_word(to_vector(self.code, part.witness))
             if index:
                 budget.solvers.pop(sector.exact, None)
             if part.upper < weight:
@@ -141,11 +138,13 @@ class LeastBasis:
 
         The others come from the same few steps of linear algebra, and keep no bound up.
         """
-        checker, half = WitnessChecker(self.code), self.sector.half
+        checker, letter = WitnessChecker(self.code), self.sector.letter
+        parts = np.array({"X": [0], "Y": [0, 1], "Z": [1], None: []}[letter])
         spare = 0.0 if self.budget.stopped else self.budget.control.seconds_left()
         checking = Control(spare + tuning.MOMENT)
         for columns, values in self.words:
-            columns = columns if half is None else 2 * columns + half
+            if letter:
+                columns, values = (2 * columns[:, None] + parts).ravel(), values.repeat(len(parts))
             symbols = dict(zip(columns.tolist(), values.tolist(), strict=True))
             if checking.seconds_left() and not checker.accepts(symbols, self.sector):
                 raise RuntimeError("the reference rejects a word of the basis: a bug")

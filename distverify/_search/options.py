@@ -16,7 +16,7 @@ from distverify._techniques.registry import METHODS
 
 DEFAULT_FAILURE_PROBABILITY = 1e-9
 BACKENDS = ("fast", "reference")
-SECTORS = ("X", "Z", "both")
+SECTORS = ("X", "Y", "Z", "both")
 K0_CONVENTIONS = ("none", "stabilizer")
 _MAX_THREADS = 4096
 

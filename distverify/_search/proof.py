@@ -141,7 +141,7 @@ class Proof:
         first, symmetry = second.twin, second.map_from_twin()
         source, target = (first, second) if first.upper < second.upper else (second, first)
         if source.upper < target.upper and source.witness and source.found_by:
-            half = to_vector(self.code, source.witness)[source.sector.half :: 2]
+            half = source.sector.own_word(to_vector(self.code, source.witness))
             image = symmetry.apply(half, field) if source is first else symmetry.undo(half, field)
             self.offer(target, target.sector.exact.lift_exactly(image), source.found_by)
 

@@ -1,6 +1,7 @@
 """Closes the bracket: exhaustive levels from below, and for `auto`, a hunt from above."""
 
 import math
+from time import perf_counter
 
 from distverify._base import UnsupportedError, tuning
 from distverify._reductions.weights.possible import possible_weights
@@ -14,11 +15,8 @@ from distverify._search.twins import TwinFinder
 from distverify._techniques.contract import Serves
 from distverify._techniques.registry import METHODS
 
-
-def _hunt_share(weights_left: float) -> float:
-    """It backs off as the bracket narrows. The last level would find a lighter word itself."""
-    closeness = (weights_left <= tuning.NEAR_WEIGHTS) + (weights_left <= 0)
-    return tuning.HUNT_SHARE / tuning.WORTH**closeness
+_FEW_ENTRIES = 4096  # a hunt then starts in a negligible time
+_LONGEST_REMOTE_LEVEL = 600  # s: a guess, as the size of a cluster is not known
 
 
 class Prover:
@@ -26,6 +24,7 @@ class Prover:
         self.run = run
         self.hunt = Hunt(run) if run.options.method == "auto" else None
         self.twins = TwinFinder(run)
+        self._is_settling = False  # then the levels find the lightest word themselves
         self._too_large_for_a_rank: set[SectorProof] = set()
 
     def close_bracket(self) -> None:
@@ -42,23 +41,26 @@ class Prover:
         run = self.run
         if self.twins.look(run.budget.elapsed):
             return
+        if not self._is_settling and self._hunt_before(part, None):
+            return
+        started = perf_counter()
         try:
             choice = self._resumed(part) or self._choose(part)
         except UnsupportedError:
             if self._bound_by_restriction(part):
                 return
             raise
+        run.proof.seconds_proving += perf_counter() - started
         limit = run.limit(part)
         run.take_words_met(part)
         if run.limit(part) < limit:
             return
         run.foresee(part, choice.weight, choice.cost)
-        if choice.cost > 0 and not choice.candidate.settles_all_weights:
+        self._is_settling = choice.candidate.settles_all_weights
+        if choice.cost > 0 and not self._is_settling:
             if self.twins.look(choice.cost) or self._is_empty(part):
                 return
-            if (part.pending is None or part.pending.has_overrun) and self._hunt_before(
-                part, choice
-            ):
+            if self._hunt_before(part, choice):
                 return
         search_level(run, part, choice)
 
@@ -124,27 +126,46 @@ class Prover:
                 self._too_large_for_a_rank.add(part)
         return False
 
-    def _hunt_before(self, part: SectorProof, choice: Choice) -> bool:
-        """Give upper bounds their share of the time; true if the plan must be made anew."""
-        run, proof = self.run, self.run.proof
-        if self.hunt is None or choice.cost < tuning.NEGLIGIBLE:
+    def _hunt_before(self, part: SectorProof, choice: Choice | None) -> bool:
+        """Before a level, or before planning one. True if the plan must be made anew."""
+        if self.hunt is None or (part.pending and not part.pending.has_overrun):
             return False
-        share = _hunt_share(run.limit(part) - part.weights.above(choice.weight))
-        wall_cost = choice.cost / run.options.thread_count()
-        if run.options.remote is not None:
-            wall_cost = min(wall_cost, 600)  # a guess, as the size of a cluster is not known
-        total = proof.seconds_proving + wall_cost
-        # The first moments pay best.
-        seconds = max(share * total, min(total / tuning.WORTH, tuning.MOMENT))
-        seconds -= proof.seconds_hunting
-        # A level that cannot finish in time is of use only to a stored proof.
-        if not run.keeps_units and not self._fits(choice.cost / tuning.WORTH):
-            seconds = math.inf
-        elif proof.upper == math.inf:
-            seconds = max(seconds, tuning.NEGLIGIBLE)
-        elif run.keeps_units:
-            seconds = min(seconds, share * run.control.seconds_left())
+        seconds = self._hunt_time(part, choice)
         return seconds > 0 and self.hunt.for_seconds(seconds)
+
+    def _hunt_time(self, part: SectorProof, choice: Choice | None) -> float:
+        """Upper bounds get a share of the proof's time, which falls as the bracket narrows."""
+        run, proof = self.run, self.run.proof
+        following = part.weights.above(choice.weight) if choice else part.lower + 1
+        weights_left, coming = run.limit(part) - following, choice.cost if choice else 0.0
+        is_far = weights_left > tuning.NEAR_WEIGHTS
+        # Far below a claim, levels are cheap if it is true, and of no use if it is false.
+        is_doubted = is_far and run.options.at_least is not None
+        is_small = len(part.sector.problem.checks.indices) < _FEW_ENTRIES
+        is_brief = coming < tuning.NEGLIGIBLE and proof.seconds_proving < tuning.MOMENT
+        if is_brief and not (is_doubted and is_small):
+            return 0.0
+        # The last level would find a lighter word itself.
+        share = tuning.HUNT_SHARE / tuning.WORTH ** ((not is_far) + (weights_left <= 0))
+        # A level that cannot finish in time is of use only to a stored proof.
+        if not run.keeps_units and not self._fits(coming / tuning.WORTH):
+            return math.inf
+        coming /= run.options.thread_count()
+        if run.options.remote is not None:
+            coming = min(coming, _LONGEST_REMOTE_LEVEL)
+        total = proof.seconds_proving + coming
+        # The first moments pay best.
+        due = max(share * total, min(total / tuning.WORTH, tuning.MOMENT))
+        due = max(
+            due,
+            tuning.TOLERANCE * total * is_doubted,
+            tuning.NEGLIGIBLE * (proof.upper == math.inf),
+        )
+        seconds = due - proof.seconds_hunting
+        if run.keeps_units and proof.upper < math.inf:
+            seconds = min(seconds, share * run.control.seconds_left())
+        # Each hunt has a cost of its own, so it waits until it has grown by a part.
+        return seconds if seconds > proof.seconds_hunting / tuning.WORTH else 0.0
 
     def _bound_by_restriction(self, part: SectorProof) -> bool:
         """Where only a relaxation suits the method, its own errors may still meet its bound."""

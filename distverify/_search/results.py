@@ -76,7 +76,8 @@ class Confidence:
 class Result(Shown, Bracket):
     """The answer of `distance`.
 
-    `methods` names those that gave the bounds. `sectors` has the X and Z brackets of a CSS code.
+    `methods` names those that gave the bounds. `sectors` has the X and Z brackets of a CSS code,
+    or those that were asked for; then `lower` and `upper` bound the least of them.
     `stopped` is "timeout", "cancelled" or "interrupted" if the search was cut short. `k` is None
     if it could not be computed in time. `observable` is like "L3", or "L" for a logical operator,
     if the bounds are of that alone.
@@ -92,6 +93,7 @@ class Result(Shown, Bracket):
     stopped: str | None = None
     message: str | None = None
     observable: str | None = field(default=None, kw_only=True)
+    _least_of_both: str | None = field(default=None, kw_only=True)  # its name, if both were asked
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -111,12 +113,19 @@ class Result(Shown, Bracket):
     @property
     def _name(self) -> str:
         """Bounds on one sector or observable are no bounds on d."""
-        return bound_name("".join(self.sectors) if len(self.sectors) == 1 else "", self.observable)
+        letter = "".join(self.sectors) if len(self.sectors) == 1 else ""
+        return bound_name(letter, self.observable).replace("d", self._least_of_both or "d", 1)
+
+    @property
+    def _each_sector(self) -> str:
+        named = ((each, bound_name(name, self.observable)) for name, each in self.sectors.items())
+        return ", ".join(describe_bounds(each.lower, each.upper, name) for each, name in named)
 
     def __str__(self) -> str:
         if self.lower is None:
             return f"no distance: {self.message}"
-        return describe_bounds(self.lower, self.upper, self._name)
+        bounds = describe_bounds(self.lower, self.upper, self._name)
+        return f"{bounds} ({self._each_sector})" if self._least_of_both else bounds
 
     def _headline(self) -> str:
         return str(self) + (f" [{self.stopped}]" if self.stopped else "")
@@ -129,8 +138,7 @@ class Result(Shown, Bracket):
             "code",
             ", ".join(f"{key} = {size}" for key, size in sizes.items() if size is not None),
         )
-        sectors = self.sectors.items() if len(self.sectors) > 1 and self.lower else ()
-        yield "sectors", ", ".join(describe_bounds(s.lower, s.upper, f"d{n}") for n, s in sectors)
+        yield "sectors", self._each_sector if len(self.sectors) > 1 and self.lower else ""
         yield "witness", self.witness and describe_word(self.witness)
         if self.confidence is not None:
             yield "chance of a miss", f"at most {self.confidence.failure_probability:.2g}"

@@ -93,8 +93,12 @@ def _result(code: Code, proof: Proof | None, budget: Budget, **fields: Any) -> R
         brackets = {part.sector.name: part.bracket() for part in proof.parts}
         bracket = least_bracket(brackets.values())
         fields["methods"] = proof.methods()
-        if proof.parts and proof.parts[0].sector.half is not None:
+        if proof.parts and proof.parts[0].sector.letter:
             fields["sectors"] = brackets
+        if options.sector == "both" and len(brackets) == 2:
+            is_css = proof.parts[0].sector.half is not None
+            fields["_least_of_both"] = "d" if is_css else "min(dX, dZ)"
+            fields["message"] = None if is_css else "the code is not CSS, so its d may be smaller"
     if bracket.lower is None:
         fields["message"] = why_nothing_exists(code, options.observable)
     if changes := changes_made(code):

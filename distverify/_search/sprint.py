@@ -18,6 +18,9 @@ def sprint(proof: Proof, options: Options, budget: Budget) -> bool:
     if is_plain and options.method == "auto" and options.timeout != 0:
         for name, method in METHODS.items():
             kind = method.sprinter and resolve(method.sprinter)
+            # A higher claim is beyond it, and a light word is quicker to find than a lightest.
+            if kind and (options.at_least or 0) > kind.heaviest + 1:
+                continue
             if kind and all(map(kind.suits, [part.sector.exact for part in proof.parts])):
                 is_answered = _settle(name, kind(budget.control), proof, options)
                 budget.trace.say("a sprint by %s ends at %s..%s", name, proof.lower, proof.upper)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Collection, Iterable
 from time import perf_counter
 
-from distverify._base import resolve
+from distverify._base import resolve, tuning
 from distverify._base.control import Control
 from distverify._problem import Symmetry
 from distverify._reductions.contract import Reduction, Relation
@@ -61,13 +61,18 @@ class Structure:
         known = len(self.routes)
         for name, source, effort in self._waiting(wanted):
             if effort.is_due(at_stake):
-                started, found = perf_counter(), find_reductions(name, source, control)
-                del self._untried[name, source]
-                self.routes += found
+                found = None
+                # Where the time is short, half of it is left for upper bounds.
+                with effort.attempt(
+                    min(at_stake + tuning.PAUSE, control.seconds_left() / 2), control
+                ) as limited:
+                    found = find_reductions(name, source, limited)
+                    del self._untried[name, source]
+                    self.routes += found
+                shown = "given up" if found is None else "; ".join(str(r.problem) for r in found)
                 self._trace.say(
-                    "looked for the reduction %r of %s in %s: %s", name, source,
-                    Seconds(perf_counter() - started),
-                    "; ".join(str(route.problem) for route in found) or "none",
+                    "looked for the reduction %r of %s for %s: %s",
+                    name, source, Seconds(effort.spent), shown or "none",
                 )  # fmt: skip
         return len(self.routes) > known
 

@@ -12,7 +12,7 @@ from distverify._sectors.sector import Observable, Question, Sector, whole_secto
 
 def check_question(code: Code, question: Question) -> None:
     if question.sector is not None and not isinstance(code, QuantumCode):
-        raise InputError(f"sector is for CSS codes, not for this {type(code).__name__}")
+        raise InputError(f"sector is for quantum codes, not for this {type(code).__name__}")
 
 
 def find_sectors(code: Code, question: Question, control: Control) -> list[Sector]:

@@ -1,4 +1,4 @@
-"""The sectors of a quantum code: X and Z if it has generators of those types, and otherwise one."""
+"""The sectors of a quantum code: X and Z if it has generators of those types, or the one asked."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ from distverify._problem.plain import dense_word, plain_field
 from distverify._reductions.weights.possible import has_words
 from distverify._reference import algebra as reference
 from distverify._sectors.observable import flipping_row
+from distverify._sectors.one_letter import one_letter_sector
 from distverify._sectors.sector import Question, Sector, whole_sector
 
 Halves = tuple[SparseMatrix, SparseMatrix]  # X-type rows and Z-type rows
@@ -20,15 +21,25 @@ Halves = tuple[SparseMatrix, SparseMatrix]  # X-type rows and Z-type rows
 
 def quantum_sectors(code: QuantumCode, question: Question, control: Control) -> list[Sector]:
     """None at all if k = 0, unless the question is for the lightest stabilizer."""
-    if (generators := _css_generators(code, control)) is not None:
+    if question.sector != "Y" and (generators := _css_generators(code, control)) is not None:
         sectors = _css_sectors(code, generators, question, control)
         if question.observable is None:
             return sectors
         return _flipping_sectors(sectors, flipping_row(code, question.observable), control)
-    if question.sector is not None:
-        raise InputError("sector is for CSS codes, but this code has no X and Z generators")
     problem = _as_asked(asked_pauli_problem(code, question, control), code, question)
-    return [] if problem is None else [whole_sector(problem)]
+    if problem is None or question.sector is None:
+        return [] if problem is None else [whole_sector(problem)]
+    letters = "XZ" if question.sector == "both" else question.sector
+    sectors = [one_letter_sector(problem, letter, control) for letter in letters]
+    if question.observable is not None:
+        sectors = [sector for sector in sectors if sector.has_words(control)]
+    if not sectors:
+        raise _none_flips(" or ".join(letters))
+    return sectors
+
+
+def _none_flips(letter: str) -> InputError:
+    return InputError(f"no {letter} operator flips this observable, so leave out the sector")
 
 
 def _flipping_sectors(sectors: list[Sector], row: SparseMatrix, control: Control) -> list[Sector]:
@@ -40,8 +51,7 @@ def _flipping_sectors(sectors: list[Sector], row: SparseMatrix, control: Control
         if has_words(replace(problem, trivial=None), control):
             flipping.append(whole_sector(problem, sector.half))
     if not flipping:
-        name = sectors[0].name
-        raise InputError(f"no {name} operator flips this observable, so leave out the sector")
+        raise _none_flips(sectors[0].name)
     return flipping
 
 

@@ -29,12 +29,21 @@ class Sector:
     name: str
     routes: list[Reduction]
     duals: SparseMatrix | None  # rows, on code words, that are null on just the trivial ones
-    half: int | None = None  # 0 for X and 1 for Z, where `duals` act on that half of a code word
+    half: int | None = None  # of a CSS code: 0 for X and 1 for Z, and `duals` act on that half
     group: tuple[Array, Array] | None = None  # an error model's observables and detectors
 
     @property
     def title(self) -> str:
         return "" if self.name == "all" else f"sector {self.name}"
+
+    @property
+    def letter(self) -> str | None:
+        """If its words stand for operators that are made of one."""
+        return self.name if self.name in ("X", "Y", "Z") else None
+
+    def own_word(self, word: Array) -> Array:
+        """From one of the code that lies in this sector."""
+        return word if self.letter is None else word[int(self.letter == "Z") :: 2]
 
     @property
     def exact(self) -> Reduction:
@@ -50,6 +59,5 @@ class Sector:
 
 
 def whole_sector(problem: Problem, half: int | None = None) -> Sector:
-    return Sector(
-        "all" if half is None else "XZ"[half], [Whole(problem, half)], problem.logicals, half
-    )
+    letter = None if half is None else "XZ"[half]
+    return Sector(letter or "all", [Whole(problem, letter)], problem.logicals, half)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from distverify._algebra import SparseMatrix
+from distverify._algebra import SparseMatrix, symplectic
 from distverify._algebra.linear import row_reduce
 from distverify._codes import (
     ClassicalCode,
@@ -13,7 +13,6 @@ from distverify._codes import (
     CSSCode,
     ErrorModel,
     QuantumCode,
-    StabilizerCode,
     SubsystemCode,
 )
 from distverify._problem.plain import dense_word, plain_field, plain_word
@@ -36,6 +35,12 @@ def _entries(matrix: SparseMatrix, word: Vector) -> Iterable[reference.Entry]:
 
 def _take_half(pauli: Vector, half: int) -> Vector:
     return {column >> 1: value for column, value in pauli.items() if column & 1 == half}
+
+
+def _is_made_of(letter: str | None, pauli: Vector) -> bool:
+    if letter == "Y":
+        return _take_half(pauli, 0) == _take_half(pauli, 1)
+    return letter is None or not _take_half(pauli, letter == "X")
 
 
 class WitnessChecker:
@@ -66,7 +71,9 @@ class WitnessChecker:
     def _is_logical(self, code: QuantumCode, pauli: Vector, sector: Sector) -> bool:
         half = sector.half
         seen = pauli if half is None else _take_half(pauli, half)
-        if not seen or len(seen) < len(pauli) or not self._commutes(code, pauli, seen, half):
+        if not seen or not _is_made_of(sector.letter, pauli):
+            return False
+        if not self._commutes(code, pauli, seen, half):
             return False
         if sector.duals is None:
             return True  # k = 0, and the question is for a stabilizer
@@ -74,19 +81,25 @@ class WitnessChecker:
             return False
         # A row that is null on every generator, but not on the word, shows that it is no product.
         dual = sector.duals.row(min(labels))
-        if isinstance(code, CSSCode):
+        if isinstance(code, CSSCode) and half is not None:
             return not self._product(code._hz if half else code._hx, dual)
         if half is not None:
             dual = {2 * column + half: value for column, value in dual.items()}
-        return not self._product(code._paulis, dual)
+        return not self._product(self._generators, dual)
 
     def _commutes(self, code: QuantumCode, pauli: Vector, seen: Vector, half: int | None) -> bool:
-        if isinstance(code, CSSCode):
+        if isinstance(code, CSSCode) and half is not None:
             return not self._product(code._hx if half else code._hz, seen)
         twisted = reference.twist(self.field, pauli)
-        if isinstance(code, StabilizerCode):
-            return not self._product(code._paulis, twisted)
+        if not isinstance(code, SubsystemCode):
+            return not self._product(self._generators, twisted)
         return not any(self.field.dot(twisted, stabilizer) for stabilizer in self._centre)
+
+    @cached_property
+    def _generators(self) -> SparseMatrix:
+        code = self.code
+        assert isinstance(code, QuantumCode)
+        return symplectic.join(code._hx, code._hz) if isinstance(code, CSSCode) else code._paulis
 
     @cached_property
     def _centre(self) -> list[Vector]:

@@ -25,6 +25,8 @@ _GOAL = Goal(tuning.SPRINT_WEIGHT)
 class Sprinter:
     """One for all the sectors of a code."""
 
+    heaviest = _GOAL.weight
+
     def __init__(self, control: Control) -> None:
         self.control = control
         self._group: tuple[Problem, list[Array]] | None = None

@@ -49,20 +49,25 @@ class Trellis(Technique):
         return self.rough
 
     def least_cost(self, weight: int, control: Control) -> float:
-        """Spares the annealing, unless a rough order already wins or much is at stake."""
+        """Spares the annealing, unless a rough order already wins or that is worth its price."""
         if self.rows is not None:
             return 0.0
-        rough = self.sweeps * SECONDS_PER_STATE * states(self._rough_orders(control)[0].widths)
-        return min(rough, tuning.WORTH_ANNEALING)
+        widths = self._rough_orders(control)[0].widths
+        rough = self.sweeps * SECONDS_PER_STATE * states(widths)
+        is_annealed = widths.max() <= self._widest + tuning.WIDTH_IN_DOUBT
+        return min(rough, tuning.WORTH * (tuning.WAIT if is_annealed else tuning.MOMENT))
+
+    @property
+    def _widest(self) -> int:
+        return int(np.log(self.settings.memory / _LEAST_TABLES + 1) / np.log(self.problem.field.q))
 
     def _arrange(self, control: Control) -> Array:
         """The checks in minimal span form, in a narrow order, with a right side of zeros."""
         if self.rows is not None:
             return self.rows
         problem, block = self.problem, self.problem.block
-        widest = int(np.log(self.settings.memory / _LEAST_TABLES + 1) / np.log(problem.field.q))
         rough = self._rough_orders(control)
-        spans = narrow_order(self.position_checks, rough, self.sweeps, widest, control)
+        spans = narrow_order(self.position_checks, rough, self.sweeps, self._widest, control)
         self.columns = (spans.order[:, None] * block + np.arange(block)).ravel()
         if problem.is_binary:
             spans = Spans(problem.checks, spans.order, control)
