@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from distverify._base import InputError, UnsupportedError, Word, public
+from distverify._base import InputError, UnsupportedError, Word, public, tuning
 from distverify._base.control import Control
 from distverify._base.showing import Rows, Shown
 from distverify._codes import ErrorModel, as_code
@@ -23,7 +23,7 @@ class Basis(Shown):
     """Independent logical operators that generate all; for a CSS code, the X ones come first.
 
     If `proved`, no basis has a smaller total weight. If not, it is the best that was found, and
-    `stopped` says why.
+    `stopped` says why; it has no words if there was no time to find any.
     """
 
     words: tuple[Word, ...]
@@ -59,8 +59,9 @@ def logicals(
 ) -> Basis:
     """A basis of the logical operators, or of a classical code's words, of least total weight.
 
-    The operators are not paired: an X one may anticommute with several Z ones. A first basis is
-    made whatever the `timeout`. After that, Ctrl-C raises `Interrupted` with the basis so far.
+    The operators are not paired: an X one may anticommute with several Z ones. Ctrl-C raises
+    `Interrupted` with the basis so far. If even a first basis would outlast the `timeout` by over a
+    quarter of a second, the answer has no words.
 
     >>> import distverify as dv
     >>> dv.logicals(dv.families.named("surface:3,5")).weights
@@ -71,10 +72,12 @@ def logicals(
     )
     if isinstance(code := as_code(code), ErrorModel):
         raise InputError("logicals is for codes; an error model has observables in their place")
-    (budget := Budget(options)).meter.begin("making a first basis")
-    sectors = find_sectors(code, options.question, Control())
-    bases = [LeastBasis(code, sector, budget) for sector in sectors]
-    with budget:
+    bases: list[LeastBasis] = []
+    with Budget(options) as budget:
+        budget.meter.begin("making a first basis")
+        grace = Control(budget.control.seconds_left() + tuning.PAUSE)
+        sectors = find_sectors(code, options.question, grace)
+        bases = [LeastBasis(code, sector, budget, grace) for sector in sectors]
         try:
             for proves in (False, True):
                 for basis in bases:

@@ -90,7 +90,7 @@ class Equivalence(Shown):
 
 
 def _graph(spaces: Spaces, rows: list[SparseMatrix]) -> WordGraph:
-    return WordGraph(rows, spaces.field, spaces.block)
+    return WordGraph(rows, spaces.field, spaces.block, spaces.control)
 
 
 def _public(found: Permutations, stopped: str | None) -> Group:

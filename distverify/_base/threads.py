@@ -1,15 +1,19 @@
-"""The threads of one call."""
+"""The threads of one call.
+
+The calling thread waits only on primitives that are written in C. Ctrl-C could end one that is
+written in Python, such as a Condition, with its lock still held.
+"""
 
 import _thread
 import sys
 import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, TypeVar
 
 from distverify._base.control import Control
-from distverify._base.errors import Stopped
 
 Result = TypeVar("Result")
 Worker = Callable[[int, Control], Result]
@@ -17,6 +21,34 @@ _Inbox = SimpleQueue[tuple[Callable[[], None], _thread.LockType] | None]
 
 WAIT_SECONDS = 0.02
 UNREAD_PER_THREAD = 16
+
+
+def wait_while(is_early: Callable[[], bool], control: Control) -> None:
+    """For a worker that is ahead of its reader."""
+    pause = 1e-4
+    control.check()
+    while is_early():
+        time.sleep(pause := min(2 * pause, WAIT_SECONDS))
+        control.check()
+
+
+def receive(
+    inbox: SimpleQueue[Result | BaseException | None], control: Control
+) -> Iterator[Result | None]:
+    """What a worker sends, up to its None or what it raised. It yields None as a sign of life."""
+    while True:
+        control.check()
+        try:
+            sent = inbox.get(timeout=WAIT_SECONDS)
+        except Empty:
+            yield None
+            continue
+        if sent is None:
+            return
+        if isinstance(sent, BaseException):
+            control.check()  # raises the cause, such as Ctrl-C, if the worker was stopped
+            raise sent
+        yield sent
 
 
 class Pool:
@@ -46,10 +78,8 @@ class Pool:
                 is_running.release()
 
     @contextmanager
-    def running(
-        self, task: Callable[[], None], threads: int, stop: Callable[[], None]
-    ) -> Iterator[None]:
-        """Runs the task on so many threads. On leaving, it calls `stop` and waits for them."""
+    def running(self, task: Callable[[], None], threads: int, control: Control) -> Iterator[None]:
+        """Runs the task on so many threads. On leaving, it stops the control and waits for them."""
         locks, caller = [], _thread.get_ident()
         workers: list[int] = []
 
@@ -71,7 +101,7 @@ class Pool:
         finally:
             # The garbage collector may close a generator on one of its own workers.
             if not sys.is_finalizing():
-                stop()
+                control.stop()
                 if (own := _thread.get_ident()) == caller or own not in workers:
                     for is_running in locks:
                         is_running.acquire()
@@ -97,42 +127,22 @@ class Pool:
         waiting, lock, shared = iter(units), threading.Lock(), Control(parent=control)
         # Each worker ends with None, or with what it raised.
         reports: SimpleQueue[tuple[int, Result] | BaseException | None] = SimpleQueue()
-        # A slow reader holds the workers back, so that results do not pile up.
-        room = threading.Semaphore(threads * UNREAD_PER_THREAD)
 
         def work() -> None:
             try:
                 run = new_worker()
-                while room.acquire():
-                    shared.check()
+                while True:
+                    wait_while(lambda: reports.qsize() > threads * UNREAD_PER_THREAD, shared)
                     with lock:
-                        unit = next(waiting, None)
-                    if unit is None:
-                        break
+                        if (unit := next(waiting, None)) is None:
+                            return reports.put(None)
                     reports.put((unit, run(unit, shared)))
-                reports.put(None)
             except BaseException as error:
                 reports.put(error)
 
-        def stop() -> None:
-            shared.stop()
-            room.release(threads)
-
-        with self.running(work, working := threads, stop):
-            while working:
-                control.check()
-                try:
-                    report = reports.get(timeout=WAIT_SECONDS)
-                except Empty:
-                    yield None
-                    continue
-                if isinstance(report, Stopped):
-                    control.check()  # raises the cause, such as Ctrl-C
-                if isinstance(report, BaseException):
-                    raise report
-                working -= report is None
-                room.release()
-                yield report
+        with self.running(work, threads, shared):
+            for _ in range(threads):
+                yield from receive(reports, control)
 
 
 class Team(NamedTuple):

@@ -95,7 +95,7 @@ def ask_light_sets(
             started = perf_counter()
             budget.meter.begin("searching the graph of the light words")
             graphs = [
-                WordGraph([each.words[at] for each in sides], code.field, code.block)
+                WordGraph([each.words[at] for each in sides], code.field, code.block, code.control)
                 for at, code in enumerate(codes)
             ]
             answer, is_asked = ask(graphs, first_steps(graphs[0]) << 2 * retries)

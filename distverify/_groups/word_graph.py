@@ -21,32 +21,41 @@ class Permutations(NamedTuple):
     is_whole: bool
 
 
-def _with_multiples(words: SparseMatrix, field: Field) -> SparseMatrix:
-    scaled = [field.multiply[factor, words.values] for factor in range(1, field.q)]
-    copies = [SparseMatrix(words.starts, words.indices, values, words.columns) for values in scaled]
+def _with_multiples(words: SparseMatrix, field: Field, control: Control) -> SparseMatrix:
+    copies = []
+    for times in field.multiply[1:]:
+        control.check()
+        copies.append(SparseMatrix(words.starts, words.indices, times[words.values], words.columns))
     return SparseMatrix.stack(copies).distinct_rows()
 
 
 def _search(size: int, ends: Array, budget: int, control: Control) -> GraphSearch:
     tails, heads = np.concatenate([ends, ends[::-1]], axis=1)
-    starts = np.append(0, np.bincount(tails, minlength=size).cumsum()).astype(np.int32)
-    neighbours = heads[tails.argsort(kind="stable")].astype(np.int32)
-    return GraphSearch(starts, neighbours, np.zeros(len(heads), np.uint8), budget, control)
+    by_edge = SparseMatrix(np.arange(len(tails) + 1), tails, np.zeros(len(tails), np.uint8), size)
+    control.check()
+    edges = by_edge.transposed
+    control.check()
+    return GraphSearch(
+        edges.starts, heads[edges.indices].astype(np.int32), edges.values, budget, control
+    )
 
 
 class WordGraph:
     """Positions that no word tells apart are one vertex, so that a factorial needs no search."""
 
-    def __init__(self, sets: Sequence[SparseMatrix], field: Field, block: int) -> None:
-        sets = [_with_multiples(words, field) for words in sets]
+    def __init__(
+        self, sets: Sequence[SparseMatrix], field: Field, block: int, control: Control
+    ) -> None:
+        sets = [_with_multiples(words, field, control) for words in sets]
         words = SparseMatrix.stack(sets)
         positions, halves = np.divmod(words.indices, block)
         self.n, rows = words.columns // block, words.entry_rows
-        shape = self.n, words.rows * block
-        met = SparseMatrix.from_entries(
-            positions, rows * block + halves, words.values, shape, field
-        )
-        first = met.first_equal_rows()
+        control.check()
+        first = words.transposed.first_equal_rows()
+        if block == 2:
+            _, firsts, kinds = np.unique(first.reshape(-1, 2), True, True, axis=0)
+            first = firsts[kinds.ravel()]
+        control.check()
         _, self._class, self._sizes = np.unique(first, return_inverse=True, return_counts=True)
         self._members = self._class.argsort(kind="stable")
         is_kept, classes = first[positions] == positions, len(self._sizes)
@@ -54,10 +63,13 @@ class WordGraph:
         of_words = np.arange(len(sets)).repeat([each.rows for each in sets])
         colours = [_POSITION + _KINDS * self._sizes, _WORD + _KINDS * of_words]
         edges = [np.array([rows, targets])]
+        control.check()
         if field.q > 2 or block > 1:
             # A word meets a position through a vertex for the symbol that it has there.
             count, symbols = block * field.q, (halves * field.q + words.values)[is_kept]
-            used, vertices = np.unique(targets * count + symbols, return_inverse=True)
+            is_used = np.bincount(cells := targets * count + symbols) > 0
+            used, vertices = is_used.nonzero()[0], (is_used.cumsum() - 1)[cells]
+            control.check()
             offset = classes + words.rows
             colours.append(_SYMBOL + _KINDS * (used % count))
             edges = [np.array([rows, offset + vertices])]

@@ -27,6 +27,7 @@ from distverify._sectors.witnesses import WitnessChecker
 from distverify._sectors.words import to_vector, to_word
 
 _MOST_CELLS = 1 << 27  # words times columns, for the duals, of which several copies are made
+_SECONDS_PER_ENTRY = 5e-7  # of the checks that meet a word, in the reference
 _HUNT_PER_POSITION = 2e-5  # s without a lighter word: a rough basis, in case the time ends
 
 
@@ -41,11 +42,11 @@ class _Relay(Observer):
 class LeastBasis:
     """`words` are always a basis, the lightest first. Each is its columns and their values."""
 
-    def __init__(self, code: Code, sector: Sector, budget: Budget) -> None:
+    def __init__(self, code: Code, sector: Sector, budget: Budget, control: Control) -> None:
         self.code, self.sector, self.budget, self.problem = code, sector, budget, sector.problem
         self.solver = Solver.of(sector.routes, budget, sector.title)
         trivial = self.problem.trivial or SparseMatrix.empty(self.problem.checks.columns)
-        rows = null_space_modulo(self.problem.checks, trivial, self.problem.field)
+        rows = null_space_modulo(self.problem.checks, trivial, self.problem.field, control)
         cuts = rows.starts[1:-1]
         pairs = zip(np.split(rows.indices, cuts), np.split(rows.values, cuts), strict=True)
         self.words = sorted(pairs, key=self._weight)[: rows.rows]
@@ -142,11 +143,13 @@ class LeastBasis:
         parts = np.array({"X": [0], "Y": [0, 1], "Z": [1], None: []}[letter])
         spare = 0.0 if self.budget.stopped else self.budget.control.seconds_left()
         checking = Control(spare + tuning.MOMENT)
+        pace = _SECONDS_PER_ENTRY * len(self.problem.checks.indices) / self.problem.n
         for columns, values in self.words:
             if letter:
                 columns, values = (2 * columns[:, None] + parts).ravel(), values.repeat(len(parts))
             symbols = dict(zip(columns.tolist(), values.tolist(), strict=True))
-            if checking.seconds_left() and not checker.accepts(symbols, self.sector):
+            has_time = checking.seconds_left() > pace * len(columns)
+            if has_time and not checker.accepts(symbols, self.sector):
                 raise RuntimeError("the reference rejects a word of the basis: a bug")
             yield to_word(self.code, symbols)
 

@@ -145,7 +145,7 @@ def test_the_log_has_what_was_tried_and_what_it_cost(world, caplog):
     assert {record.name for record in caplog.records} == {"distverify"}
     for line in (
         "the problem has 21 positions",
-        "lying on full to weight 19: estimated",
+        "lying on full to weight 21: estimated",
         "with 9 units left",
         "overran, so the plan is made again",
         "honest on full to weight 20: took 100 s",

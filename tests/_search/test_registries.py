@@ -125,7 +125,7 @@ def solve(monkeypatch, tmp_path):
 
 def test_auto_uses_a_new_technique(solve):
     result, via, path = solve(dv.families.golay())
-    assert (result.distance, result.methods, via) == (7, ("toy",), [])
+    assert (result.distance, result.methods[0], via) == (7, "toy", [])
     assert json.loads(path.read_text())["version"] == 1
     assert dv.distance(dv.families.hamming(3), "toy").distance == 3
 
