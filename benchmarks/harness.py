@@ -21,9 +21,10 @@ class Known(NamedTuple):
     upper: int | None
     sector: str | None = None
     peer_seconds: float | None = None
+    fields: dict | None = None
 
     def load(self):
-        return dv.load(*self.paths)
+        return dv.load(*self.paths, **self.fields or {})
 
     def contradicts(self, result):
         is_too_high = self.upper is not None and result.lower > self.upper
@@ -59,6 +60,7 @@ def run_parts(description, parts):
     parser = new_parser(description)
     by_name = {part.__name__: part for part in parts}
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(by_name)}; default: all")
+    parser.add_argument("--only", nargs="+", help="inputs with one of these in their names")
     options = parser.parse_args()
     warm_up()
     for name in options.parts or by_name:
