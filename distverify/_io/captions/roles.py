@@ -5,6 +5,7 @@ The roles are "check", "generator", "stabilizer", "gauge", "x", "z", "x gauge", 
 """
 
 import re
+from typing import NamedTuple
 
 WORD = (
     r"parity|checks?|pcm|detectors?|generators?|generating|gens?|basis|stabili[sz]ers?|stabs?"
@@ -22,6 +23,18 @@ _STEMS = {
     "generator": re.compile(r"\b(?:gen|basis|g\b)"),
 }
 _SIDE = re.compile(r"\b[hgsl]?([xz])l?\b")
+# These say how a matrix is written, and leave its role alone.
+_FORM = "systematic|syst?|standard|std|rref|reduced|red|echelon|full|dense|sparse|binary|bin|mtx"
+_WITH_FORM = re.compile(f"(?:{_FORM}|my)?(.+?)(?:{_FORM})(?:form)?|(?:{_FORM}|my)(.+)")
+_NAME_PART = re.compile(
+    r"(?:[HGSL][XZxz](?![a-z])|[HG](?=mat)|[A-Z]?[a-z]+|[A-Z]+(?![a-z]))(?:_?[0-9]+)?|[0-9]+"
+)
+# With one of these, the matrix may only be related to the one that its name speaks of.
+_RELATED = re.compile("dual|perp|null|kernel|^ker$|^from$|^to$|^inv|^meta")
+_LIKE_A_GENERATOR = re.compile(
+    r"^g(?!raph|rid|roup|ross|olay|oppa|allager|irth|f$|b$)|gen(?!eral|eric|us)|basis|span|encod"
+    r"|^enc$|^(?:code)?words?$|codebook|erzeug"
+)
 NAMES = {
     "check": "a check matrix",
     "generator": "a generator matrix",
@@ -54,3 +67,47 @@ def of_key(key: str) -> str | None:
     if "".join(words) != key or len(letters) > 1 or key in ("x", "z"):
         return None
     return of_words(" ".join(words))
+
+
+class Meaning(NamedTuple):
+    """What a name says. `rest` is its other words, which tell whose matrix it is."""
+
+    role: str | None
+    is_sure: bool
+    rest: str = ""
+
+
+def _without_form(word: str) -> str:
+    """Gsys is a G."""
+    found = _WITH_FORM.fullmatch(word)
+    return bare if found and of_key(bare := found[1] or found[2]) else word
+
+
+def of_name(name: str) -> Meaning:
+    """For a name as it is spelled, such as steane_hx or Gsys, of which a part may be unknown.
+
+    A role that is not sure must never be used, but neither may the matrix be read as another.
+
+    >>> [of_name(name).role for name in ("LP_L3_hx", "Gsys", "Gfoo", "data")]
+    ['x', 'generator', 'generator', None]
+    >>> of_name("Gsys").is_sure, of_name("Gfoo").is_sure
+    (True, False)
+    """
+    if role := of_key(_without_form(re.sub(r"[\W_]", "", name[:200].lower()))):
+        return Meaning(role, True)
+    parts = [part.lower() for part in _NAME_PART.findall(name[:200])]
+    words = [_without_form(part.rstrip("_0123456789")) for part in parts]
+    known = [at for at, word in enumerate(words) if of_key(word) or _WORD.fullmatch(word)]
+    # A letter with a number is a size, as in LP_L3_hx, unless the name has no other role.
+    plain = [at for at in known if len(words[at]) > 1 or not parts[at][-1].isdigit()]
+    if of_words(" ".join(words[at] for at in plain)):
+        known = plain
+    rest = "_".join(
+        part.removeprefix(words[at]) if at in known else part for at, part in enumerate(parts)
+    ).strip("_")
+    said = " ".join(word for at in known for word in _WORD.findall(words[at]))
+    is_related = any(map(_RELATED.search, words))
+    if role := of_words(said):
+        return Meaning(role, not is_related and said not in ("x", "z", "l"), rest)
+    is_doubtful = is_related or any(map(_LIKE_A_GENERATOR.search, words))
+    return Meaning("generator" if is_doubtful else None, False, rest)
