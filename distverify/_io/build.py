@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from distverify._algebra import Field, SparseMatrix, symplectic
+from distverify._algebra import Field, SparseMatrix, get_field, symplectic
 from distverify._base import InputError
 from distverify._codes import (
     ClassicalCode,
@@ -16,14 +16,20 @@ from distverify._codes import (
 )
 from distverify._codes.limits import check_limit
 from distverify._codes.matrices import as_matrix_pair
-from distverify._io.captions import kinds, leftovers
+from distverify._io.captions import kinds, layouts, leftovers
 from distverify._io.captions.claims import Force, about, agreed
-from distverify._io.options import ReadOptions
+from distverify._io.options import ReadOptions, format_polynomial
 from distverify._io.reading import PAULI_KINDS, Reading
 
 # A generator matrix is kept beside its dual, which is built a dense row at a time.
 _MAX_GENERATOR_LENGTH = 50_000
 _ORDERS = {"blocks": "[X|Z]", "swapped": "[Z|X]", "interleaved": "x0 z0 x1 z1 ..."}
+# Where decoders and MATLAB do not use Conway's polynomial.
+_USUAL_POLYNOMIALS = {64: "x^6+x+1", 128: "x^7+x^3+1"}
+
+
+def _commute(paulis: SparseMatrix, field: Field) -> bool:
+    return layouts.are_orthogonal(symplectic.twist(paulis, field), paulis, field)
 
 
 def _of_paulis(matrix: SparseMatrix, kind: str, columns: str | None, field: Field) -> Code:
@@ -36,8 +42,11 @@ def _of_paulis(matrix: SparseMatrix, kind: str, columns: str | None, field: Fiel
     try:
         return make(blocks, field.q, polynomial=field.polynomial)
     except InputError as error:
-        fix = "" if columns else ", and x0 z0 x1 z1 ... needs --columns interleaved"
-        raise InputError(f"{error} (--kind subsystem){fix}") from None
+        if not columns and _commute(matrix, field):
+            fix = "they do commute as x0 z0 x1 z1 ..., which --columns interleaved reads"
+        else:
+            fix = "if these are such, and not mistyped, --kind subsystem reads that other code"
+        raise InputError(f"{error}; {fix}") from None
 
 
 def _of_one(matrix: SparseMatrix, kind: str, field: Field) -> Code:
@@ -49,17 +58,50 @@ def _of_one(matrix: SparseMatrix, kind: str, field: Field) -> Code:
     raise InputError(f"kind {kind} needs two matrices, but there is one; give a second file")
 
 
-def _of_two(first: SparseMatrix, second: SparseMatrix, kind: str, field: Field) -> Code:
-    first, second = as_matrix_pair(field, **{"the first matrix": first, "the second": second})
-    if kind == "css":
-        return CSSCode(first, second, field.q, polynomial=field.polynomial)
-    if kind in PAULI_KINDS:
-        return _of_paulis(symplectic.join(first, second), kind, "interleaved", field)
-    if kind != "error-model":
+def _side_by_side(first: SparseMatrix, second: SparseMatrix) -> SparseMatrix:
+    return SparseMatrix.stack([first.transposed, second.transposed]).transposed
+
+
+def _of_two(reading: Reading, kind: str, options: ReadOptions, notes: list[str]) -> Code:
+    """Two matrices of one shape may also be the halves of [X|Z], with a stabilizer in each row."""
+    field, named = (
+        reading.field,
+        zip(("the first matrix", "the second"), reading.matrices, strict=True),
+    )
+    first, second = as_matrix_pair(field, **dict(named))
+    if kind == "error-model":
+        if field.q != 2:
+            raise InputError(f"an error model must be binary, not over {field}")
+        return ErrorModel(first, second)
+    if kind not in ("css", *PAULI_KINDS):
         raise InputError(f"kind {kind} needs one matrix, but there are two")
-    if field.q != 2:
-        raise InputError(f"an error model must be binary, not over {field}")
-    return ErrorModel(first, second)
+    has_x, has_z = first.row_weights > 0, second.row_weights > 0
+    # Where no row has both X and Z, the two readings agree; and nobody means only Y.
+    may_be_halves = first.rows == second.rows and (has_x & has_z).any() and not first.equals(second)
+    halves = "--kind stabilizer --columns blocks reads them as the halves of [X|Z], another code"
+    if kind == "css":
+        try:
+            code = CSSCode(first, second, field.q, polynomial=field.polynomial)
+        except InputError as error:
+            if may_be_halves and _commute(
+                symplectic.interleave(_side_by_side(first, second)), field
+            ):
+                raise InputError(f"{error}; {halves}, whose rows do commute") from None
+            raise
+        if may_be_halves and options.kind is None and not (has_x & has_z).all():
+            notes.append(f"as X checks and Z checks, though some rows are zero; {halves}")
+        return code
+    if options.columns and first.rows != second.rows:
+        raise InputError(f"the halves of [X|Z] cannot have {first.rows} and {second.rows} rows")
+    if options.columns or (kind == "stabilizer" and may_be_halves):
+        if not options.columns and layouts.are_orthogonal(first, second, field):
+            raise InputError(
+                "the two matrices fit both as CSS checks and as the halves of [X|Z], which are "
+                "different codes; give --kind css for the first, or add --columns blocks"
+            )
+        notes.append("the two matrices as the halves of [X|Z]")
+        return _of_paulis(_side_by_side(first, second), kind, "blocks", field)
+    return _of_paulis(symplectic.join(first, second), kind, "interleaved", field)
 
 
 def _column_order(reading: Reading, options: ReadOptions) -> str | None:
@@ -76,11 +118,49 @@ def _make(reading: Reading, kind: str, options: ReadOptions) -> tuple[Code, list
         if not reading.columns:
             notes.append(f"columns {_ORDERS[columns or 'blocks']}")
         return _of_paulis(matrices[0], kind, columns, reading.field), notes
-    if options.columns:
+    if options.columns and (kind not in PAULI_KINDS or options.columns != "blocks"):
         raise InputError("--columns needs one matrix with --kind stabilizer or --kind subsystem")
     if len(matrices) == 1:
         return _of_one(matrices[0], kind, reading.field), [f"{kind} matrix", *notes]
-    return _of_two(matrices[0], matrices[1], kind, reading.field), notes
+    return _of_two(reading, kind, options, notes), notes
+
+
+def _open_questions(reading: Reading, kind: str, options: ReadOptions) -> list[str]:
+    """Refuse a key that is not understood but may settle one, and tell what was assumed."""
+    field, claims = reading.field, reading.claims
+    # Entries in the prime field mean the same under every polynomial.
+    is_assumed = (
+        field.m > 1
+        and field.q > 4
+        and field == get_field(field.q)
+        and not (options.polynomial or about(claims, "polynomial"))
+        and any(matrix.values.max(initial=0) >= field.p for matrix in reading.matrices)
+    )
+    is_open = {
+        "q": field.q == 2 and not (options.q or about(claims, "q") or reading.columns),
+        "polynomial": is_assumed,
+        "entries": field.q > 2 and not options.entries,
+        "columns": kind in PAULI_KINDS and not (reading.columns or options.columns),
+        "kind": not options.kind,
+    }
+    doubts = about(claims, "doubt")
+    for size, claim in about(claims, "size or field").items():
+        # The size of a circulant or a group divides the length.
+        if reading.matrices[0].columns % size:
+            doubts.setdefault("q", claim)
+    for flag, claim in doubts.items():
+        if is_open[flag]:
+            raise InputError(
+                f"{claim.source} is not understood, and may change the code; say what is meant "
+                f"with --{flag}"
+            )
+    if not is_assumed or any("Conway" in note for note in reading.notes):
+        return []
+    usual = _USUAL_POLYNOMIALS.get(field.q)
+    return [
+        f"Conway's polynomial {format_polynomial(field)} is assumed, and --polynomial with another"
+        f"{f', such as the usual {usual},' if usual else ''} may give another distance"
+    ]
 
 
 def build(reading: Reading, options: ReadOptions) -> Code:
@@ -93,6 +173,8 @@ def build(reading: Reading, options: ReadOptions) -> Code:
         reading = replace(reading, matrices=matrices, claims=claims)
     reading = kinds.split_at_gap(reading, options)
     kind, reason = (options.kind, None) if options.kind else kinds.settle(reading)
+    assumed = _open_questions(reading, kind, options)
+    reading = replace(reading, notes=(*reading.notes, *assumed))
     try:
         code, notes = _make(reading, kind, options)
     except InputError as error:

@@ -9,16 +9,14 @@ from typing import Any
 
 from distverify._algebra.field import Field, factor_prime_power, get_field
 from distverify._base import InputError, check_choice, quote, whole_number
+from distverify._io.formats.registry import FORMATS
 
 CHOICES = {
     "kind": ("check", "generator", "css", "stabilizer", "subsystem", "error-model"),
     "columns": ("blocks", "interleaved"),
     "entries": ("elements", "powers"),
-    "format": (
-        "mtx", "alist", "qc", "npy", "npz", "json", "paulis", "text", "table", "stim", "dem",
-        "mat", "pchk",
-    ),
-}  # fmt: skip
+    "format": tuple(FORMATS),
+}
 
 _TERM = re.compile(r"([+-]?)(?:([0-9]{1,9})\*?)?(?:(x)(?:\^([0-9]))?)?")
 _DECLARATION = re.compile(r"^[ \t]*[#%]+[ \t]*distverify:[ \t]*(\w+[ \t]*=.*)", re.I | re.M)

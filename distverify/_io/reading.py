@@ -1,13 +1,23 @@
-"""What a format's reader hands back."""
+"""What a format's reader takes, and what it hands back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from distverify._algebra import Array, Field, SparseMatrix
+from distverify._codes import Code
 from distverify._io.captions.claims import Claim
 from distverify._io.options import ReadOptions
 
 PAULI_KINDS = ("stabilizer", "subsystem")
+
+
+class Text(NamedTuple):
+    """A text without its titles. The claims are those of the titles and the comments."""
+
+    body: str
+    titles: list[str]
+    claims: list[Claim]
 
 
 @dataclass(frozen=True)
@@ -36,3 +46,7 @@ class Listed:
 
     label: str
     read: Callable[[ReadOptions], Reading]
+
+
+Content = Reading | Code | list[Listed]
+Opened = tuple[Content, ReadOptions]  # the options include those that the file declares

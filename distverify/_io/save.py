@@ -2,39 +2,20 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack
 
-from distverify._algebra import Field, SparseMatrix, symplectic
+from distverify._algebra import symplectic
 from distverify._base import InputError, quote
 from distverify._base.paths import PathLike, check_distinct, check_path, writing_to
-from distverify._codes import Code, ErrorModel, as_code
-from distverify._io.formats import (
-    alist,
-    json_codes,
-    matrix_market,
-    numpy_files,
-    pauli_text,
-    plain_text,
-    quasi_cyclic,
-    stim_files,
-)
+from distverify._codes import Code, as_code
+from distverify._io.formats import registry
 from distverify._io.reading import PAULI_KINDS
 
 Pieces = Iterable[str] | Iterable[bytes]
 
-_MATRIX_WRITERS: dict[str, Callable[[SparseMatrix, Field, str | None], Pieces]] = {
-    "mtx": matrix_market.write,
-    "alist": alist.write,
-    "qc": quasi_cyclic.write,
-    "npy": numpy_files.write_npy,
-    "text": plain_text.write,
-    "paulis": pauli_text.write,
-}
-# Row reduction of a longer code can take far more time than writing it.
-_MAX_LENGTH_FOR_RANK = 10_000
-FORMATS = (*_MATRIX_WRITERS, "npz", "json", "dem")
-_SUFFIXES = {"txt": "text", "mmx": "mtx", "pauli": "paulis", **{name: name for name in FORMATS}}
+FORMATS = {name: format.writer for name, format in registry.FORMATS.items() if format.writer}
+_SUFFIXES = {ending: name for name in FORMATS for ending in registry.FORMATS[name].endings}
 
 
 def _choose_format(path: str, format: str | None) -> str:
@@ -46,22 +27,13 @@ def _choose_format(path: str, format: str | None) -> str:
 
 
 def _contents(code: Code, format: str, files: int) -> list[Pieces]:
+    write = registry.function(FORMATS[format])
+    if registry.FORMATS[format].holds_code:
+        return [write(code)]
     field, named = code._field, code._matrices()
     if code.kind in PAULI_KINDS:
         named = {name: symplectic.deinterleave(matrix) for name, matrix in named.items()}
     first, *others = named.values()
-    if format == "npz":
-        return [numpy_files.write_npz(named, field)]
-    if format == "json":
-        if code.kind != "css" or code.q != 2:
-            raise InputError("leaderboard JSON holds only CSS codes on qubits; npz holds any code")
-        k = code.k if code.n <= _MAX_LENGTH_FOR_RANK else code._k
-        return [json_codes.write(first, others[0], k)]
-    if format == "dem":
-        if not isinstance(code, ErrorModel):
-            raise InputError(f"only an error model can be written as dem, not a {code.kind} code")
-        return [stim_files.write(code)]
-    write = _MATRIX_WRITERS[format]
     if format == "paulis" and code.kind == "css":
         return [
             write(symplectic.deinterleave(symplectic.join(first, others[0])), field, "stabilizer")

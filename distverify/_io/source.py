@@ -6,18 +6,19 @@ import os
 import re
 import sys
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_NESTING, check_limit
+from distverify._io.formats.registry import FORMATS
 
 MAX_FILE_BYTES = 1 << 30
+HEAD_LETTERS = 1 << 18  # of a text, in which its format must show
 _FREE_EXPANSION_BYTES = 1 << 26
 _MAX_EXPANSION_RATIO = 100
 _CHUNK_BYTES = 1 << 20
@@ -54,15 +55,22 @@ _ERROR_CELL = re.compile(
 
 @contextmanager
 def damage_as_input_error(what: str) -> Iterator[None]:
-    """NumPy, SciPy, zipfile and the decompressors raise a dozen types of exception between them."""
+    """zipfile, h5py, openpyxl and the decompressors raise a dozen types of exception."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
+        yield
     except (InputError, MemoryError):
         raise
     except Exception as error:
         raise InputError(f"this {what} is damaged: {quote(error)}") from None
+
+
+def require(module: str, extra: str, files: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"reading {files} needs {module}: pip install 'distverify[{extra}]'"
+        ) from None
 
 
 def expansion_limit(compressed_bytes: int) -> int:
@@ -100,7 +108,7 @@ def _decompress(data: bytes, module: str) -> bytes:
             # Measure first and keep nothing, so that a refusal costs no memory.
             size = sum(map(len, _chunks(stream, expansion_limit(len(data)), "it expands to")))
             stream.seek(0)
-            return stream.read(size)
+            return b"".join(_chunks(stream, size, "it expands to"))
     except InputError as error:
         raise InputError(f"{error}; unpack it first if that is intended") from None
     except Exception as error:  # Each module has several exception types of its own.
@@ -130,9 +138,10 @@ def decode(data: bytes) -> str:
         text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     text = _COLOUR.sub("", text).rstrip("\x1a")
     if "\0" in text:
+        binary = ", ".join(name for name, format in FORMATS.items() if format.is_binary)
         raise InputError(
             f"line {line_at(text, text.index(chr(0)))}: found a NUL byte, so this is not text; "
-            "the binary formats are .npy, .npz, .mat and .pchk"
+            f"the binary formats are {binary}"
         )
     return text if text.endswith("\n") else text + "\n"
 

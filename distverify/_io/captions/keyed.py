@@ -1,4 +1,4 @@
-"""Containers whose keys say what their members are: .npz archives and JSON objects."""
+"""Members whose names say what they are: keys, variables, datasets and sheets."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -13,19 +13,24 @@ from distverify._io.captions.claims import Claim, Force, with_stated_field
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
-# Keys are in lower case and without underscores.
+Facts = list[tuple[str, Any]]
+
+UNREAD = object()  # the value of a fact that could not be read
+# Keys are in lower case, and without underscores or spaces.
 _TOPICS = {
     key: topic
     for topic, keys in {
         "n": "n length blocklength codelength numqubits nqubits qubits numdataqubits numbits nbits",
         "k": "k dimension dim numlogicals numlogicalqubits",
-        "q": "q field gf fieldsize fieldorder alphabetsize modulus prime",
-        "polynomial": "polynomial primitivepolynomial irreduciblepoly irreduciblepolynomial",
+        "q": "q field gf fieldsize fieldorder alphabetsize modulus prime gforder gfsize "
+        "galoisfield finitefield quditdim quditdimension localdim localdimension",
+        "polynomial": "polynomial primitivepolynomial irreduciblepoly irreduciblepolynomial "
+        "primpoly primitivepoly fieldpoly fieldpolynomial gfpoly",
         "kind": "kind type codetype matrixtype role",
         "columns": "columns layout ordering order convention",
-        "transposed": "transpose transposed",
-        "interleaved": "interleaved",
-        "entries": "entries",
+        "transposed": "transpose transposed istransposed",
+        "interleaved": "interleaved isinterleaved",
+        "entries": "entries representation notation",
         "lift": "lift liftingsize circulantsize",
         "shape": "shape",
         "rows": "rows nrows numrows",
@@ -46,13 +51,23 @@ _KINDS = {
     "errormodel": ("family", "error-model"),
     "dem": ("family", "error-model"),
 }
-_TRUE = (True, "true", "True", "yes")
-_ABOUT_ROWS = re.compile("coord|pos|weight|degree|label|name|seed|classical|order|sched|group")
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True)
+_TRUTHS |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "", "[]", "none"), False)
+# What a fact is about if its name is unknown, but like one that matters.
+_LIKE_A_TOPIC = {
+    "change": "^(?!(?:is|was)(?:punct|short))(?!.*(?:distance|weight|rate))"
+    ".*(?:punct|shorten|transpos|(?:removed|deleted)(?:col|row|bit))|^(?:is|use|take)?dual$",
+    "polynomial": "^(?!.*(?:gen|check|crc)).*poly|^prim(?!e)|irred|^(?:p|mod)x$",
+    "q": "field|galois|gf(?!2$)[0-9q]|^gf[a-z]|alphabet|characteristic|qudit|^q(?:ary|val|size)",
+    "entries": "^(?:is|as|use)?(?:log|power|exponent)(?:s|form|domain)?$",
+}
+_ABOUT_ROWS = "coord|pos|weight|degree|label|name|seed|classical|order|sched|group|shape|rate"
 _LIKE_A_ROLE = re.compile(r"[hgs][xz]?[0-9y]|.*(?:gauge|stab|check|generator|hyperbolic).*")
+_MORE_ROWS = re.compile("extra|more|add|rest|remain|append")
 
 
 def simplify(key: str) -> str:
-    return key.lower().replace("_", "")
+    return "".join(key.lower().replace("_", "").split())
 
 
 def simplify_keys(keys: Iterable[str]) -> dict[str, str]:
@@ -68,19 +83,40 @@ def is_fact(key: str) -> bool:
     return key in _TOPICS
 
 
-def _integer(value: Any) -> int | None:
-    if isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,9}\s*", value):
-        return int(value)
+def as_integer(value: Any) -> int | None:
+    """A whole number, which may be quoted, padded, or written as 3.0."""
+    if isinstance(value, str) and (
+        digits := re.fullmatch(r"\s*([+-]?[0-9]{1,18})(\.0*)?\s*", value)
+    ):
+        return int(digits[1])
     is_whole = type(value) is int or (type(value) is float and value.is_integer())
     return int(value) if is_whole and abs(value) < 1 << 62 else None
 
 
+def _truth(value: Any) -> bool | None:
+    return _TRUTHS.get(str(value[:1] if isinstance(value, list) else value).strip().lower())
+
+
+def _of_flag(topic: str, key: str, value: Any, source: str) -> Iterator[Claim]:
+    if (truth := _truth(value)) is None:
+        yield Claim("doubt", "kind", source)
+    elif truth and topic == "flag":
+        yield from (replace(c, source=source) for c in _of_fact("kind", key.removeprefix("is")))
+    elif truth:
+        yield (
+            Claim(topic, True, source) if topic == "transposed" else Claim("columns", topic, source)
+        )
+
+
 def _of_fact(key: str, value: Any) -> Iterator[Claim]:
-    topic, source, number = _TOPICS[key], f"the key {quote(key)}", _integer(value)
-    words = value if isinstance(value, str) else ""
+    topic, source, number = _TOPICS[key], f"the key {quote(key)}", as_integer(value)
+    words = value.strip() if isinstance(value, str) else ""
     simple = re.sub("[^a-z]|code$", "", words.lower())
     said = phrases.read(words, source) if words else []
-    if topic in ("n", "k", "q", "lift") and number is not None:
+    sizes = tuple(map(as_integer, value[:3])) if isinstance(value, list) else ()
+    if value is UNREAD and topic in ("q", "polynomial", "kind"):
+        yield Claim("doubt", topic, source)
+    elif topic in ("n", "k", "q", "lift", "rows", "width") and number is not None:
         # Only the plainest names cannot mean something else.
         is_plain = key in ("n", "q", "numqubits", "nqubits")
         force = Force.LOOSE if key in ("dim", "dimension") else Force.FIRM
@@ -92,91 +128,155 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
             raise InputError(f"{source} must be a field's order, as 4 or GF(4), not {quote(value)}")
         yield from orders
     elif topic == "polynomial":
-        yield Claim(topic, str(value) if number is None else number, source)
+        # MATLAB prints its polynomials in D.
+        yield Claim(topic, str(value).replace("D", "x") if number is None else number, source)
     elif topic == "kind" and simple in _KINDS:
         yield Claim(*_KINDS[simple], source)
     elif topic == "kind" and (role := roles.of_key(simple)):
         yield Claim("role", role, source)
     elif topic == "columns" and simple in ("blocks", "xz", "zx"):
         yield Claim(topic, "swapped" if simple == "zx" else "blocks", source)
-    elif topic == "transposed":
-        yield from [Claim(topic, True, source)] * (value in _TRUE)
-    elif topic == "interleaved":
-        yield from [Claim("columns", "interleaved", source)] * (value in _TRUE)
-    elif topic == "flag":
-        said = list(_of_fact("kind", key.removeprefix("is"))) if value in _TRUE else []
-        yield from (replace(claim, source=source) for claim in said)
-    elif topic in ("rows", "width") and number is not None:
-        yield Claim(topic, number, source)
-    elif topic == "entries" and simple == "powers":
-        yield Claim(topic, simple, source)
-    elif topic == "shape" and isinstance(value, list) and list(map(type, value)) == [int, int]:
-        yield Claim(topic, tuple(value), source)
-    elif topic == "change" and value:
+    elif topic in ("transposed", "interleaved", "flag"):
+        yield from _of_flag(topic, key, value, source)
+    elif topic == "entries" and re.search("power|exp|log", simple):
+        yield Claim(topic, "powers", source)
+    elif topic == "shape" and len(sizes) == 2 and None not in sizes:
+        yield Claim(topic, sizes, source)
+    elif topic == "change" and (value == [0] or _truth(value) is not False):
         yield Claim("change", True, source)
     elif topic == "words" and isinstance(value, list):
         yield from phrases.read(str(value[:4]), source)
     elif said:
         yield from said
+    elif topic in ("columns", "entries") and number is None and simple != "elements":
+        yield from (Claim("doubt", topic, source), Claim("unused", key, source))
     elif topic not in ("words", "change"):
         yield Claim("unused", key, source)
 
 
+def doubts_of(key: str, value: Any) -> Iterator[Claim]:
+    """From a member that is not understood, but that may change the matrix or its field."""
+    source, number = f"the key {quote(key)}", as_integer(value)
+    topic = next((topic for topic, like in _LIKE_A_TOPIC.items() if re.search(like, key)), None)
+    if key in ("p", "mod", "order", "base", "char") and number is not None and 2 < number <= 256:
+        yield Claim("size or field", number, source)
+    elif topic is None or _truth(value) is False:
+        return
+    elif topic == "change":
+        yield Claim(topic, True, source)
+    elif topic != "q" or not re.fullmatch(r"(?i)\D*2(?:\.0)?\W*|\s*binary\s*", str(value)):
+        yield Claim("doubt", topic, source)
+
+
 def claims_of(facts: Iterable[tuple[str, Any]]) -> list[Claim]:
     """From the members that are no matrices, as plain Python values."""
-    known = [(key, value) for key, value in facts if is_fact(key) and value is not None]
-    return [claim for key, value in known for claim in _of_fact(key, value)]
+    claims: list[Claim] = []
+    for key, value in facts:
+        if value is not None:
+            # "order" may be that of the columns, of a group or of the field.
+            is_known = is_fact(key) and not (key == "order" and as_integer(value))
+            claims += (_of_fact if is_known else doubts_of)(key, value)
+    return claims
 
 
-def parts_of(rows: dict[str, int], matrix: Callable[[str], SparseMatrix]) -> list[layouts.Part]:
-    """Of the matrices, given by key and number of rows, those whose key names a role."""
-    found = {key: role for key in sorted(rows, key=len) if (role := roles.of_key(key))}
-    if {"hx", "hz"} <= found.keys():
+def claims_of_name(name: str, source: str) -> list[Claim]:
+    """For a lone matrix, which may have any name."""
+    said = [c for c in phrases.read(name, source) if c.topic not in ("role", "hint")]
+    role, is_sure, words, _ = roles.of_name(name)
+    if role:
+        topic = "hint" if words in ("x", "z", "l") else "role"
+        said.append(
+            Claim(topic, role, source, Force.FIRM if is_sure or topic == "hint" else Force.LOOSE)
+        )
+    if re.search(r"(?i)(?<![a-z])gf_?(?!2(?!\d))\d", name):
+        said.append(Claim("doubt", "q", source))
+    return said
+
+
+def _roles(names: Iterable[str]) -> dict[str, str]:
+    """Those of the plain names; or if they make no code, also of NAME_hx, NAME_hz and the like."""
+    meanings = {name: roles.of_name(name) for name in sorted(names, key=len)}
+    owners: dict[str | None, dict[str, str]] = {None: {}}
+    for name, (role, is_sure, words, rest) in meanings.items():
+        is_about_rows = re.search(f"(?:{_ABOUT_ROWS})[a-z]*$", rest) and not name.lower().endswith(
+            words
+        )
+        if role and (is_sure or simplify(name) in ("x", "z")) and not is_about_rows:
+            owners.setdefault(None if roles.of_key(simplify(name)) else rest, {})[name] = role
+    found = owners.pop(None)
+    if not layouts.layout_of(set(found.values())):
+        codes = [own for own in owners.values() if layouts.layout_of(set(own.values()))]
+        if len(codes) > 1:
+            first, second = (quote(min(code)) for code in codes[:2])
+            raise InputError(f"{first} and {second} are of two codes; put each in its own file")
+        found |= codes[0] if codes else {}
+    words_of = {name: meanings[name].words for name in found}
+    if {"hx", "hz"} <= set(words_of.values()):
         # Beside stabilizers, Gx and Gz are gauge generators.
-        found |= {key: f"{key[1]} gauge" for key in found.keys() & {"gx", "gz"}}
-    return [
-        layouts.Part(role, f"the key {quote(key)}", partial(matrix, key), rows[key])
-        for key, role in found.items()
-    ]
+        found |= {name: f"{w[1]} gauge" for name, w in words_of.items() if w in ("gx", "gz")}
+    return found
+
+
+def _left_out(name: str, present: set[str], options: ReadOptions) -> Iterator[Claim]:
+    """For a matrix beside those that make the code, whose roles are `present`."""
+    key, source, is_css = simplify(name), f"the key {quote(name)}", {"x", "z"} <= present
+    _, is_sure, words, rest = roles.of_name(name)
+    # H1 and H2 beside Hx and Hz are the factors of a product.
+    is_harmless = re.search(_ABOUT_ROWS, key) or (is_css and re.fullmatch("[hg][0-9]", key))
+    is_quantum = is_css or not present.isdisjoint(("stabilizer", "gauge", "x gauge"))
+    changes_kind = words in ("gx", "gz") or (not is_quantum and re.search("h[xz]|obs|logi", words))
+    is_part = is_sure and (changes_kind or _MORE_ROWS.search(rest))
+    if (is_part or _LIKE_A_ROLE.fullmatch(key)) and not is_harmless and options.kind is None:
+        raise InputError(
+            f"{source} holds a further matrix, whose role is not known; rename it, or, if it is "
+            "no part of the code, remove it or give --kind"
+        )
+    yield Claim("unused", key, source)
+    if not words:
+        yield from claims_of([(key, UNREAD)])
 
 
 def read(
-    parts: list[layouts.Part], names: Iterable[str], reading: Reading, options: ReadOptions
+    rows: dict[str, int],
+    claims: list[Claim],
+    matrix: Callable[[str, ReadOptions], SparseMatrix],
+    options: ReadOptions,
+    parts: Iterable[layouts.Part] = (),
 ) -> Reading:
-    """`names` are the keys of all matrices, and `reading` has the field and the claims so far."""
-    names = sorted(names)
-    if not layouts.layout_of({part.role for part in parts}):
+    """Of matrices that must have roles, by name and number of rows, and of any further parts."""
+    simplify_keys(rows)
+    found, options = _roles(rows), with_stated_field(options, claims)
+    parts, claims = list(parts), list(claims)
+    for name, role in found.items():
+        source = f"the key {quote(name)}"
+        parts.append(layouts.Part(role, source, partial(matrix, name, options), rows[name]))
+        if not roles.of_key(simplify(name)):
+            claims += [
+                c for c in claims_of_name(name, source) if c.topic in ("transposed", "doubt")
+            ]
+    if not layouts.layout_of(present := {part.role for part in parts}):
         raise InputError(
             "expected one of the keys hx with hz, h, h with observables, g, stabilizers or gauge, "
-            f"but found {quote(', '.join(names)) if names else 'no matrix'}"
+            f"but found {quote(', '.join(sorted(rows))) if rows else 'no matrix'}"
         )
-    unused, is_css = [], {"x", "z"} <= {part.role for part in parts}
-    for key in (key for key in names if not roles.of_key(key)):
-        source = f"the key {quote(key)}"
-        # H1 and H2 beside Hx and Hz are the factors of a product.
-        is_harmless = _ABOUT_ROWS.search(key) or (is_css and re.fullmatch("[hg][0-9]", key))
-        if _LIKE_A_ROLE.fullmatch(key) and not is_harmless and options.kind is None:
-            raise InputError(
-                f"{source} holds a further matrix, whose role is not known; rename or remove it, "
-                "or give --kind to leave it out"
-            )
-        unused.append(Claim("unused", key, source))
-    return layouts.assemble(parts, replace(reading, claims=(*reading.claims, *unused)), options)
+    for name in sorted(rows.keys() - found.keys()):
+        claims += _left_out(name, present, options)
+    reading = Reading((), options.field, claims=tuple(claims), lift=options.lift or 1)
+    return layouts.assemble(parts, reading, options)
 
 
 def read_variables(
     rows: dict[str, int],
-    facts: list[tuple[str, Any]],
+    facts: Facts,
     matrix: Callable[[str, ReadOptions], SparseMatrix],
     options: ReadOptions,
 ) -> Reading:
-    """Of the matrices of a program, given by name and number of rows. A lone one may have any."""
-    names, claims = simplify_keys(rows), claims_of(facts)
+    """As `read`, but a lone matrix may have any name."""
+    claims = claims_of(facts)
+    if len(rows) != 1:
+        return read(rows, claims, matrix, options)
+    (name,) = rows
     options = with_stated_field(options, claims)
-    reading = Reading((), options.field, claims=tuple(claims), lift=options.lift or 1)
-    if len(rows) == 1:
-        (name,) = rows
-        claims += phrases.read(name, f"the variable {quote(name)}")
-        return replace(reading, matrices=(matrix(name, options),), claims=tuple(claims))
-    counts = {key: rows[name] for key, name in names.items()}
-    return read(parts_of(counts, lambda key: matrix(names[key], options)), counts, reading, options)
+    claims += claims_of_name(name, f"the variable {quote(name)}")
+    matrices = (matrix(name, options),)
+    return Reading(matrices, options.field, claims=tuple(claims), lift=options.lift or 1)

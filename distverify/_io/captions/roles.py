@@ -30,7 +30,8 @@ _NAME_PART = re.compile(
     r"(?:[HGSL][XZxz](?![a-z])|[HG](?=mat)|[A-Z]?[a-z]+|[A-Z]+(?![a-z]))(?:_?[0-9]+)?|[0-9]+"
 )
 # With one of these, the matrix may only be related to the one that its name speaks of.
-_RELATED = re.compile("dual|perp|null|kernel|^ker$|^from$|^to$|^inv|^meta")
+_RELATED = re.compile("^(?:from|to|inv|inverse|meta|supports?|indices|index|idx|inds?|edges)$")
+_DUAL = re.compile("dual|perp$|null|kernel|^ker$")
 _LIKE_A_GENERATOR = re.compile(
     r"^g(?!raph|rid|roup|ross|olay|oppa|allager|irth|f$|b$)|gen(?!eral|eric|us)|basis|span|encod"
     r"|^enc$|^(?:code)?words?$|codebook|erzeug"
@@ -70,11 +71,12 @@ def of_key(key: str) -> str | None:
 
 
 class Meaning(NamedTuple):
-    """What a name says. `rest` is its other words, which tell whose matrix it is."""
+    """What a name says. `words` give the role, and the `rest` tells whose matrix it is."""
 
     role: str | None
     is_sure: bool
-    rest: str = ""
+    words: str
+    rest: str
 
 
 def _without_form(word: str) -> str:
@@ -93,21 +95,23 @@ def of_name(name: str) -> Meaning:
     >>> of_name("Gsys").is_sure, of_name("Gfoo").is_sure
     (True, False)
     """
-    if role := of_key(_without_form(re.sub(r"[\W_]", "", name[:200].lower()))):
-        return Meaning(role, True)
+    whole = _without_form(re.sub(r"[\W_]", "", name[:200].lower()))
+    if role := of_key(whole):
+        return Meaning(role, True, whole, "")
     parts = [part.lower() for part in _NAME_PART.findall(name[:200])]
     words = [_without_form(part.rstrip("_0123456789")) for part in parts]
     known = [at for at, word in enumerate(words) if of_key(word) or _WORD.fullmatch(word)]
     # A letter with a number is a size, as in LP_L3_hx, unless the name has no other role.
-    plain = [at for at in known if len(words[at]) > 1 or not parts[at][-1].isdigit()]
+    plain = [at for at in known if not re.fullmatch("[ghls][0-9_]+", parts[at])]
     if of_words(" ".join(words[at] for at in plain)):
         known = plain
     rest = "_".join(
         part.removeprefix(words[at]) if at in known else part for at, part in enumerate(parts)
     ).strip("_")
     said = " ".join(word for at in known for word in _WORD.findall(words[at]))
-    is_related = any(map(_RELATED.search, words))
+    is_dual = any(map(_DUAL.search, words))
     if role := of_words(said):
-        return Meaning(role, not is_related and said not in ("x", "z", "l"), rest)
-    is_doubtful = is_related or any(map(_LIKE_A_GENERATOR.search, words))
-    return Meaning("generator" if is_doubtful else None, False, rest)
+        is_sure = not (is_dual or any(map(_RELATED.match, words)) or said in ("x", "z", "l"))
+        return Meaning(role, is_sure, said, rest)
+    may_generate = is_dual or any(map(_LIKE_A_GENERATOR.search, words))
+    return Meaning("generator" if may_generate else None, False, said, rest)

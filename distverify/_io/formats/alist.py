@@ -10,7 +10,7 @@ from distverify._codes.limits import MAX_EXPANDED, check_size
 from distverify._io.entries import as_elements, as_powers, check_range, from_cells, is_primitive
 from distverify._io.formats import row_lists
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.reading import Reading
+from distverify._io.reading import Reading, Text
 from distverify._io.table import Table, format_rows
 
 
@@ -107,7 +107,8 @@ def _with_largest_degrees(table: Table, head: row_lists.Head) -> Table:
     )
 
 
-def read(table: Table, options: ReadOptions) -> Reading:
+def read(text: Text, options: ReadOptions) -> Reading:
+    table = Table.parse_cells(text.body)
     if head := row_lists.find_head(table):
         if row_lists.lists_only_rows(head):
             return row_lists.read(table, head, options)

@@ -1,4 +1,4 @@
-"""Tell a text's format from its content."""
+"""Tell the format of a text that has no mark, from its shape."""
 
 import re
 from itertools import islice
@@ -7,23 +7,11 @@ import numpy as np
 
 from distverify._base import InputError
 from distverify._io.captions.preamble import content_lines, is_title, strip_comment
-from distverify._io.formats import code_tables, matrix_market, pauli_text, quasi_cyclic, row_lists
+from distverify._io.formats import code_tables, pauli_text, quasi_cyclic, row_lists
 from distverify._io.options import ReadOptions
 from distverify._io.pasted import symbols
 from distverify._io.table import Table
 
-_TAG = r"(?:\[[^\]\n]*\])?"
-_MODEL = re.compile(
-    rf"^[ \t]*(?:error{_TAG}\(|shift_detectors\b|logical_observable\b"
-    rf"|detector{_TAG}(?:\([^)\n]*\))?[ \t]+D\d)",
-    re.IGNORECASE | re.MULTILINE,
-)
-_CIRCUIT = re.compile(
-    rf"^[ \t]*(?:TICK[ \t]*$|(?:QUBIT_COORDS|OBSERVABLE_INCLUDE|[XYZ]_ERROR|DEPOLARIZE\d){_TAG}\("
-    rf"|(?:M|MR|R)[XYZ]?{_TAG}(?:\([^)\n]*\))?[ \t]+!?\d|(?:H|C[XYZ]|CNOT)[ \t]+\d"
-    r"|MPP\b|DETECTOR\b.*rec\[)",
-    re.IGNORECASE | re.MULTILINE,
-)
 _PAULI_START = re.compile(r"[+-]?\s*(?:1\s*\*\s*)?(?!inf)[IXYZ_]|\.+[XYZ]", re.IGNORECASE)
 # These begin as Pauli strings may, but no Pauli string has them.
 _NUMBERS = re.compile(
@@ -34,13 +22,6 @@ _NUMBERS = re.compile(
 )
 _SIZES = re.compile(r"\s*[0-9]+(?:\.0*)?(?:[\s,;]+[0-9]+(?:\.0*)?){1,2}[\s,;]*")
 _CELL = re.compile(r"[^\s,;]+")
-
-
-def self_announced(head: str) -> str | None:
-    """The formats with words of their own, which a title must not be mistaken for."""
-    if matrix_market.BANNER.search(head):
-        return "mtx"
-    return "dem" if _MODEL.search(head) else "stim" if _CIRCUIT.search(head) else None
 
 
 def _of_numbers(table: Table, options: ReadOptions) -> str:

@@ -10,22 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra import Field, SparseMatrix, get_field
+from distverify._algebra import Array, Field, SparseMatrix, get_field
 from distverify._base import InputError, quote
+from distverify._codes import Code
 from distverify._codes.limits import MAX_SIDE, check_size
-from distverify._codes.matrices import as_matrix
 from distverify._codes.paulis import is_pauli_list, parse_paulis
 from distverify._io.captions import keyed, roles
 from distverify._io.captions.claims import Claim, Force, stated_length, weakened, with_stated_field
+from distverify._io.captions.keyed import Facts
 from distverify._io.captions.layouts import Part, upright
 from distverify._io.entries import from_cells
+from distverify._io.formats.arrays import CELLS_AT_ONCE, Dense
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Listed, Reading
-from distverify._io.source import check_nesting
+from distverify._io.reading import Listed, Reading, Text
+from distverify._io.source import MAX_FILE_BYTES, check_nesting, damage_as_input_error
 
-Facts = list[tuple[str, Any]]
-
-_NESTED_FACTS = ("metadata", "meta", "parameters", "params", "info", "properties")
+_NESTED_FACTS = ("metadata", "meta", "parameters", "params", "info", "properties", "config")
+_LONG_TEXT = 1 << 23
+# Row reduction of a longer code can take far more time than writing it.
+_MAX_LENGTH_FOR_RANK = 10_000
 _UNCOUNTED = MAX_SIDE
 _QUBIT_TABLE = re.compile(r"codetables\.de/QECC.*\bq=4\b")
 _SPACE = re.compile(r"\s*")
@@ -42,7 +45,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _parse(text: str) -> list[Any]:
     """The values of a file: one, or one on each line."""
     check_nesting(text, "[{", "]}", r'"(?:[^"\\\n]|\\.)*"?')
-    decoder, values, at = json.JSONDecoder(object_pairs_hook=_without_repeats), [], 0
+    # Only by calling back into Python does the parser hear Ctrl-C.
+    hooks: dict[str, Any] = {
+        "parse_int": lambda word: int(word),
+        "parse_float": lambda word: float(word),
+    }
+    decoder = json.JSONDecoder(
+        object_pairs_hook=_without_repeats, **hooks if len(text) > _LONG_TEXT else {}
+    )
+    values, at = [], 0
     try:
         while (space := _SPACE.match(text, at)) and space.end() < len(text):
             value, at = decoder.raw_decode(text, space.end())
@@ -61,8 +72,8 @@ def _members(value: Any, name: str) -> dict[str, Any]:
 
 
 def _whole(value: Any, name: str) -> int:
-    if type(value) is int or (type(value) is float and value.is_integer()):
-        return int(value)
+    if (number := value if type(value) is int else keyed.as_integer(value)) is not None:
+        return number
     raise InputError(f"{name} must be a whole number, not {quote(json.dumps(value))}")
 
 
@@ -84,13 +95,32 @@ def _from_supports(supports: Any, n: int, name: str, field: Field) -> SparseMatr
     return from_cells(rows, columns, ones, shape, field, lambda entry: f"{name}[{rows[entry]}]")
 
 
-def _from_rows(rows: Any, name: str, field: Field) -> SparseMatrix:
-    # NumPy would widen every cell to the longest string among them.
-    if not isinstance(rows, list) or not all(
-        isinstance(row, list) and set(map(type, row)) <= {int, float, bool} for row in rows
-    ):
+def _from_rows(rows: Any, name: str, options: ReadOptions) -> SparseMatrix:
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise InputError(f"{name} must be a list of rows of numbers, not {quote(rows)}")
-    return as_matrix(rows, field, name)
+    width = len(rows[0]) if rows else 0
+
+    def pieces() -> Iterator[Array]:
+        step = max(CELLS_AT_ONCE // max(width, 1), 1)
+        for first in range(0, len(rows), step):
+            cells: list[Any] = []
+            for at, row in enumerate(rows[first : first + step], first):
+                if len(row) != width:
+                    raise InputError(
+                        f"row {at} of {name} has {len(row)} entries, but row 0 has {width}"
+                    )
+                if not set(map(type, row)) <= {int, float, bool}:
+                    row = [
+                        v if type(v) is bool else _whole(v, f"each entry of {name}[{at}]")
+                        for v in row
+                    ]
+                cells += row
+            with damage_as_input_error("JSON file"):
+                yield np.array(cells, float)
+
+    return Dense((len(rows), width), np.dtype(float), pieces).matrix(
+        name, options, 8 * MAX_FILE_BYTES
+    )
 
 
 def _from_pairs(generators: Any, n: int, field: Field) -> SparseMatrix:
@@ -110,7 +140,7 @@ def _from_pairs(generators: Any, n: int, field: Field) -> SparseMatrix:
 def _leaderboard_parts(members: dict[str, Any], field: Field) -> list[Part]:
     n, checks = _whole(members.get("n"), "n"), _members(members["checks"], "checks")
     expected = "stabilizer" if checks.keys() == {"s"} else "CSS"
-    if str(members.get("codetype", expected)).lower() != expected.lower():
+    if str(members.get("codetype", expected)).strip().lower() != expected.lower():
         raise InputError(f"code_type must be {expected}, not {quote(members['codetype'])}")
     if checks.keys() == {"s"}:
         return [Part("stabilizer", "checks.S", partial(_from_pairs, checks["s"], n, field), 1)]
@@ -159,23 +189,29 @@ def _is_pauli(value: Any) -> bool:
     return isinstance(value, str) and bool(re.fullmatch(r"[-+IXYZ_0-9* ]+", value, re.I))
 
 
-def _has_code(members: dict[str, Any]) -> bool:
-    return any(roles.of_key(key) and _is_matrix(key, value) for key, value in members.items())
+def _is_record(record: dict[str, Any]) -> bool:
+    keys = keyed.simplify_keys(record)
+    return "checks" in keys or any(
+        _is_matrix(key, record[name]) and (roles.of_key(key) or _names_a_matrix(name))
+        for key, name in keys.items()
+    )
 
 
-def _is_record(members: dict[str, Any]) -> bool:
-    return "checks" in members or _has_code(members)
+def _names_a_matrix(name: str) -> bool:
+    """As steane_hx and Gsys do, but not check_weights."""
+    meaning = roles.of_name(name)
+    return meaning.is_sure and (not meaning.rest or name.lower().endswith(meaning.words))
 
 
 def _records(value: Any, label: str, outer: Facts) -> Iterator[tuple[str, dict[str, Any], Facts]]:
     """The objects with matrices, each with its place and the members of the objects around it."""
     if isinstance(value, list):
         children = dict(enumerate(value))
-    elif _is_record(members := _members(value, label or "the file")):
-        yield label, members, outer
+    elif _is_record(value):
+        yield label, value, outer
         return
     else:
-        children = value
+        children, members = value, _members(value, label)
         outer = outer + [
             (k, v) for k, v in members.items() if keyed.is_fact(k) or k in _NESTED_FACTS
         ]
@@ -191,31 +227,45 @@ def _records(value: Any, label: str, outer: Facts) -> Iterator[tuple[str, dict[s
             raise InputError(f"item {key} of the list holds no code, but {quote(child)}")
 
 
-def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading | list[Listed]:
-    """`titles` are the claims of the lines above the object."""
-    values = _parse(text)
+def read(text: Text, options: ReadOptions) -> Reading | list[Listed]:
+    values, titles = _parse(text.body), text.claims
     whole = values[0] if len(values) == 1 else values
     records = list(_records(whole, "", [])) if isinstance(whole, list | dict) else []
     if len(records) < 2:
-        _, members, outer = records[0] if records else ("", _members(whole, "the file"), [])
-        return _read_record(members, outer, titles, options)
+        _, record, outer = records[0] if records else ("", whole, [])
+        return _read_record(record, outer, titles, options)
 
-    def read_listed(members: dict[str, Any], outer: Facts, given: ReadOptions) -> Reading:
-        reading = _read_record(members, outer, titles, with_stated_field(given, titles))
+    def read_listed(record: dict[str, Any], outer: Facts, given: ReadOptions) -> Reading:
+        reading = _read_record(record, outer, titles, with_stated_field(given, titles))
         return upright(replace(reading, claims=(*titles, *reading.claims)), given)
 
     return [Listed(label, partial(read_listed, own, outer)) for label, own, outer in records]
 
 
-def _read_record(
-    members: dict[str, Any], outer: Facts, titles: list[Claim], options: ReadOptions
-) -> Reading:
-    members = _in_plain_keys(members)
+def _read_record(record: Any, outer: Facts, titles: list[Claim], options: ReadOptions) -> Reading:
+    members, names = _in_plain_keys(_members(record, "the file")), keyed.simplify_keys(record)
     facts = [*outer, *members.items()]
+    rows = {
+        key: len(value) if isinstance(value, list) else _UNCOUNTED
+        for key, value in members.items()
+        if key != "checks" and _is_matrix(key, value)
+    }
+    facts, doubts = [(key, value) for key, value in facts if key not in rows], []
     for key, value in list(facts):
-        if key in _NESTED_FACTS and isinstance(value, dict):
-            facts += [(keyed.simplify(name), fact) for name, fact in value.items()]
-    claims, is_leaderboard = keyed.claims_of(facts), "checks" in members
+        inner = (
+            [(keyed.simplify(k), v) for k, v in value.items()] if isinstance(value, dict) else []
+        )
+        if key in _NESTED_FACTS:
+            facts += inner
+        else:
+            # Another object's field may be that of this code, or of an ingredient.
+            doubts += [
+                claim
+                for k, v in inner
+                if k in ("q", "field")
+                for claim in keyed.doubts_of(f"{key}.field", v)
+            ]
+    claims, is_leaderboard = keyed.claims_of(facts) + doubts, "checks" in members
     if is_leaderboard:
         # Its matrices leave nothing open, and its entries are there to have their claims checked.
         strict = [fact for fact in facts if fact[0] in ("q", "field", "kind", "type")]
@@ -223,30 +273,31 @@ def _read_record(
     options = with_stated_field(options, claims)
     if options.entries == "powers":
         raise InputError("JSON holds field elements, not powers")
-    field = (options.with_field(2) if is_leaderboard else options).field
+    options = options.with_field(2) if is_leaderboard else options
     pauli_keys = []
 
-    def matrix(key: str) -> SparseMatrix:
-        if isinstance(members[key], SparseMatrix):
-            return members[key]
-        if not is_pauli_list(members[key]):
-            return _from_rows(members[key], key, field)
-        if field.q != 2 or roles.of_key(key) not in ("stabilizer", "gauge", "generator"):
-            raise InputError(f"{key} over {field} must hold numbers, not strings")
-        pauli_keys.append(key)
+    def matrix(name: str, stated: ReadOptions) -> SparseMatrix:
+        value = members[keyed.simplify(name)]
+        if isinstance(value, SparseMatrix):
+            return value
+        if not is_pauli_list(value):
+            return _from_rows(value, name, stated)
+        if stated.field.q != 2 or roles.of_name(name).role not in (
+            "stabilizer",
+            "gauge",
+            "generator",
+        ):
+            raise InputError(f"{name} over {stated.field} must hold numbers, not strings")
+        pauli_keys.append(name)
         n = stated_length(titles + claims)
         if n is None and members.get("n") is not None:
             n = _whole(members["n"], "n")
-        return parse_paulis(members[key], lambda row: f"{key}[{row}]", n)
+        return parse_paulis(value, lambda row: f"{name}[{row}]", n)
 
-    rows = {
-        key: len(value) if isinstance(value, list) else _UNCOUNTED
-        for key, value in members.items()
-        if key != "checks" and _is_matrix(key, value)
-    }
-    parts = _leaderboard_parts(members, field) if is_leaderboard else []
-    parts += keyed.parts_of(rows, matrix)
-    reading = keyed.read(parts, rows, Reading((), field, claims=tuple(claims)), options)
+    parts = _leaderboard_parts(members, options.field) if is_leaderboard else []
+    reading = keyed.read(
+        {names.get(key, key): count for key, count in rows.items()}, claims, matrix, options, parts
+    )
     if pauli_keys and reading.kind in ("check", "error-model"):
         raise InputError(f"{pauli_keys[0]} holds Pauli strings, but h does not; keep one")
     return (
@@ -254,10 +305,13 @@ def _read_record(
     )
 
 
-def write(hx: SparseMatrix, hz: SparseMatrix, k: int | None) -> Iterator[str]:
+def write(code: Code) -> Iterator[str]:
+    if code.kind != "css" or code.q != 2:
+        raise InputError("leaderboard JSON holds only CSS codes on qubits; npz holds any code")
     checks = {
         key: [matrix.indices[start:stop].tolist() for start, stop in pairwise(matrix.starts)]
-        for key, matrix in (("X", hx), ("Z", hz))
+        for key, matrix in zip("XZ", code._matrices().values(), strict=True)
     }
+    k = code.k if code.n <= _MAX_LENGTH_FOR_RANK else code._k
     dimension = {} if k is None else {"k": k}
-    yield json.dumps({"code_type": "CSS", "n": hx.columns, **dimension, "checks": checks}) + "\n"
+    yield json.dumps({"code_type": "CSS", "n": code.n, **dimension, "checks": checks}) + "\n"

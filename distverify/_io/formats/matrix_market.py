@@ -9,6 +9,7 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix, symplectic
 from distverify._base import InputError, quote
 from distverify._codes.limits import check_size
+from distverify._io.captions.claims import Claim
 from distverify._io.entries import (
     Place,
     as_elements,
@@ -18,12 +19,12 @@ from distverify._io.entries import (
     first_repeat,
     is_primitive,
 )
+from distverify._io.formats.registry import MATRIX_MARKET
 from distverify._io.options import ReadOptions, format_polynomial
-from distverify._io.reading import PAULI_KINDS, Reading
+from distverify._io.reading import PAULI_KINDS, Reading, Text
 from distverify._io.source import line_at
 from distverify._io.table import Table, format_rows
 
-BANNER = re.compile(r"^[ \t]*%%?[ \t]*MatrixMarket[ \t]+matrix\b(.*)", re.I | re.M)
 _FIRST_DATA = re.compile(r"^[ \t]*[^%#\s]", re.M)
 _FIELD_LINE = re.compile(r"^[ \t]*%+[ \t]*Field[ \t]*:(.*)", re.I | re.M)
 _FIELD = re.compile(r"\s*(?:GF|Z)\(([0-9]{1,9})(?:\^([0-9]))?\)", re.I)
@@ -42,7 +43,7 @@ _BANNER_WORDS = (
 
 def _banner(text: str) -> tuple[list[str], str]:
     """The banner's last three words, and the comments that follow it."""
-    if not (banner := BANNER.search(text)):
+    if not (banner := re.search(MATRIX_MARKET, text)):
         raise InputError("a Matrix Market file must begin with %%MatrixMarket matrix")
     words = [*re.findall(r"[^\s,;]+", banner[1].lower()), "", "", ""][:3]
     for word, choices in zip(words, _BANNER_WORDS, strict=True):
@@ -126,14 +127,14 @@ def _cells(
     return (rows, columns), numbers[:, 0] - 1, numbers[:, 1] - 1, numbers[:, 2:]
 
 
-def read(text: str, options: ReadOptions) -> Reading:
-    (layout, number_type, symmetry), comments = _banner(text)
+def read(text: Text, options: ReadOptions) -> Reading:
+    (layout, number_type, symmetry), comments = _banner(text.body)
     parts, meaning = _VALUES_PER_ENTRY[number_type], options.entries
     if layout == "array" and not parts:
         raise InputError("a pattern matrix must be in the coordinate layout, not array")
     if field_line := _FIELD_LINE.search(comments):
         options, meaning = _with_field_line(field_line[1], options)
-    field, table = options.field, Table.parse_cells(text)
+    field, table = options.field, Table.parse_cells(text.body)
     shape, rows, columns, numbers = _cells(table, layout, parts, symmetry)
     lines = table.lines[1:].repeat(max(parts, 1))
 
@@ -166,7 +167,9 @@ def read(text: str, options: ReadOptions) -> Reading:
             check_distinct_cells(rows, columns, shape[1], place)
         elif (repeat := first_repeat(rows, columns, shape[1])) is not None:
             notes += (f"repeated entries added modulo {field.p}, the first on {place(repeat)}",)
-    reading = Reading((matrix,), field, notes=notes)
+    is_stated = field_line and _POLYNOMIAL.search(field_line[1])
+    claims = (Claim("polynomial", field.polynomial, "the Field line"),) if is_stated else ()
+    reading = Reading((matrix,), field, notes=notes, claims=claims)
     if parts == 2:
         return replace(reading, kind="stabilizer", columns="interleaved")
     if options.columns or options.kind not in (None, *PAULI_KINDS):

@@ -10,14 +10,14 @@ from distverify._base import InputError
 from distverify._codes.limits import check_size
 from distverify._io.entries import check_range, from_cells
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Reading
+from distverify._io.reading import Opened, Reading
 
-MAGIC = b"\x80P\0\0"
+_MARK = b"\x80P\0\0"
 _HEADER = 3
 
 
-def read(data: bytes, options: ReadOptions) -> Reading:
-    if not data.startswith(MAGIC):
+def read(data: bytes, options: ReadOptions) -> Opened:
+    if not data.startswith(_MARK):
         raise InputError("a .pchk file must begin with the number 0x5080")
     if options.lift is not None or options.entries == "powers":
         raise InputError("a .pchk file holds a binary matrix, not shifts or powers")
@@ -41,4 +41,4 @@ def read(data: bytes, options: ReadOptions) -> Reading:
     matrix = from_cells(
         rows, body[cells] - 1, ones, (height, width), field, lambda entry: place(cells[entry])
     )
-    return Reading((matrix,), field)
+    return Reading((matrix,), field), options

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from distverify._base import InputError, printable
-from distverify._codes import ErrorModel
+from distverify._codes import Code, ErrorModel
 from distverify._codes.stim_faults import symptoms
 from distverify._codes.stim_models import require_stim
-from distverify._io.source import check_nesting
+from distverify._io.options import ReadOptions
+from distverify._io.reading import Text
+from distverify._io.source import HEAD_LETTERS, check_nesting, without_empty_rows
 
 # No instruction has a bare word as its first target.
 _TITLE = re.compile(r"[A-Za-z][\w-]*:? +[A-Za-z]{2,}(?![\w\[]).*")
@@ -29,8 +32,20 @@ def _failing_place(parse: Callable[[str], Any], text: str, message: str) -> str:
     return ""
 
 
-def read(text: str, is_circuit: bool) -> ErrorModel:
-    stim = require_stim()
+def read_circuit(text: Text, options: ReadOptions) -> ErrorModel:
+    return _read(text.body, options, require_stim().Circuit)
+
+
+def read_model(text: Text, options: ReadOptions) -> ErrorModel:
+    return _read(text.body, options, require_stim().DetectorErrorModel)
+
+
+def _read(text: str, options: ReadOptions, parse: Callable[[str], Any]) -> ErrorModel:
+    options = options.with_declaration(text[:HEAD_LETTERS]).with_field(2)
+    is_plain = replace(options, format=None, kind=None) == ReadOptions(q=2)
+    if not is_plain or options.kind not in (None, "error-model"):
+        raise InputError("a Stim file is an error model, and takes no option about matrices")
+    text = without_empty_rows(text)
     check_nesting(text, "{", "}", _TAGS_AND_COMMENTS)
     # Stim's messages quote single bytes, which must themselves be valid text.
     text = text.encode("ascii", "replace").decode()
@@ -39,7 +54,6 @@ def read(text: str, is_circuit: bool) -> ErrorModel:
     if _LONG_EXPONENT.search(text):
         # A probability too small for a float would be read as 0.
         text = _TINY_NUMBER.sub(lambda tiny: tiny[0] if float(tiny[0]) else "1e-300", text)
-    parse = stim.Circuit if is_circuit else stim.DetectorErrorModel
     try:
         parsed = parse(text)
     except (ValueError, IndexError) as error:
@@ -51,7 +65,9 @@ def read(text: str, is_circuit: bool) -> ErrorModel:
     return model
 
 
-def write(model: ErrorModel) -> Iterator[str]:
+def write(model: Code) -> Iterator[str]:
+    if not isinstance(model, ErrorModel):
+        raise InputError(f"only an error model can be written as dem, not a {model.kind} code")
     h, observables, known = model._h, model._observables, model.probabilities
     if known is None:
         yield _PLACEHOLDERS + "\n"

@@ -1,0 +1,212 @@
+"""Excel's workbooks, through openpyxl. A sheet is read as the text that it shows, row by line."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from distverify._algebra import SparseMatrix
+from distverify._base import InputError, quote
+from distverify._codes.limits import MAX_SIDE, check_limit
+from distverify._io import source
+from distverify._io.captions import keyed, layouts, roles
+from distverify._io.captions.claims import Claim, about, with_stated_field
+from distverify._io.formats import text
+from distverify._io.options import ReadOptions
+from distverify._io.reading import Opened, Reading
+
+Rows = dict[int, list[str]]  # by number, without the empty ones
+
+_MAX_ROWS = 1 << 20
+_TOTAL = re.compile(r"(?i)=\s*(?:SUM|COUNT|AVERAGE|SUBTOTAL|MAX|MIN)\w*\([^()]*\)\s*")
+_ENTRIES = re.compile(r"[-+.\d\s,;|\[\]]+|[-+]?i?[IXYZ_\d* ]{2,}")
+_LABEL = re.compile(r"(?!z\d$)[^\W\d][\w -]*\d:?")
+
+
+def _shown(cell: Any, results: Iterator[Any]) -> str:
+    """`results` has the values that were saved with the sheet's formulas, in order."""
+    value, cause = cell.value, None
+    if cell.data_type == "f":
+        if _TOTAL.fullmatch(str(value)):
+            cause = "a total, which may be no entry; delete it, or paste its value if it is one"
+        elif (value := next(results)) is None:
+            cause = "a formula without a saved value; open the workbook and save it again"
+    if (
+        isinstance(value, str)
+        and re.fullmatch(r"#[A-Z/0_]{3,12}[!?]?", value)
+        and cell.data_type != "s"
+    ):
+        cause = f"the error {quote(value)}"
+    elif not isinstance(value, str | int | float | None):
+        value = f"dated {value}"
+    if cause:
+        raise InputError(f"the cell {cell.coordinate} has {cause}")
+    return "" if value is None else " ".join(str(value).split()).removesuffix(".0")
+
+
+def _rows(sheet: Any, saved: Any, limit: int) -> Rows:
+    # Some programs state a wrong size, to which openpyxl would cut the sheet.
+    sheet.reset_dimensions()
+    saved.reset_dimensions()
+    results = (
+        result
+        for row, values in zip(sheet.rows, saved.values, strict=True)
+        for cell, result in zip(row, values, strict=True)
+        if cell.data_type == "f"
+    )
+    rows, count = {}, 0
+    for number, row in enumerate(sheet.rows, 1):
+        check_limit(number, _MAX_ROWS, "rows in a sheet")
+        check_limit(count := count + len(row), limit // 8, "cells in a workbook of this size")
+        cells = [_shown(cell, results) for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) == 1 and cells[0].isdigit() and row[0].data_type == "n" and int(cells[0]) > 9:
+            raise InputError(
+                f"row {number} is one number, which drops leading zeros; store it as text"
+            )
+        if cells:
+            rows[number] = cells
+    return rows
+
+
+def _sheets(data: bytes) -> Iterator[tuple[str, Rows | InputError]]:
+    openpyxl = source.require("openpyxl", "excel", "workbooks")
+    limit = source.expansion_limit(len(data))
+    with source.damage_as_input_error("workbook"):
+        size = sum(file.file_size for file in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        check_limit(size, limit, "unpacked bytes in a workbook of this size")
+        book, saved = (
+            openpyxl.load_workbook(io.BytesIO(data), True, data_only=only, keep_links=False)
+            for only in (False, True)
+        )
+        for sheet, values in zip(book.worksheets, saved.worksheets, strict=True):
+            try:
+                yield sheet.title, _rows(sheet, values, limit)
+            except InputError as error:
+                yield sheet.title, error
+
+
+def _facts(title: str, rows: Rows | InputError) -> keyed.Facts | None:
+    """Of a sheet of remarks, of keys beside their values, or of keys above them."""
+    if isinstance(rows, InputError) or (rows and roles.of_key(keyed.simplify(title))):
+        return None
+    lines = [[cell for cell in cells if cell] for cells in rows.values()]
+    if (
+        len(lines) == 2
+        and len(lines[0]) == len(lines[1]) > 1
+        and keyed.is_fact(lines[0][1].lower())
+    ):
+        lines = [list(pair) for pair in zip(*lines, strict=True)]
+    if any(
+        _ENTRIES.fullmatch(first)
+        or re.fullmatch("[-+]?[IXYZ_]{2,}", rest[0] if rest else "")
+        or len(rest) > 2
+        or (len(rest) == 2 and _ENTRIES.fullmatch(rest[1]))
+        for first, *rest in lines
+    ):
+        return None
+    return [
+        (keyed.simplify(re.sub(r"\(.*|[:=]", "", first)), rest[0]) if rest else ("note", first)
+        for first, *rest in lines
+    ]
+
+
+def _as_text(rows: Rows) -> str:
+    """Without the margin at the left. A row's label becomes a comment after it."""
+    table = [cells for cells in rows.values() if sum(map(bool, cells)) > 1]
+    margin = min((next(at for at, cell in enumerate(cells) if cell) for cells in table), default=0)
+    numbers = [cells for cells in table if cells[-1].isdigit() and cells[margin]]
+    has_labels = len(numbers) > 1 and all(_LABEL.fullmatch(cells[margin]) for cells in numbers[1:])
+    lines = [""] * max(rows, default=0)
+    for number, cells in rows.items():
+        if sum(map(bool, cells)) == 1:
+            lines[number - 1] = cells[-1]
+            continue
+        is_labelled = has_labels and not _ENTRIES.fullmatch(cells[margin])
+        label = f" # {cells[margin]}" if is_labelled and cells[-1].isdigit() else ""
+        entries = cells[margin + is_labelled :]
+        lines[number - 1] = ",".join(f'"{c}"' if "," in c else c for c in entries) + label
+    return source.decode("\n".join(lines).encode(errors="replace"))
+
+
+def _read_sheet(title: str, rows: Rows | InputError, options: ReadOptions) -> Opened:
+    try:
+        if isinstance(rows, InputError):
+            raise rows
+        return text.read(source.clean_pasting(_as_text(rows)), options)
+    except InputError as error:
+        raise InputError(f"the sheet {quote(title)}: {error}") from None
+
+
+def _of_several(
+    sheets: dict[str, Rows | InputError], claims: list[Claim], options: ReadOptions
+) -> Reading:
+    """Each holds one matrix, whose role is told by the sheet's name or by a title in it."""
+    found: dict[str, Reading | InputError] = {}
+    for title, rows in sheets.items():
+        try:
+            content, declared = _read_sheet(title, rows, options)
+            if (
+                not isinstance(content, Reading)
+                or len(content.matrices) > 1
+                or declared != options
+                or content.punctured is not None
+            ):
+                raise InputError(f"the sheet {quote(title)} holds a whole code; save it by itself")
+        except InputError as error:
+            found[title] = error
+            continue
+        said, named = set(about(content.claims, "role")), roles.of_name(title).role
+        if named and said - {named, "check"}:
+            raise InputError(f"the name and the title of the sheet {quote(title)} disagree")
+        name = title if named or len(said) != 1 or min(said) in found else f"{min(said)} matrix"
+        found[name] = content
+    used: list[Reading] = []
+
+    def matrix(name: str, stated: ReadOptions) -> SparseMatrix:
+        if isinstance(one := found[name], InputError):
+            raise one
+        if one.columns and roles.of_name(name).role not in ("stabilizer", "gauge"):
+            raise InputError(f"{quote(name)} holds Paulis; put all stabilizers on one sheet")
+        if used and used[0].field != one.field:
+            raise InputError(f"the sheets are over {used[0].field} and {one.field}; give --q")
+        used.append(one)
+        return one.matrices[0]
+
+    rows = {
+        n: one.matrices[0].rows if isinstance(one, Reading) else MAX_SIDE
+        for n, one in found.items()
+    }
+    reading = layouts.upright(keyed.read(rows, claims, matrix, options), options)
+    own = [c for one in used for c in one.claims if c.topic not in ("role", "hint", "gap")]
+    notes = tuple(dict.fromkeys(note for one in (reading, *used) for note in one.notes))
+    return replace(
+        reading,
+        field=used[0].field,
+        columns=used[0].columns,
+        notes=notes,
+        claims=(*reading.claims, *own),
+    )
+
+
+def read(data: bytes, options: ReadOptions) -> Opened:
+    options = replace(options, format=None) if options.format == "xlsx" else options
+    sheets = {title: rows for title, rows in _sheets(data) if rows}
+    facts: keyed.Facts = []
+    for title, rows in list(sheets.items()):
+        if len(sheets) > 1 and (found := _facts(title, rows)) is not None:
+            facts += found
+            del sheets[title]
+    claims = keyed.claims_of(facts)
+    if len(sheets) != 1:
+        return _of_several(sheets, claims, with_stated_field(options, claims)), options
+    ((title, rows),) = sheets.items()
+    claims += keyed.claims_of_name(title, f"the sheet {quote(title)}")
+    content, options = _read_sheet(title, rows, with_stated_field(options, claims))
+    if isinstance(content, Reading):
+        whole = layouts.upright(replace(content, claims=tuple(claims)), options)
+        content = replace(whole, claims=(*claims, *content.claims))
+    return content, options
