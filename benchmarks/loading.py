@@ -15,7 +15,9 @@ import time
 import tracemalloc
 from pathlib import Path
 
+import h5py
 import numpy as np
+import openpyxl
 import scipy.io
 import scipy.sparse
 
@@ -73,6 +75,26 @@ class Inputs:
     def dense_mat(self, path):
         scipy.io.savemat(path, {"H": self.dense.astype(float)}, appendmat=False)
 
+    def hdf5(self, path):
+        with h5py.File(path, "w") as file:
+            file.create_dataset("h", data=self.dense, compression="gzip")
+
+    def mat_73(self, path):
+        columns = self.code._h.transposed
+        with h5py.File(path, "w") as file:
+            file.create_group("H").attrs["MATLAB_sparse"] = columns.columns
+            file["H"].update(data=columns.values * 1.0, ir=columns.indices, jc=columns.starts)
+
+    def xlsx(self, path):
+        """With a tenth of the cells, as a workbook is slow to write and to read."""
+        book = openpyxl.Workbook()
+        for row in self.dense[:, : DENSE_WIDTH // 10].tolist():
+            book.active.append(row)
+        book.save(path)
+
+    def dense_json(self, path):
+        return json.dumps({"h": self.dense.tolist()})
+
     def npy(self, path):
         with open(path, "wb") as stream:
             np.save(stream, self.dense)
@@ -120,12 +142,15 @@ SAVED = ("mtx", "alist", "qc", "npz", "json", "paulis", "dem")
 FORMATS = (
     *SAVED, "mat", "pchk", "row_lists", "sparse_print", "base_graph", "json_table", "dense_mat",
     "npy", "text", "gap", "gap_display", "magma", "sage", "matlab", "octave", "latex",
+    "hdf5", "mat_73", "xlsx", "dense_json",
 )  # fmt: skip
 
 
 def measure(path):
     """The best of three loads. Tracing slows Python down, so memory is taken in a fourth."""
     options, times = {"lift": 4} if Path(path).name == "base_graph" else {}, []
+    if Path(path).name == "hdf5":
+        options = {"kind": "check"}  # it has more rows than columns
     for _ in range(3):
         started = time.process_time()
         load(path, **options)

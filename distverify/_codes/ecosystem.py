@@ -35,6 +35,15 @@ def _attribute(value: Any, *names: str) -> Any:
     return None
 
 
+def _stated_order(code: Any) -> int | None:
+    """A qudit code's matrix may have only zeros and ones. A field object has its `order`."""
+    for name in ("q", "field", "qudit_dimension", "local_dimension"):
+        found = getattr(code, name, None)
+        if isinstance(order := getattr(found, "order", found), int | np.integer):
+            return int(order)
+    return None
+
+
 def _from_stabilizers(code: Any) -> Code | None:
     """As mqt.qecc, panqec and qecsim hold them. Their claimed distance is not read."""
     whole = _attribute(code, "stabilizer_matrix", "symplectic", "stabilizers")
@@ -45,12 +54,13 @@ def _from_stabilizers(code: Any) -> Code | None:
     if gauge := next((name for name in dir(code) if name.startswith("gauge")), None):
         raise InputError(
             f"this {type(code).__name__} has {gauge!r}, so its stabilizers may not define it; give "
-            "SubsystemCode(gauge), or StabilizerCode(s)"
+            "SubsystemCode(gauge), or StabilizerCode(s) for the other code that has no gauge qubits"
         )
+    q = _stated_order(code)
     # Hx and Hz are all of the code only if no stabilizer is missing from them.
     if is_css and (whole is None or np.shape(whole)[0] == hx.shape[0] + hz.shape[0]):
-        return CSSCode(hx, hz)
-    return StabilizerCode(whole)
+        return CSSCode(hx, hz, q)
+    return StabilizerCode(whole, q)
 
 
 def as_code(value: Any) -> Code:
@@ -63,6 +73,10 @@ def as_code(value: Any) -> Code:
         return StabilizerCode(value)
     if is_circuit(value) or is_model(value):
         return ErrorModel.from_stim(value)
+    if hasattr(value, "detector_flip_matrix") and hasattr(value, "observable_flip_matrix"):
+        # qldpc's DetectorErrorModelArrays
+        chances = getattr(value, "error_probs", None)
+        return ErrorModel(value.detector_flip_matrix, value.observable_flip_matrix, chances)
     if hasattr(type(value), "get_distance") and is_galois_array(getattr(value, "matrix", None)):
         return _from_qldpc(value)
     if is_galois_array(getattr(value, "H", None)):

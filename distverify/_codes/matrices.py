@@ -126,5 +126,5 @@ def _first_bad_entry(values: Array, field: Field, name: str) -> int | None:
 def _entry_error(where: str, value: Any, field: Field) -> InputError:
     return InputError(
         f"{where} is {value}, but entries over {field} must be whole numbers from 0 to "
-        f"{field.q - 1}; give the field as q, or reduce the entries first"
+        f"{field.q - 1}; give q if the field is another, or reduce them first if they are residues"
     )

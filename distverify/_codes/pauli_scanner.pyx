@@ -1,5 +1,6 @@
 """The scanner of Pauli strings."""
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, uint8_t
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 cdef enum:
     NO_LETTER = 4
     MOST_DIGITS = 9
+    FACTORS_BETWEEN_SIGNALS = 1 << 22
 
 
 cdef inline bint is_digit(char letter) noexcept nogil:
@@ -90,6 +92,9 @@ def scan_paulis(bytes text not None):
                         continue
                 qubits[count], codes[count] = qubit, code
                 count += 1
+                if count % FACTORS_BETWEEN_SIGNALS == 0:
+                    with gil:
+                        PyErr_CheckSignals()
             if at[0] != c"\n" or is_sparse == (letters > 0):
                 count = starts[rows]
                 break

@@ -1,5 +1,6 @@
 """Scanners of text: tables of whole numbers, and the error models that Stim prints."""
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memchr
@@ -9,6 +10,7 @@ import numpy as np
 cdef enum:
     # Numbers stop growing here, so that nothing overflows; no caller accepts one this large.
     SATURATED = 2000000000
+    NUMBERS_BETWEEN_SIGNALS = 1 << 22
 
 
 cdef inline bint is_digit(char letter) noexcept nogil:
@@ -110,6 +112,9 @@ def scan_numbers(bytes text not None):
                 values[count] = value
                 count += 1
                 at = after
+                if count % NUMBERS_BETWEEN_SIGNALS == 0:
+                    with gil:
+                        PyErr_CheckSignals()
     return arrays[0][:count], arrays[1][:rows + 1], arrays[2][:rows], bad
 
 

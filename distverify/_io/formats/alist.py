@@ -1,16 +1,20 @@
-"""MacKay's alist: the rows of each column, then the columns of each row, counted from 1."""
+"""MacKay's alist: the rows of each column, then the columns of each row, counted from 1.
+
+Decoders of quantum codes follow these with the values of each row, and then of each column.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from distverify._algebra import Array, Field, SparseMatrix
+from distverify._algebra import Array, Field, SparseMatrix, get_field
 from distverify._base import InputError
 from distverify._codes.limits import MAX_EXPANDED, check_size
+from distverify._io.captions.claims import about
 from distverify._io.entries import as_elements, as_powers, check_range, from_cells, is_primitive
 from distverify._io.formats import row_lists
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.reading import Reading, Text
+from distverify._io.reading import PAULI_KINDS, Reading, Text
 from distverify._io.table import Table, format_rows
 
 
@@ -58,8 +62,9 @@ def _split(table: Table, n: int, m: int, is_binary: bool) -> tuple[_Lists, Array
         degrees = body.values[: n + m]
         columns, rows = int(degrees[:n].sum(dtype=np.int64)), int(degrees[n:].sum(dtype=np.int64))
         lists = _Lists(body[edge:], is_binary)
-        if degrees.min() >= 0 and columns == rows and len(lists.offsets) in (columns, 2 * columns):
-            return lists, degrees if len(lists.offsets) == 2 * columns else degrees[:n]
+        sizes = (columns, 2 * columns, 4 * columns)[: 2 + is_binary]
+        if degrees.min() >= 0 and columns == rows and len(lists.offsets) in sizes:
+            return lists, degrees if len(lists.offsets) >= 2 * columns else degrees[:n]
         problem = (
             f"line {body.lines[0]}: the alist's column degrees add up to {columns} and its row "
             f"degrees to {rows}, but its lists have {len(lists.offsets)} entries in all"
@@ -77,7 +82,7 @@ def _meaning(lists: _Lists, field: Field) -> str:
     if lists.values.all() and len(highest := (lists.values == field.q - 1).nonzero()[0]):
         raise InputError(
             f"{lists.place(highest[0])}: {field.q - 1} may be an element of {field} or a power "
-            "counted from 1: give --entries elements or --entries powers"
+            "counted from 1, which give different codes: give --entries elements or powers"
         )
     return "powers"
 
@@ -107,6 +112,30 @@ def _with_largest_degrees(table: Table, head: row_lists.Head) -> Table:
     )
 
 
+def _values_below(lists: _Lists, row_degrees: Array, count: int) -> Array:
+    """In the order of the lists, which is that of the columns first."""
+    by_line = lists.degrees_by_line()
+    lengths, wanted = by_line[by_line.cumsum() > 2 * count], row_degrees[row_degrees > 0]
+    are_rows_first = np.array_equal(lengths[lengths > 0][: len(wanted)], wanted)
+    return np.roll(lists.values[2 * count :], count * are_rows_first)
+
+
+def _as_paulis(matrix: SparseMatrix, text: Text, options: ReadOptions) -> Reading:
+    """Any other numbering of X, Z and Y gives a code with the same distance."""
+    said = {*about(text.claims, "role"), *about(text.claims, "family")}
+    if options.kind not in PAULI_KINDS and said.isdisjoint(("stabilizer", "quantum", "gauge")):
+        raise InputError(
+            "values follow the alist's lists; give --kind stabilizer if they are Paulis, as 1 = X, "
+            "2 = Z and 3 = Y, or --q for the other code in which they are elements of a field"
+        )
+    has_x, has_z, field = matrix.values & 1 == 1, matrix.values > 1, get_field(2)
+    rows = np.r_[matrix.entry_rows[has_x], matrix.entry_rows[has_z]]
+    columns = np.r_[matrix.indices[has_x], matrix.indices[has_z] + matrix.columns]
+    shape, ones = (matrix.rows, 2 * matrix.columns), np.ones(len(rows), np.uint8)
+    paulis = SparseMatrix.from_entries(rows, columns, ones, shape, field)
+    return Reading((paulis,), field, columns="blocks", notes=("values as 1 = X, 2 = Z, 3 = Y",))
+
+
 def read(text: Text, options: ReadOptions) -> Reading:
     table = Table.parse_cells(text.body)
     if head := row_lists.find_head(table):
@@ -122,7 +151,26 @@ def read(text: Text, options: ReadOptions) -> Reading:
     field = (options.with_field(order[0]) if order else options).field
     lists, degrees = _split(table, n, m, not order)
     notes: tuple[str, ...] = ()
-    if order:
+    count = int(degrees[:n].sum())
+    has_values = len(lists.offsets) == 4 * count > 0
+    is_pauli = has_values and (field.q == 2 or (field.q == 4 and options.kind in PAULI_KINDS))
+    if has_values:
+        values, field = (
+            _values_below(lists, degrees[n:], count),
+            get_field(4) if is_pauli else field,
+        )
+        check_range(
+            lists.values[2 * count :],
+            1,
+            field.q - 1,
+            lambda at: lists.place(2 * count + at),
+            "values",
+        )
+        values, notes = (
+            as_elements(values, field, lists.place, options.entries),
+            (f"entries as {options.entries or 'elements'}",),
+        )
+    elif order:
         meaning = options.entries or _meaning(lists, field)
         values = as_elements(lists.values, field, lists.place, meaning)
         notes = (f"entries as {meaning}",)
@@ -136,12 +184,10 @@ def read(text: Text, options: ReadOptions) -> Reading:
             )
     matrix = lists.half(0, degrees[:n], m, values, field).transposed
     if len(degrees) > n:
-        _check_halves(
-            matrix, lists.half(int(degrees[:n].sum()), degrees[n:], n, values, field), field
-        )
+        _check_halves(matrix, lists.half(count, degrees[n:], n, values, field), field)
     else:
         _check_lone_half(table, lists, degrees, matrix)
-    return Reading((matrix,), field, notes=notes)
+    return _as_paulis(matrix, text, options) if is_pauli else Reading((matrix,), field, notes=notes)
 
 
 def _check_lone_half(table: Table, lists: _Lists, degrees: Array, matrix: SparseMatrix) -> None:
