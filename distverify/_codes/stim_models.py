@@ -5,6 +5,7 @@ each error would cost more than a whole proof.
 """
 
 import re
+import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -23,11 +24,12 @@ _REPEAT = re.compile(rb"repeat(?:\[[^\]]*\])? (\d+) \{\n")
 
 
 def is_circuit(value: Any) -> bool:
-    return hasattr(type(value), "detector_error_model") and hasattr(type(value), "num_qubits")
+    return isinstance(value, getattr(sys.modules.get("stim"), "Circuit", ()))
 
 
 def is_model(value: Any) -> bool:
-    return hasattr(type(value), "num_errors") and hasattr(type(value), "num_detectors")
+    """Not by its attributes: its text is scanned, and that of a look-alike means something else."""
+    return isinstance(value, getattr(sys.modules.get("stim"), "DetectorErrorModel", ()))
 
 
 def require_stim() -> Any:
