@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from typing import IO, Any
@@ -86,14 +86,21 @@ def _chunks(stream: IO[bytes], limit: int, what: str) -> Iterator[bytes]:
         yield chunk
 
 
+def joined(chunks: Iterable[bytes]) -> bytes:
+    """Unlike `bytes.join`, this holds the data only once."""
+    stream = io.BytesIO()
+    stream.writelines(chunks)
+    return stream.getvalue()
+
+
 def read_bytes(path: str) -> bytes:
     try:
         if path == "-":
-            data = b"".join(_chunks(sys.stdin.buffer, MAX_FILE_BYTES, "it has"))
+            data = joined(_chunks(sys.stdin.buffer, MAX_FILE_BYTES, "it has"))
         else:
             with open(path, "rb") as stream:
                 check_limit(os.fstat(stream.fileno()).st_size, MAX_FILE_BYTES, "bytes in a file")
-                data = b"".join(_chunks(stream, MAX_FILE_BYTES, "it has"))
+                data = joined(_chunks(stream, MAX_FILE_BYTES, "it has"))
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
     for magic, module in _COMPRESSIONS.items():
@@ -108,7 +115,7 @@ def _decompress(data: bytes, module: str) -> bytes:
             # Measure first and keep nothing, so that a refusal costs no memory.
             size = sum(map(len, _chunks(stream, expansion_limit(len(data)), "it expands to")))
             stream.seek(0)
-            return b"".join(_chunks(stream, size, "it expands to"))
+            return joined(_chunks(stream, size, "it expands to"))
     except InputError as error:
         raise InputError(f"{error}; unpack it first if that is intended") from None
     except Exception as error:  # Each module has several exception types of its own.
@@ -133,10 +140,11 @@ def decode(data: bytes) -> str:
     """
     text = data.decode(_encoding(data), "replace")
     for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
+        # One letter is found many times faster than two.
+        text = text.replace(lookalike, plain) if lookalike[0] in text else text
     if not text.isascii():
         text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
-    text = _COLOUR.sub("", text).rstrip("\x1a")
+    text = (_COLOUR.sub("", text) if "\x1b" in text else text).rstrip("\x1a")
     if "\0" in text:
         binary = ", ".join(name for name, format in FORMATS.items() if format.is_binary)
         raise InputError(
@@ -159,7 +167,7 @@ def clean_pasting(text: str) -> str:
                 f"line {line_at(text, cell.start())}: the cell {quote(cell[0])} is a "
                 "spreadsheet's error, not an entry"
             )
-    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
+    return re.sub(r"(?m)^```\w*$", "", text) if "`" in text else text
 
 
 def without_empty_rows(text: str) -> str:

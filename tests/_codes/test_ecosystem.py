@@ -7,7 +7,7 @@ import pytest
 import scipy.linalg
 import scipy.sparse
 
-from distverify import ClassicalCode, InputError, StabilizerCode, distance
+from distverify import ClassicalCode, ErrorModel, InputError, StabilizerCode, distance
 from distverify._codes.ecosystem import as_code
 
 
@@ -120,6 +120,22 @@ def test_objects_that_hold_a_css_code(theirs):
     ours = as_code(theirs)
     assert (ours.hx.tolist(), ours.hz.tolist()) == (HX.tolist(), HZ.tolist())
     assert distance(theirs).distance == 2
+
+
+def test_an_object_states_its_field():
+    assert as_code(SimpleNamespace(hx=np.array([[1, 0]]), hz=np.array([[0, 1]]), q=3)).q == 3
+
+
+def test_objects_that_look_like_a_stim_model():
+    stim = pytest.importorskip("stim")
+    alike = type("Alike", (), {"num_errors": 3, "num_detectors": 2, "num_observables": 1})()
+    for take in (as_code, ErrorModel.from_stim):
+        with pytest.raises(InputError, match="not Alike"):
+            take(alike)
+    model = stim.DetectorErrorModel("error(.1) D0 L0\nerror(.1) D0 D1\nerror(.1) D1")
+    assert (
+        distance(pytest.importorskip("qldpc.decoders").DetectorErrorModelArrays(model)).upper == 3
+    )
 
 
 def test_objects_that_do_not_define_a_code():

@@ -163,7 +163,7 @@ def test_spellings_of_paulis(read, text):
         ("1,1\n#DIV/0!,1", "line 2: .*spreadsheet"),
         ("1 1 the first check\n0 1\n1 0", "line 1"),
         ("X X the first check\nZ Z\nY Y", "line 1"),
-        ('{"h": [[1, "1"]]}', "rows of numbers"),
+        ('{"h": [[1, "l"]]}', "whole number"),
         ("0 -1 1 2\n2 1 -1 0", "--lift"),
         ("Hx\n1 1\nHz\n1 1", "line"),
         ("[[1 0 ... 1]\n [0 1 ... 1]]", "left out"),

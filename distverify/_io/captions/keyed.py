@@ -142,7 +142,7 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
         yield Claim(topic, "powers", source)
     elif topic == "shape" and len(sizes) == 2 and None not in sizes:
         yield Claim(topic, sizes, source)
-    elif topic == "change" and (value == [0] or _truth(value) is not False):
+    elif topic == "change" and _truth(value) is not False:
         yield Claim("change", True, source)
     elif topic == "words" and isinstance(value, list):
         yield from phrases.read(str(value[:4]), source)

@@ -25,7 +25,8 @@ class _Lists:
         self.table, self.stride = table, 1 if is_binary else 2
         if len(odd := (table.lengths % self.stride).nonzero()[0]):
             raise InputError(f"line {table.lines[odd[0]]}: expected pairs of an index and a value")
-        self.offsets = self.stride * table.values[:: self.stride].nonzero()[0]
+        self.offsets = (table.values[:: self.stride] != 0).nonzero()[0].astype(np.int32)
+        self.offsets *= self.stride
         self.values = table.values[self.offsets + self.stride - 1]
 
     def degrees_by_line(self) -> Array:

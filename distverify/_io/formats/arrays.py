@@ -175,4 +175,10 @@ class Sparse:
         def place(entry: int) -> str:
             return _place(name, (rows[entry], columns[entry]), self.is_matlab)
 
-        return from_listed_cells(rows, columns, values, self.shape, 0, options, place)
+        if self.layout != "csc":
+            return from_listed_cells(rows, columns, values, self.shape, 0, options, place)
+        # The transpose is in order already.
+        check_range(rows, 0, self.shape[0] - 1, place, "rows")
+        return from_listed_cells(
+            columns, rows, values, self.shape[::-1], 0, options, place
+        ).transposed

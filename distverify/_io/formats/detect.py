@@ -77,7 +77,8 @@ def by_first_lines(text: str) -> str | None:
 
 def parse_numbers(text: str) -> Table:
     """With -1 for the dashes of a base matrix."""
-    has_dashes = any(dash in text for dash in ("- ", "-\t", "-\n", "-,", "-;", "\u2013", "\u2014"))
+    dashes = ("- ", "-\t", "-\n", "-,", "-;", "\u2013", "\u2014")
+    has_dashes = any(dash[0] in text and dash in text for dash in dashes)
     return Table.parse_cells(symbols.DASH.sub("-1", text) if has_dashes else text)
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 from uuid import uuid4
 
@@ -15,7 +14,7 @@ from distverify._io.formats import named_arrays
 from distverify._io.formats.arrays import CELLS_AT_ONCE, Dense, Sparse, Unread
 from distverify._io.formats.mat_files import OBJECT, as_text
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Opened, Reading
+from distverify._io.reading import Opened
 from distverify._io.source import MAX_FILE_BYTES, damage_as_input_error, expansion_limit, require
 
 _LINK = Unread("it is a link or lies in another file, which is never opened; store it here")
@@ -121,21 +120,4 @@ def read(data: bytes, options: ReadOptions) -> Opened:
             file = h5py.h5f.open(uuid4().hex.encode(), h5py.h5f.ACC_RDONLY, access)
             yield from _walk(h5py, h5py.File(file), "", is_turned, limit)
 
-    content = named_arrays.read(members(), limit, options)
-    if is_turned or options.kind or options.transpose:
-        return content, options
-    if isinstance(content, Reading):
-        return _unless_tall(content), options
-    return [
-        replace(one, read=lambda given, one=one: _unless_tall(one.read(given))) for one in content
-    ], options
-
-
-def _unless_tall(reading: Reading) -> Reading:
-    rows, columns = reading.matrices[0].shape
-    if rows > columns and reading.kind in (None, "check", "generator", "css", "stabilizer"):
-        raise InputError(
-            f"the matrix is {rows} x {columns}, and Julia, MATLAB and Fortran write HDF5 datasets "
-            "transposed; give --transpose for such a file, or --kind to read it as it stands"
-        )
-    return reading
+    return named_arrays.read(members(), limit, options, may_be_turned=not is_turned), options

@@ -271,8 +271,8 @@ def _read_record(record: Any, outer: Facts, titles: list[Claim], options: ReadOp
         strict = [fact for fact in facts if fact[0] in ("q", "field", "kind", "type")]
         claims = weakened(claims, Force.ASIDE) + keyed.claims_of(strict)
     options = with_stated_field(options, claims)
-    if options.entries == "powers":
-        raise InputError("JSON holds field elements, not powers")
+    if options.entries == "powers" and is_leaderboard:
+        raise InputError("leaderboard JSON holds positions, not powers")
     options = options.with_field(2) if is_leaderboard else options
     pauli_keys = []
 

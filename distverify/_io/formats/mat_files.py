@@ -22,7 +22,7 @@ from distverify._io.formats.arrays import Dense, Sparse, Unread
 from distverify._io.formats.registry import MAT_4
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Opened
-from distverify._io.source import damage_as_input_error, expansion_limit
+from distverify._io.source import damage_as_input_error, expansion_limit, joined
 
 Element = tuple[int, memoryview]  # a type and its data
 
@@ -157,7 +157,7 @@ def _of_version_5(data: bytes, limit: int) -> Iterator[tuple[str, Any]]:
                         f"it expands to more than the limit of {limit:,} bytes; save the matrix "
                         "as sparse(H), or with -v6"
                     )
-            kind, body = next(_elements(memoryview(b"".join(_inflated(body))), order), (0, body))
+            kind, body = next(_elements(memoryview(joined(_inflated(body))), order), (0, body))
         _require(kind == _MATRIX)
         yield from _variables(body, order)
 

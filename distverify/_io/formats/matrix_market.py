@@ -136,7 +136,7 @@ def read(text: Text, options: ReadOptions) -> Reading:
         options, meaning = _with_field_line(field_line[1], options)
     field, table = options.field, Table.parse_cells(text.body)
     shape, rows, columns, numbers = _cells(table, layout, parts, symmetry)
-    lines = table.lines[1:].repeat(max(parts, 1))
+    lines = table.lines[1:].repeat(2) if parts == 2 else table.lines[1:]
 
     def place(entry: int) -> str:
         return f"line {lines[entry]}"
@@ -159,7 +159,12 @@ def read(text: Text, options: ReadOptions) -> Reading:
         rows, columns = rows.repeat(2), (2 * columns[:, None] + np.arange(2)).ravel()
         shape = shape[0], 2 * shape[1]
     notes: tuple[str, ...] = ("entries as powers",) * (meaning == "powers")
-    matrix = SparseMatrix.from_entries(rows, columns, values.ravel(), shape, field)
+    if (columns[1:] >= columns[:-1]).all():
+        # MATLAB lists the entries by columns, and transposing them is faster than sorting.
+        matrix = SparseMatrix.from_entries(columns, rows, values.ravel(), shape[::-1], field)
+        matrix = matrix.transposed
+    else:
+        matrix = SparseMatrix.from_entries(rows, columns, values.ravel(), shape, field)
     if len(matrix.indices) < len(rows):
         # SciPy adds repeated entries. QDistRnd keeps the last, and in a symmetric file they may
         # be the other triangle.

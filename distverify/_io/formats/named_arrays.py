@@ -8,9 +8,12 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from distverify._base import InputError, quote
 from distverify._codes.limits import check_limit
 from distverify._io.captions import keyed, layouts, roles
+from distverify._io.entries import as_whole
 from distverify._io.formats.arrays import Dense, Sparse, Unread
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Listed, Reading
@@ -35,6 +38,16 @@ def _value(member: Any) -> Any:
     return values[0] if len(values) == 1 else values
 
 
+def _layout(parts: Members, rows: int, columns: int) -> str:
+    if "format" in parts:
+        return str(_value(parts["format"])).removesuffix("_matrix")
+    if "row" in parts:
+        return "coo"
+    lines = getattr(parts.get("indptr"), "cells", 0) - 1
+    # The lines of a square matrix could be rows or columns.
+    return "unstated" if rows == columns else "csr" if lines == rows else "csc"
+
+
 def _joined_sparse(members: Members) -> Members:
     """With one member for the parts of each sparse matrix, such as hx_data and hx_indptr."""
     owners: dict[str, dict[str, str]] = {}
@@ -45,22 +58,11 @@ def _joined_sparse(members: Members) -> Members:
         if not paths.keys() > {"data", "shape"}:
             continue
         parts = {key: members.pop(path) for key, path in paths.items()}
-        sizes, layout = _value(parts["shape"]), _value(parts.get("format"))
-        shape = [*map(keyed.as_integer, sizes)] if isinstance(sizes, list) else []
-        if len(shape) != 2 or None in shape or owner in members:
+        sizes = _value(parts["shape"])
+        if owner in members or not isinstance(sizes, list) or len(sizes) != 2:
             raise InputError(f"{quote(paths['shape'])} must be the shape of one sparse matrix")
-        if layout is None and isinstance(starts := parts.get("indptr"), Dense):
-            # Only in a square matrix could the lines be rows or columns.
-            fits = [
-                name
-                for name, size in zip(("csr", "csc"), shape, strict=True)
-                if size == starts.cells - 1
-            ]
-            layout = fits[0] if len(fits) == 1 else None
-        layout = "coo" if layout is None and "row" in parts else layout
-        members[owner] = Sparse(
-            tuple(sizes and map(int, sizes)), str(layout).removesuffix("_matrix"), parts
-        )
+        rows, columns = as_whole(np.array(sizes), "shape[{}]".format).tolist()
+        members[owner] = Sparse((rows, columns), _layout(parts, rows, columns), parts)
     return members
 
 
@@ -87,14 +89,15 @@ def _name(path: str) -> str:
     return last if is_told or keyed.is_fact(keyed.simplify(last)) else path.replace("/", "_")
 
 
-def _read_one(members: Members, limit: int, options: ReadOptions) -> Reading:
+def _read_one(members: Members, limit: int, may_be_turned: bool, options: ReadOptions) -> Reading:
     matrices: Members = {}
     facts: keyed.Facts = []
     for path, member in members.items():
         last = path.rpartition("/")[2]
         if not _is_matrix(last, member):
             key, value = keyed.simplify(last), _value(member)
-            is_list = isinstance(member, Dense) and member.shape and not isinstance(value, list)
+            # A list of one position, even of position 0, is no flag.
+            is_list = isinstance(member, Dense) and len(member.shape) == member.cells == 1
             facts.append((key, [value] if is_list and "punct" in key else value))
         elif matrices.setdefault(name := _name(path), member) is not member:
             raise InputError(f"two variables or members have the name {quote(name)}; keep one")
@@ -107,11 +110,19 @@ def _read_one(members: Members, limit: int, options: ReadOptions) -> Reading:
         lambda name, stated: matrices[name].matrix(quote(name).strip("'"), stated, limit),
         options,
     )
-    return layouts.upright(reading, options)
+    reading = layouts.upright(reading, options)
+    rows, columns = reading.matrices[0].shape
+    is_told = options.kind or options.transpose or reading.kind in ("subsystem", "error-model")
+    if may_be_turned and rows > columns and not is_told:
+        raise InputError(
+            f"the matrix is {rows} x {columns}, and Julia, MATLAB and Fortran write HDF5 datasets "
+            "transposed; give --transpose for such a file, or --kind to read it as it stands"
+        )
+    return reading
 
 
 def read(
-    found: Iterable[tuple[str, Any]], limit: int, options: ReadOptions
+    found: Iterable[tuple[str, Any]], limit: int, options: ReadOptions, may_be_turned: bool = False
 ) -> Reading | list[Listed]:
     """`limit` is on unpacked bytes. Groups with matrices of the same name hold a code each."""
     members: Members = {}
@@ -124,7 +135,7 @@ def read(
     essential = [path for path in paths if roles.of_key(keyed.simplify(_name(path)))]
     groups = dict.fromkeys(path.rpartition("/")[0] + "/" for path in essential)
     if len(set(map(_name, essential))) == len(essential) or "/" in groups:
-        return _read_one(members, limit, options)
+        return _read_one(members, limit, may_be_turned, options)
 
     def read_group(group: str, given: ReadOptions) -> Reading:
         # What the groups around it say holds for it too.
@@ -133,6 +144,6 @@ def read(
             for path, member in members.items()
             if path.startswith(group) or group.startswith(path[: path.rfind("/") + 1])
         }
-        return _read_one(own, limit, given)
+        return _read_one(own, limit, may_be_turned, given)
 
     return [Listed(group[:-1], partial(read_group, group)) for group in groups]

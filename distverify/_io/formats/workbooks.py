@@ -89,29 +89,45 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Rows | InputError]]:
                 yield sheet.title, error
 
 
-def _facts(title: str, rows: Rows | InputError) -> keyed.Facts | None:
-    """Of a sheet of remarks, of keys beside their values, or of keys above them."""
-    if isinstance(rows, InputError) or (rows and roles.of_key(keyed.simplify(title))):
-        return None
-    lines = [[cell for cell in cells if cell] for cells in rows.values()]
-    if (
-        len(lines) == 2
-        and len(lines[0]) == len(lines[1]) > 1
-        and keyed.is_fact(lines[0][1].lower())
-    ):
-        lines = [list(pair) for pair in zip(*lines, strict=True)]
-    if any(
-        _ENTRIES.fullmatch(first)
-        or re.fullmatch("[-+]?[IXYZ_]{2,}", rest[0] if rest else "")
-        or len(rest) > 2
-        or (len(rest) == 2 and _ENTRIES.fullmatch(rest[1]))
-        for first, *rest in lines
-    ):
-        return None
-    return [
-        (keyed.simplify(re.sub(r"\(.*|[:=]", "", first)), rest[0]) if rest else ("note", first)
-        for first, *rest in lines
-    ]
+def _is_remark(cells: list[str]) -> bool:
+    """Words, or a key with its value and perhaps a remark on it."""
+    has_paulis = any(re.fullmatch("[-+]?[IXYZ_]{2,}", cell) for cell in cells)
+    return len(cells) < 4 and not has_paulis and not any(map(_ENTRIES.fullmatch, cells[::2]))
+
+
+def _key(cell: str) -> str:
+    return keyed.simplify(re.sub(r"\(.*|[:=]", "", cell))
+
+
+def _take_facts(rows: Rows, may_be_all: bool) -> keyed.Facts:
+    """Remove known keys and their values, beside or below; or all, from a sheet of remarks."""
+    lines = {number: [cell for cell in cells if cell] for number, cells in rows.items()}
+    is_all = may_be_all and all(map(_is_remark, lines.values()))
+    facts: keyed.Facts = []
+    for number, cells in lines.items():
+        keys, below = [*map(_key, cells[:20])], lines.get(number + 1, [])
+        if number not in rows:
+            continue
+        if (
+            sum(map(keyed.is_fact, keys)) > 1
+            and len(below) == len(keys)
+            and not any(map(_ENTRIES.fullmatch, cells))
+            and len(lines.get(number + 2, [])) != len(keys)
+        ):
+            facts += zip(keys, below, strict=True)
+            del rows[number + 1]
+        elif (
+            len(cells) % 2 == 0
+            and all(map(keyed.is_fact, keys[::2]))
+            and not any(map(_LABEL.fullmatch, cells))
+        ):
+            facts += zip(keys[::2], cells[1::2], strict=False)
+        elif is_all:
+            facts.append((keys[0], cells[1]) if cells[1:] else ("note", cells[0]))
+        else:
+            continue
+        del rows[number]
+    return facts
 
 
 def _as_text(rows: Rows) -> str:
@@ -123,7 +139,8 @@ def _as_text(rows: Rows) -> str:
     lines = [""] * max(rows, default=0)
     for number, cells in rows.items():
         if sum(map(bool, cells)) == 1:
-            lines[number - 1] = cells[-1]
+            is_name = roles.of_key(keyed.simplify(cells[-1]))
+            lines[number - 1] = f"# {cells[-1]}" if is_name else cells[-1]
             continue
         is_labelled = has_labels and not _ENTRIES.fullmatch(cells[margin])
         label = f" # {cells[margin]}" if is_labelled and cells[-1].isdigit() else ""
@@ -176,11 +193,11 @@ def _of_several(
         used.append(one)
         return one.matrices[0]
 
-    rows = {
+    counts = {
         n: one.matrices[0].rows if isinstance(one, Reading) else MAX_SIDE
         for n, one in found.items()
     }
-    reading = layouts.upright(keyed.read(rows, claims, matrix, options), options)
+    reading = layouts.upright(keyed.read(counts, claims, matrix, options), options)
     own = [c for one in used for c in one.claims if c.topic not in ("role", "hint", "gap")]
     notes = tuple(dict.fromkeys(note for one in (reading, *used) for note in one.notes))
     return replace(
@@ -196,10 +213,10 @@ def read(data: bytes, options: ReadOptions) -> Opened:
     options = replace(options, format=None) if options.format == "xlsx" else options
     sheets = {title: rows for title, rows in _sheets(data) if rows}
     facts: keyed.Facts = []
-    for title, rows in list(sheets.items()):
-        if len(sheets) > 1 and (found := _facts(title, rows)) is not None:
-            facts += found
-            del sheets[title]
+    for title, rows in sheets.items():
+        if not isinstance(rows, InputError):
+            facts += _take_facts(rows, len(sheets) > 1 and not roles.of_key(keyed.simplify(title)))
+    sheets = {title: rows for title, rows in sheets.items() if rows}
     claims = keyed.claims_of(facts)
     if len(sheets) != 1:
         return _of_several(sheets, claims, with_stated_field(options, claims)), options
