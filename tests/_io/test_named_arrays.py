@@ -1,4 +1,4 @@
-"""Names and further keys mean the same in every container, and one that may matter is never lost."""
+"""Names and further keys mean the same in every container, and none that matters is lost."""
 
 import io
 import json
@@ -224,6 +224,15 @@ def test_hdf5_groups_attributes_and_chunks(read, tmp_path):
         read(hdf5({"H": np.transpose(G)}))
 
 
+def test_damage_that_hangs_or_crashes_hdf5_itself(read):
+    whole = hdf5({"H": G, "kind": "check"})
+    free_block = whole.index(b"GCOL") + 48
+    with pytest.raises(InputError, match="damaged"):
+        read(whole[:free_block] + bytes(8) + whole[free_block + 8 :])
+    with pytest.raises(InputError, match="'kind' is not understood"):
+        read(whole.replace(b"\x19\x01\x01\0\x10", b"\x19\x08\x01\0\x10"))
+
+
 def test_hdf5_opens_no_other_file(read, tmp_path):
     h5py, other, raw = pytest.importorskip("h5py"), tmp_path / "other.h5", tmp_path / "raw"
     other.write_bytes(hdf5({"H": G}))
@@ -254,6 +263,8 @@ def test_hdf5_opens_no_other_file(read, tmp_path):
         ({"Sheet1": [[*"abcdef"], [" 1", "1.0", 1.0, True, "0", False], [], G[1]]}, CHECKED),
         ({"Sheet1": [[None, *range(1, 7)], ["c1", *G[0]], ["c2", *G[1]]]}, CHECKED),
         ({"Sheet1": [["q =", 3], ["n", 6, "k", 2], ["G"], *G]}, ("classical", 6, 2, 3)),
+        ({"Sheet1": [["XXXX"], ["ZZZZ"], ["ZZII"]]}, ("stabilizer", 4, 1, 2)),
+        ({"H": G, "About": [["field", 3], ["weight", "=SUM(H!A1:F1)"]]}, ("classical", 6, 4, 3)),
         ({"Sheet1": [["111100"], ["001111"]]}, CHECKED),
         ({"Sheet1": [["# distverify: kind=generator"], *G]}, GENERATED),
         ({"Sheet1": [["Hx"], *HX, [], ["Hz"], *HZ]}, CSS),

@@ -1,7 +1,9 @@
 """HDF5 files, among them MATLAB's of version 7.3, through h5py. No other file is ever opened."""
 
+import math
 import re
-from collections.abc import Iterator
+import struct
+from collections.abc import Callable, Iterator
 from typing import Any
 from uuid import uuid4
 
@@ -26,32 +28,52 @@ _ALIASES = {"h5sparse_format": "format", "encoding-type": "format", "h5sparse_sh
 _FOREIGN = {"OCTAVE_NEW_FORMAT": "Octave: save with '-v7'", "pandas_type": "pandas: save as CSV"}
 
 
-def _plain(value: Any) -> Any:
-    """An attribute, or a dataset of text."""
-    array = np.asarray(value)
-    if array.dtype.kind in "biuf":
-        return Dense.of(array.ravel(), array.shape)
-    if array.size != 1 or not isinstance(text := array.item(), str | bytes):
+def _check_heaps(data: bytes) -> None:
+    """HDF5 loops for ever on a heap of strings in which a free block has no size."""
+    for heap in re.finditer(rb"GCOL\x01\0\0\0(.{8})", data, re.DOTALL):
+        at, end = heap.end(), heap.start() + int.from_bytes(heap[1], "little")
+        while at + 16 <= end:
+            is_used, size = struct.unpack_from("<H6xQ", data, at)
+            at += 16 + size + -size % 8 if is_used else size
+            if at > end or not (is_used or size):
+                raise InputError("this HDF5 file is damaged: its strings overlap")
+
+
+def _plain(dtype: np.dtype[Any], size: int | None, read: Callable[[], Any]) -> Any:
+    """An attribute, or a dataset of text. HDF5 can crash on other types, if they are damaged."""
+    if size is not None and dtype.kind in "biuf":
+        return Dense.of(np.ravel(value := read()), np.shape(value))
+    is_text = dtype.kind == "S" or (dtype.metadata or {}).get("vlen") in (str, bytes)
+    if size != 1 or not is_text or dtype.itemsize > 1 << 14:
         return Unread("it is text, or of a compound type")
+    text = np.asarray(read()).item()
     return text if isinstance(text, str) else text.decode("ascii", "replace")
+
+
+def _attribute(node: Any, name: str) -> Any:
+    if name not in node.attrs:
+        return None
+    about = node.attrs.get_id(name)
+    size = None if about.shape is None else math.prod(about.shape)
+    return _plain(about.dtype, size, lambda: node.attrs[name])
 
 
 def _dataset(node: Any, is_turned: bool, limit: int) -> Any:
     if node.is_virtual or node.external:
         return _LINK
-    kind = _plain(node.attrs.get("MATLAB_class", ""))
+    kind = _attribute(node, "MATLAB_class")
     if kind and not _MATLAB_NUMBERS.fullmatch(str(kind)):
         return OBJECT
-    if node.attrs.get("MATLAB_empty"):  # it then holds its own shape
-        return Dense.of(np.zeros(0), tuple(map(int, node[:2])), True) if 0 in node[:2] else OBJECT
+    if "MATLAB_empty" in node.attrs:  # it then holds its own shape
+        sizes = tuple(map(int, node[:2]))
+        return Dense.of(np.zeros(0), sizes, is_matlab=True) if 0 in sizes else OBJECT
     if node.shape is None or node.dtype.kind not in "biuf":
-        is_word = node.size == 1 and node.dtype.kind in "SO" and node.nbytes < 1 << 14
-        return _plain(node[()] if is_word else None)
+        return _plain(node.dtype, node.size, lambda: node[()])
     shape, chunk = node.shape or (1,), node.chunks or (1,)
     # Each piece has whole chunks, so that none is unpacked twice.
     line = max(node.size // max(shape[0], 1), 1)
     step = chunk[0] * max(CELLS_AT_ONCE // (line * chunk[0]), 1)
-    chunk_bytes = np.prod(chunk, dtype=float) * node.dtype.itemsize
+    chunk_bytes = math.prod(chunk) * node.dtype.itemsize
     piece_bytes = min(step, shape[0]) * line * node.dtype.itemsize
     if node.nbytes > MAX_FILE_BYTES or piece_bytes > limit or chunk_bytes > _MAX_CHUNK_BYTES:
         return Unread("it or its chunks unpack to more than the limit; save it as a sparse matrix")
@@ -76,7 +98,7 @@ def _walk(
         if name in _FOREIGN:
             raise InputError(f"this HDF5 file is not read, as it is from {_FOREIGN[name]}")
         if not name.startswith(("MATLAB_", "H5PATH", "Python.", "DIMENSION_", "REFERENCE_LIST")):
-            yield inside + _ALIASES.get(name, name), _plain(node.attrs[name])
+            yield inside + _ALIASES.get(name, name), _attribute(node, name)
     if not isinstance(node, h5py.Group):
         yield path, _dataset(node, is_turned, limit) if isinstance(node, h5py.Dataset) else None
         return
@@ -112,6 +134,7 @@ def read(data: bytes, options: ReadOptions) -> Opened:
 
     def members() -> Iterator[tuple[str, Any]]:
         with damage_as_input_error("HDF5 file"):
+            _check_heaps(data)
             # From memory, as a file object would have HDF5 call Python, and lose Ctrl-C there.
             access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
             access.set_fapl_core(backing_store=False)

@@ -20,6 +20,7 @@ from distverify._io.reading import Opened, Reading
 Rows = dict[int, list[str]]  # by number, without the empty ones
 
 _MAX_ROWS = 1 << 20
+_FAULT = "\0"  # begins a cell that is an error if its sheet is needed
 _TOTAL = re.compile(r"(?i)=\s*(?:SUM|COUNT|AVERAGE|SUBTOTAL|MAX|MIN)\w*\([^()]*\)\s*")
 _ENTRIES = re.compile(r"[-+.\d\s,;|\[\]]+|[-+]?i?[IXYZ_\d* ]{2,}")
 _LABEL = re.compile(r"(?!z\d$)[^\W\d][\w -]*\d:?")
@@ -27,23 +28,16 @@ _LABEL = re.compile(r"(?!z\d$)[^\W\d][\w -]*\d:?")
 
 def _shown(cell: Any, results: Iterator[Any]) -> str:
     """`results` has the values that were saved with the sheet's formulas, in order."""
-    value, cause = cell.value, None
-    if cell.data_type == "f":
-        if _TOTAL.fullmatch(str(value)):
-            cause = "a total, which may be no entry; delete it, or paste its value if it is one"
-        elif (value := next(results)) is None:
-            cause = "a formula without a saved value; open the workbook and save it again"
-    if (
-        isinstance(value, str)
-        and re.fullmatch(r"#[A-Z/0_]{3,12}[!?]?", value)
-        and cell.data_type != "s"
-    ):
+    value = next(results) if cell.data_type == "f" else cell.value
+    if cell.data_type == "f" and _TOTAL.fullmatch(str(cell.value)):
+        cause = "a total, which may be no entry; delete it, or paste its value if it is one"
+    elif cell.data_type == "f" and value is None:
+        cause = "a formula without a saved value; open the workbook and save it again"
+    elif cell.data_type in "ef" and str(value).startswith("#"):
         cause = f"the error {quote(value)}"
-    elif not isinstance(value, str | int | float | None):
-        value = f"dated {value}"
-    if cause:
-        raise InputError(f"the cell {cell.coordinate} has {cause}")
-    return "" if value is None else " ".join(str(value).split()).removesuffix(".0")
+    else:
+        return "" if value is None else " ".join(str(value).split()).removesuffix(".0")
+    return f"{_FAULT}the cell {cell.coordinate} has {cause}"
 
 
 def _rows(sheet: Any, saved: Any, limit: int) -> Rows:
@@ -63,16 +57,18 @@ def _rows(sheet: Any, saved: Any, limit: int) -> Rows:
         cells = [_shown(cell, results) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
-        if len(cells) == 1 and cells[0].isdigit() and row[0].data_type == "n" and int(cells[0]) > 9:
-            raise InputError(
-                f"row {number} is one number, which drops leading zeros; store it as text"
-            )
+        if (
+            sum(map(bool, cells)) == 1
+            and row[len(cells) - 1].data_type == "n"
+            and cells[-1][1:].isdigit()
+        ):
+            cells = [f"{_FAULT}row {number} is one number, without leading zeros; store it as text"]
         if cells:
             rows[number] = cells
     return rows
 
 
-def _sheets(data: bytes) -> Iterator[tuple[str, Rows | InputError]]:
+def _sheets(data: bytes) -> dict[str, Rows]:
     openpyxl = source.require("openpyxl", "excel", "workbooks")
     limit = source.expansion_limit(len(data))
     with source.damage_as_input_error("workbook"):
@@ -82,16 +78,17 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Rows | InputError]]:
             openpyxl.load_workbook(io.BytesIO(data), True, data_only=only, keep_links=False)
             for only in (False, True)
         )
-        for sheet, values in zip(book.worksheets, saved.worksheets, strict=True):
-            try:
-                yield sheet.title, _rows(sheet, values, limit)
-            except InputError as error:
-                yield sheet.title, error
+        pairs = zip(book.worksheets, saved.worksheets, strict=True)
+        return {sheet.title: _rows(sheet, values, limit) for sheet, values in pairs}
+
+
+def _is_paulis(cell: str) -> bool:
+    return bool(re.fullmatch("(?i)[-+]?[IXYZ_ ]{2,}", cell))
 
 
 def _is_remark(cells: list[str]) -> bool:
     """Words, or a key with its value and perhaps a remark on it."""
-    has_paulis = any(re.fullmatch("[-+]?[IXYZ_]{2,}", cell) for cell in cells)
+    has_paulis = any(map(_is_paulis, cells))
     return len(cells) < 4 and not has_paulis and not any(map(_ENTRIES.fullmatch, cells[::2]))
 
 
@@ -108,19 +105,11 @@ def _take_facts(rows: Rows, may_be_all: bool) -> keyed.Facts:
         keys, below = [*map(_key, cells[:20])], lines.get(number + 1, [])
         if number not in rows:
             continue
-        if (
-            sum(map(keyed.is_fact, keys)) > 1
-            and len(below) == len(keys)
-            and not any(map(_ENTRIES.fullmatch, cells))
-            and len(lines.get(number + 2, [])) != len(keys)
-        ):
+        is_header = sum(map(keyed.is_fact, keys)) > 1 and not any(map(_ENTRIES.fullmatch, cells))
+        if is_header and len(below) == len(keys) != len(lines.get(number + 2, [])):
             facts += zip(keys, below, strict=True)
             del rows[number + 1]
-        elif (
-            len(cells) % 2 == 0
-            and all(map(keyed.is_fact, keys[::2]))
-            and not any(map(_LABEL.fullmatch, cells))
-        ):
+        elif len(cells) % 2 == 0 and all(map(keyed.is_fact, keys[::2])):
             facts += zip(keys[::2], cells[1::2], strict=False)
         elif is_all:
             facts.append((keys[0], cells[1]) if cells[1:] else ("note", cells[0]))
@@ -138,8 +127,10 @@ def _as_text(rows: Rows) -> str:
     has_labels = len(numbers) > 1 and all(_LABEL.fullmatch(cells[margin]) for cells in numbers[1:])
     lines = [""] * max(rows, default=0)
     for number, cells in rows.items():
+        if fault := next((cell for cell in cells if cell.startswith(_FAULT)), None):
+            raise InputError(fault[1:])
         if sum(map(bool, cells)) == 1:
-            is_name = roles.of_key(keyed.simplify(cells[-1]))
+            is_name = roles.of_key(keyed.simplify(cells[-1])) and not _is_paulis(cells[-1])
             lines[number - 1] = f"# {cells[-1]}" if is_name else cells[-1]
             continue
         is_labelled = has_labels and not _ENTRIES.fullmatch(cells[margin])
@@ -149,29 +140,21 @@ def _as_text(rows: Rows) -> str:
     return source.decode("\n".join(lines).encode(errors="replace"))
 
 
-def _read_sheet(title: str, rows: Rows | InputError, options: ReadOptions) -> Opened:
+def _read_sheet(title: str, rows: Rows, options: ReadOptions) -> Opened:
     try:
-        if isinstance(rows, InputError):
-            raise rows
         return text.read(source.clean_pasting(_as_text(rows)), options)
     except InputError as error:
         raise InputError(f"the sheet {quote(title)}: {error}") from None
 
 
-def _of_several(
-    sheets: dict[str, Rows | InputError], claims: list[Claim], options: ReadOptions
-) -> Reading:
+def _of_several(sheets: dict[str, Rows], claims: list[Claim], options: ReadOptions) -> Reading:
     """Each holds one matrix, whose role is told by the sheet's name or by a title in it."""
     found: dict[str, Reading | InputError] = {}
     for title, rows in sheets.items():
         try:
             content, declared = _read_sheet(title, rows, options)
-            if (
-                not isinstance(content, Reading)
-                or len(content.matrices) > 1
-                or declared != options
-                or content.punctured is not None
-            ):
+            is_plain = declared == options and getattr(content, "punctured", None) is None
+            if not (is_plain and isinstance(content, Reading) and len(content.matrices) == 1):
                 raise InputError(f"the sheet {quote(title)} holds a whole code; save it by itself")
         except InputError as error:
             found[title] = error
@@ -211,11 +194,10 @@ def _of_several(
 
 def read(data: bytes, options: ReadOptions) -> Opened:
     options = replace(options, format=None) if options.format == "xlsx" else options
-    sheets = {title: rows for title, rows in _sheets(data) if rows}
+    sheets = {title: rows for title, rows in _sheets(data).items() if rows}
     facts: keyed.Facts = []
     for title, rows in sheets.items():
-        if not isinstance(rows, InputError):
-            facts += _take_facts(rows, len(sheets) > 1 and not roles.of_key(keyed.simplify(title)))
+        facts += _take_facts(rows, len(sheets) > 1 and not roles.of_key(keyed.simplify(title)))
     sheets = {title: rows for title, rows in sheets.items() if rows}
     claims = keyed.claims_of(facts)
     if len(sheets) != 1:
