@@ -142,17 +142,18 @@ def _open_questions(reading: Reading, kind: str, options: ReadOptions) -> list[s
         "entries": field.q > 2 and not options.entries,
         "columns": kind in PAULI_KINDS and not (reading.columns or options.columns),
         "kind": not options.kind,
+        "gauge": not options.kind and kind != "subsystem",
     }
     doubts = about(claims, "doubt")
     for size, claim in about(claims, "size or field").items():
         # The size of a circulant or a group divides the length.
         if reading.matrices[0].columns % size:
             doubts.setdefault("q", claim)
-    for flag, claim in doubts.items():
-        if is_open[flag]:
+    for topic, claim in doubts.items():
+        if is_open[topic]:
             raise InputError(
                 f"{claim.source} is not understood, and may change the code; say what is meant "
-                f"with --{flag}"
+                f"with --{'kind' if topic == 'gauge' else topic}"
             )
     if not is_assumed or any("Conway" in note for note in reading.notes):
         return []

@@ -109,6 +109,7 @@ def test_names_and_keys_are_understood(read, pack):
 def test_what_may_change_the_code_is_refused(read, pack):
     for members, cause, settled in [
         ({"h": G, "base_field": 3}, "--q", {"q": 3}),
+        ({"hx": HX, "hz": HZ, "gauge_qubits": 1}, "--kind", {"kind": "css"}),
         ({"h": G, "p": 5}, "--q", {"q": 2}),
         ({"h": OVER_8, "q": 8, "my_poly": 13}, "--polynomial", {"polynomial": 13}),
         ({"h": OVER_8, "q": 8, "notation": "exponential"}, "--entries", {"entries": "powers"}),
@@ -138,6 +139,7 @@ def test_json_numbers_and_words_may_be_quoted_or_padded(read):
     for members, cause in [
         ({"h": [[1, "one"]]}, r"h\[0\] must be a whole number"),
         ({"h": [[1, 0], [1]]}, "row 1 of h has 1 entries"),
+        ({"base_field": "GF(3)", "code": {"h": G}}, "--q"),
         ({"h": G, "settings": {"q": 3}}, "--q"),
     ]:
         with pytest.raises(InputError, match=cause):

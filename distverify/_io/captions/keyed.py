@@ -55,12 +55,15 @@ _TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "", "[]", "none"), False)
 # What a fact is about if its name is unknown, but like one that matters.
 _LIKE_A_TOPIC = {
-    "change": "^(?!(?:is|was)(?:punct|short))(?!.*(?:distance|weight|rate))"
+    "change": "^(?!(?:is|was)(?:punct|short))(?!.*(?:distance|weight|rate|from))"
     ".*(?:punct|shorten|transpos|(?:removed|deleted)(?:col|row|bit))|^(?:is|use|take)?dual$",
     "polynomial": "^(?!.*(?:gen|check|crc)).*poly|^prim(?!e)|irred|^(?:p|mod)x$",
     "q": "field|galois|gf(?!2$)[0-9q]|^gf[a-z]|alphabet|characteristic|qudit|^q(?:ary|val|size)",
     "entries": "^(?:is|as|use)?(?:log|power|exponent)(?:s|form|domain)?$",
+    "gauge": "^(?:n|num)?gauge(?:qubits|generators|operators|ops|[xz])?$",
 }
+_LIKE_A_FIELD = re.compile(r"(?i)^\D*(?:[3-9]|[12]\d|2\D+[2-8])|ternary|quaternary")
+_PLAIN = "element|integer|vector|polynomial|dense|sparse"
 _ABOUT_ROWS = "coord|pos|weight|degree|label|name|seed|classical|order|sched|group|shape|rate"
 _LIKE_A_ROLE = re.compile(r"[hgs][xz]?[0-9y]|.*(?:gauge|stab|check|generator|hyperbolic).*")
 _MORE_ROWS = re.compile("extra|more|add|rest|remain|append")
@@ -148,7 +151,7 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
         yield from phrases.read(str(value[:4]), source)
     elif said:
         yield from said
-    elif topic in ("columns", "entries") and number is None and simple != "elements":
+    elif topic in ("columns", "entries") and number is None and not re.search(_PLAIN, simple):
         yield from (Claim("doubt", topic, source), Claim("unused", key, source))
     elif topic not in ("words", "change"):
         yield Claim("unused", key, source)
@@ -164,7 +167,7 @@ def doubts_of(key: str, value: Any) -> Iterator[Claim]:
         return
     elif topic == "change":
         yield Claim(topic, True, source)
-    elif topic != "q" or not re.fullmatch(r"(?i)\D*2(?:\.0)?\W*|\s*binary\s*", str(value)):
+    elif topic != "q" or value is UNREAD or _LIKE_A_FIELD.search(str(value)[:100]):
         yield Claim("doubt", topic, source)
 
 

@@ -102,6 +102,7 @@ def _walk(
     if not isinstance(node, h5py.Group):
         yield path, _dataset(node, is_turned, limit) if isinstance(node, h5py.Dataset) else None
         return
+    yield inside + ".", None  # A group counts towards the limit on members.
     # MATLAB and Julia keep the insides of cells and objects in groups of their own.
     children = {
         name: node[name] if isinstance(node.get(name, getlink=True), h5py.HardLink) else None

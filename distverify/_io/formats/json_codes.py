@@ -213,7 +213,9 @@ def _records(value: Any, label: str, outer: Facts) -> Iterator[tuple[str, dict[s
     else:
         children, members = value, _members(value, label)
         outer = outer + [
-            (k, v) for k, v in members.items() if keyed.is_fact(k) or k in _NESTED_FACTS
+            (key, fact)
+            for key, fact in members.items()
+            if key in _NESTED_FACTS or keyed.is_fact(key) or not isinstance(fact, list | dict)
         ]
     found = {
         key: list(_records(child, f"{label}.{key}" if label else str(key), outer))
@@ -269,7 +271,8 @@ def _read_record(record: Any, outer: Facts, titles: list[Claim], options: ReadOp
     if is_leaderboard:
         # Its matrices leave nothing open, and its entries are there to have their claims checked.
         strict = [fact for fact in facts if fact[0] in ("q", "field", "kind", "type")]
-        claims = weakened(claims, Force.ASIDE) + keyed.claims_of(strict)
+        claims = weakened(keyed.claims_of(f for f in facts if keyed.is_fact(f[0])), Force.ASIDE)
+        claims += keyed.claims_of(strict)
     options = with_stated_field(options, claims)
     if options.entries == "powers" and is_leaderboard:
         raise InputError("leaderboard JSON holds positions, not powers")

@@ -4,6 +4,7 @@ A member is an array or a plain value. Its path has a "/" after each group or st
 """
 
 import re
+from collections import ChainMap
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
@@ -89,6 +90,11 @@ def _name(path: str) -> str:
     return last if is_told or keyed.is_fact(keyed.simplify(last)) else path.replace("/", "_")
 
 
+def _groups_around(path: str) -> list[str]:
+    """From the innermost, each with its last slash."""
+    return [path[: slash.end()] for slash in re.finditer("^|/", path)][::-1]
+
+
 def _read_one(members: Members, limit: int, may_be_turned: bool, options: ReadOptions) -> Reading:
     matrices: Members = {}
     facts: keyed.Facts = []
@@ -133,17 +139,20 @@ def read(
     members = _joined_sparse(members)
     paths = [path for path in members if _is_matrix(path.rpartition("/")[2], members[path])]
     essential = [path for path in paths if roles.of_key(keyed.simplify(_name(path)))]
-    groups = dict.fromkeys(path.rpartition("/")[0] + "/" for path in essential)
-    if len(set(map(_name, essential))) == len(essential) or "/" in groups:
+    groups = dict.fromkeys(_groups_around(path)[0] for path in essential)
+    is_nested = any(outer in groups for group in groups for outer in _groups_around(group)[1:])
+    if len(set(map(_name, essential))) == len(essential) or is_nested:
         return _read_one(members, limit, may_be_turned, options)
+
+    own: dict[str, Members] = {group: {} for group in groups}
+    shared: dict[str, Members] = {}
+    for path, member in members.items():
+        holder = next((group for group in _groups_around(path) if group in own), None)
+        (own[holder] if holder else shared.setdefault(_groups_around(path)[0], {}))[path] = member
 
     def read_group(group: str, given: ReadOptions) -> Reading:
         # What the groups around it say holds for it too.
-        own = {
-            path: member
-            for path, member in members.items()
-            if path.startswith(group) or group.startswith(path[: path.rfind("/") + 1])
-        }
-        return _read_one(own, limit, may_be_turned, given)
+        around = [shared.get(outer, {}) for outer in _groups_around(group)]
+        return _read_one(dict(ChainMap(own[group], *around)), limit, may_be_turned, given)
 
     return [Listed(group[:-1], partial(read_group, group)) for group in groups]
