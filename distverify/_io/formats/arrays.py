@@ -20,6 +20,7 @@ from distverify._io.entries import as_elements, as_whole, check_range, from_list
 from distverify._io.options import ReadOptions
 
 CELLS_AT_ONCE = 1 << 18
+_MAX_LETTERS = 1 << 12
 
 
 def _place(name: str, index: Sequence[Any], is_matlab: bool) -> str:
@@ -36,6 +37,12 @@ class Unread:
 
     def matrix(self, name: str, options: ReadOptions, limit: int) -> SparseMatrix:
         raise InputError(f"{name} must be a matrix of real numbers, but {self.cause}")
+
+
+OBJECT = Unread(
+    "it is text, complex, a cell or an object; of a gf array save H.x as H, 2^H.m as q, and "
+    "H.prim_poly as prim_poly"
+)
 
 
 @dataclass(frozen=True)
@@ -102,6 +109,13 @@ class Dense:
         starts = flat.searchsorted(np.arange(lines + 1) * length)
         stored = SparseMatrix(starts, flat % max(length, 1), np.concatenate(values), length)
         return stored.transposed if self.is_by_columns else stored
+
+
+def as_text(letters: Dense) -> str | Unread:
+    """Of MATLAB's array of character codes, if it is one short line."""
+    if letters.cells > _MAX_LETTERS or letters.cells not in letters.shape:
+        return OBJECT
+    return "".join(chr(int(c)) if 0 < c < 128 else "?" for c in letters.whole(1 << 16).flat)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,7 @@ from distverify._algebra import Array
 from distverify._base import InputError
 from distverify._codes.limits import MAX_NESTING, check_limit
 from distverify._io.formats import named_arrays
-from distverify._io.formats.arrays import CELLS_AT_ONCE, Dense, Sparse, Unread
-from distverify._io.formats.mat_files import OBJECT, as_text
+from distverify._io.formats.arrays import CELLS_AT_ONCE, OBJECT, Dense, Sparse, Unread, as_text
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Opened
 from distverify._io.source import MAX_FILE_BYTES, damage_as_input_error, expansion_limit, require

@@ -18,7 +18,7 @@ from distverify._base import InputError
 from distverify._codes.limits import MAX_NESTING, check_limit
 from distverify._io.entries import as_whole
 from distverify._io.formats import named_arrays
-from distverify._io.formats.arrays import Dense, Sparse, Unread
+from distverify._io.formats.arrays import OBJECT, Dense, Sparse, as_text
 from distverify._io.formats.registry import MAT_4
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Opened
@@ -26,10 +26,6 @@ from distverify._io.source import damage_as_input_error, expansion_limit, joined
 
 Element = tuple[int, memoryview]  # a type and its data
 
-OBJECT = Unread(
-    "it is text, complex, a cell or an object; of a gf array save H.x as H, 2^H.m as q, and "
-    "H.prim_poly as prim_poly"
-)
 _HEADER_BYTES = 128
 _INT32, _UINT32, _MATRIX, _COMPRESSED = 5, 6, 14, 15
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
@@ -38,19 +34,11 @@ _TYPES_OF_4 = ("f8", "f4", "i4", "i2", "u2", "u1")
 _STRUCT, _CHAR, _SPARSE, _NUMBERS = 2, 4, 5, range(6, 16)
 _LOGICAL_FLAG, _COMPLEX_FLAG = 1 << 9, 1 << 11
 _CHUNK_BYTES = 1 << 12
-_MAX_LETTERS = 1 << 12
 
 
 def _require(is_sound: object) -> None:
     if not is_sound:
         raise InputError("this MAT-file is damaged or cut short")
-
-
-def as_text(letters: Dense) -> str | Unread:
-    """Of MATLAB's array of character codes, if it is one short line."""
-    if letters.cells > _MAX_LETTERS or letters.cells not in letters.shape:
-        return OBJECT
-    return "".join(chr(int(c)) if 0 < c < 128 else "?" for c in letters.whole(1 << 16).flat)
 
 
 def _elements(data: memoryview, order: str) -> Iterator[Element]:

@@ -172,7 +172,9 @@ def _of_several(sheets: dict[str, Rows], claims: list[Claim], options: ReadOptio
         if one.columns and roles.of_name(name).role not in ("stabilizer", "gauge"):
             raise InputError(f"{quote(name)} holds Paulis; put all stabilizers on one sheet")
         if used and used[0].field != one.field:
-            raise InputError(f"the sheets are over {used[0].field} and {one.field}; give --q")
+            raise InputError(
+                f"the sheets are over {used[0].field} and {one.field}; give --q if both are over one field"
+            )
         used.append(one)
         return one.matrices[0]
 
