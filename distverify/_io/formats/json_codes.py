@@ -140,7 +140,7 @@ def _from_pairs(generators: Any, n: int, field: Field) -> SparseMatrix:
 def _leaderboard_parts(members: dict[str, Any], field: Field) -> list[Part]:
     n, checks = _whole(members.get("n"), "n"), _members(members["checks"], "checks")
     expected = "stabilizer" if checks.keys() == {"s"} else "CSS"
-    if str(members.get("codetype", expected)).strip().lower() != expected.lower():
+    if str(members.get("codetype") or expected).strip(" \t\n.").lower() != expected.lower():
         raise InputError(f"code_type must be {expected}, not {quote(members['codetype'])}")
     if checks.keys() == {"s"}:
         return [Part("stabilizer", "checks.S", partial(_from_pairs, checks["s"], n, field), 1)]

@@ -173,7 +173,7 @@ def _of_several(sheets: dict[str, Rows], claims: list[Claim], options: ReadOptio
             raise InputError(f"{quote(name)} holds Paulis; put all stabilizers on one sheet")
         if used and used[0].field != one.field:
             raise InputError(
-                f"the sheets are over {used[0].field} and {one.field}; give --q if both are over one field"
+                f"the sheets are over {used[0].field} and {one.field}; give --q if they share one"
             )
         used.append(one)
         return one.matrices[0]
