@@ -7,7 +7,6 @@ import numpy as np
 
 from distverify._base import InputError
 from distverify._io.captions.preamble import content_lines, is_title, strip_comment
-from distverify._io.formats import code_tables, pauli_text, quasi_cyclic, row_lists
 from distverify._io.options import ReadOptions
 from distverify._io.pasted import symbols
 from distverify._io.table import Table
@@ -26,6 +25,8 @@ _CELL = re.compile(r"[^\s,;]+")
 
 def _of_numbers(table: Table, options: ReadOptions) -> str:
     """For numbers whose first line could be sizes."""
+    from distverify._io.formats import quasi_cyclic, row_lists
+
     widths = table.lengths
     is_rectangle = bool(np.all(widths == widths[0]))
     if is_rectangle and (
@@ -61,6 +62,8 @@ def by_first_lines(text: str) -> str | None:
         raise InputError("there is no code in it: it is empty, or has only comments")
     if is_json(text):
         return "json"
+    from distverify._io.formats import code_tables, pauli_text
+
     # "Z checks:" may head a second block.
     rows = [lines[0], *(line for line in lines[1:2] if not is_title(line[:1000], False))]
     cells = [cell for line in rows for cell in pauli_text.cells(line[:1000])[:1]]

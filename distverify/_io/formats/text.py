@@ -10,7 +10,6 @@ from distverify._io.captions import preamble, sections
 from distverify._io.captions.claims import Claim, Force, about, with_stated_field
 from distverify._io.formats import detect, registry
 from distverify._io.options import ReadOptions
-from distverify._io.pasted import printouts, sparse_prints
 from distverify._io.reading import Content, Listed, Opened, Reading, Text
 
 _JSON_KEY = re.compile(r'\{\s*"[^"\n]*"\s*:')
@@ -30,6 +29,7 @@ def read_paulis(text: Text, options: ReadOptions) -> Content:
 
 def read_matrix(text: Text, options: ReadOptions) -> Content:
     from distverify._io.formats import base_graphs, plain_text
+    from distverify._io.pasted import sparse_prints
 
     if base_graphs.is_base_graph(text.body, text.titles):
         return base_graphs.read(text.body, options)
@@ -56,14 +56,16 @@ def read(text: str, options: ReadOptions) -> Opened:
     if not is_json:
         text = source.without_empty_rows(text)
     said: list[Claim] = []
+    is_sparse_print = False
     if format in (None, "text", "qc", "paulis") and not is_json:
+        from distverify._io.pasted import printouts, sparse_prints
+
         text, said = printouts.as_plain(text)
-        options = options.with_declaration(text[: source.HEAD_LETTERS])
+        head = text[: source.HEAD_LETTERS]
+        options = options.with_declaration(head)
+        is_sparse_print = format in (None, "text") and sparse_prints.recognises(head)
     # A sparse print has headings of its own.
-    if format in (None, "text") and sparse_prints.recognises(text[: source.HEAD_LETTERS]):
-        format, titles = "text", []
-    else:
-        titles = preamble.find_titles(text)
+    format, titles = ("text", []) if is_sparse_print else (format, preamble.find_titles(text))
     if format == "mtx":
         banner = re.search(registry.MATRIX_MARKET, text[: source.HEAD_LETTERS])
         titles = [title for title in titles if banner and title.start() < banner.start()]
