@@ -38,7 +38,7 @@ def _check_heaps(data: bytes) -> None:
                 raise InputError("this HDF5 file is damaged: its strings overlap")
 
 
-def _plain(dtype: np.dtype[Any], size: int | None, read: Callable[[], Any]) -> Any:
+def _plain(dtype: Any, size: int | None, read: Callable[[], Any]) -> Any:
     """An attribute, or a dataset of text. HDF5 can crash on other types, if they are damaged."""
     if size is not None and dtype.kind in "biuf":
         return Dense.of(np.ravel(value := read()), np.shape(value))
