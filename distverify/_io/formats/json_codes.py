@@ -26,7 +26,7 @@ from distverify._io.reading import Listed, Reading, Text
 from distverify._io.source import MAX_FILE_BYTES, check_nesting, damage_as_input_error
 
 _NESTED_FACTS = ("metadata", "meta", "parameters", "params", "info", "properties", "config")
-_LONG_TEXT = 1 << 23
+_LONG_TEXT = 1 << 25  # letters that take about half a second to parse
 # Row reduction of a longer code can take far more time than writing it.
 _MAX_LENGTH_FOR_RANK = 10_000
 _UNCOUNTED = MAX_SIDE

@@ -79,7 +79,9 @@ def read(text: str, options: ReadOptions) -> Opened:
     start = first.start() if first else len(text)
     # Inside JSON, the marks of a comment are ordinary letters.
     commented = text[:start] if detect.is_json(text[start : start + source.HEAD_LETTERS]) else text
-    claims += sections.of_comments(commented, source.line_at(text, start))
+    last_comment = max(commented.rfind("#"), commented.rfind("%"))
+    stop = text.find("\n", last_comment) + 1 if last_comment >= 0 else 0
+    claims += sections.of_comments(text[:stop], source.line_at(text, start))
     if titles or commented is not text:
         text = preamble.blank_out(text, titles[-1].end() if commented is text else start)
     format = format or detect.by_first_lines(text)
