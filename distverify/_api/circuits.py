@@ -11,6 +11,7 @@ from itertools import count
 from time import perf_counter
 
 from distverify._base import Stopped, UnsupportedError, Word
+from distverify._base.control import Control
 from distverify._codes import ErrorModel
 from distverify._codes.error_sets import merge_pairs, unusable_errors, without_errors
 from distverify._codes.stim_faults import Channels, FaultFinder
@@ -23,6 +24,7 @@ from distverify._sectors.models import asked_observables
 
 Solve = Callable[..., Result]
 
+_GRACE = 0.4  # s after a stop, to see if the last witness can happen
 _IMPOSSIBLE = (
     "the model's witness of weight {} cannot happen, as it needs outcomes of one channel that "
     "exclude each other"
@@ -79,7 +81,7 @@ class _RealSearch(Observer):
         self.is_certified = is_certified
         self.solve, self.model, self.channels, self.options = solve, model, channels, options
         self.started, self.control = perf_counter(), options.new_control()
-        self.finder = FaultFinder(channels, model._h, model._observables)
+        self.finder = FaultFinder(channels, model._h, model._observables, self.control)
         self.lower: float = 1  # changed only between steps, so that Ctrl-C finds it true
         self.best: tuple[int, ...] | None = None
         self.waiting: list[tuple[float, int, frozenset[int]]] = []
@@ -102,6 +104,10 @@ class _RealSearch(Observer):
 
     def run(self, observers: list[Observer]) -> Result:
         options = self.options._replace(progress=self._reporter(is_whole_model=True))
+        if options.timeout is not None:
+            # A witness is of no use without the time to look up its faults.
+            kept = min(max(2 * self.finder.seconds - _GRACE, 0), options.timeout / 2)
+            options = options._replace(timeout=options.timeout - kept)
         first = self.solve(self.model, options, [self, *observers])
         self.lower = first.lower or math.inf
         try:
@@ -110,7 +116,9 @@ class _RealSearch(Observer):
                 self.control.check()
                 self._search_a_branch()
         except Stopped:
-            self.stopped = self.options.stop_reason()
+            self.stopped = self.stopped or self.options.stop_reason()
+            if self.best is None:
+                self.notes.append("no time was left to see if the model's witness can happen")
         except KeyboardInterrupt:
             self.stopped = "interrupted"
         except UnsupportedError as error:
@@ -124,13 +132,21 @@ class _RealSearch(Observer):
                 part.witness = None
 
     def _can_happen(self, word: Word) -> bool:
+        self._grant_grace()
         try:
             return self.channels.is_small and not self.finder.conflict(word.support)
         except KeyboardInterrupt:
             self.stopped = "interrupted"
-        except UnsupportedError:
+        except (Stopped, UnsupportedError):
             pass
         return False
+
+    def _grant_grace(self) -> None:
+        """Work that was cut short may still look up its last witness, but only briefly."""
+        if self.finder.control is self.control:
+            is_late = self.control.seconds_left() < _GRACE
+            if is_late or self.stopped == "interrupted" or self.options.stop_reason() != "timeout":
+                self.finder.control = Control(_GRACE)
 
     def _reporter(self, is_whole_model: bool) -> Callable[[Progress], object] | None:
         if (progress := self.options.progress) is None:
@@ -172,8 +188,7 @@ class _RealSearch(Observer):
         if result.witness is None or result.witness.weight >= self.upper:
             self.least_done = min(self.least_done, lower)
         else:
-            if self.stopped and not self.channels.is_small:
-                raise UnsupportedError("no time was left to see if the model's witness can happen")
+            self._grant_grace()
             word = merge_pairs(model, result.witness.support)
             branches = [removed]
             if not (conflict := self.finder.conflict(word)):
@@ -190,7 +205,7 @@ class _RealSearch(Observer):
         self, removed: frozenset[int], word: tuple[int, ...], conflict: list[int]
     ) -> list[frozenset[int]]:
         if self.unusable is None:
-            self.unusable = unusable_errors(self.model, self.finder, self.control)
+            self.unusable = unusable_errors(self.model, self.finder)
             if not self.unusable.isdisjoint(word):
                 return [removed]
         # One fault can stand for any error that acts alike, so those go together.

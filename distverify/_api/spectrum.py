@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
@@ -13,6 +13,7 @@ from distverify._api.solving import reporters
 from distverify._base import InputError, public, whole_number
 from distverify._base.showing import Rows, Shown
 from distverify._codes import Code, ErrorModel, as_code
+from distverify._codes.column_lists import marked_columns
 from distverify._counting.blame import Blame, blame
 from distverify._counting.census import Census, ModelCensus
 from distverify._counting.parts import halves
@@ -36,7 +37,7 @@ class Spectrum(Shown):
     For a model, `probabilities` has the sum over those words of the product of their errors'
     probabilities. For a circuit, `gates` and `ticks` rank the causes of the lightest ones. If
     something `stopped` the work, what is given is still exact, but `max_weight` may be less than
-    was asked for, and the blame may be missing.
+    was asked for, and the blame may be missing. `data_qubits` are those by which hooks were told.
     """
 
     counts: dict[int, int]
@@ -48,6 +49,7 @@ class Spectrum(Shown):
     methods: tuple[str, ...] = ()
     stopped: str | None = None
     message: str | None = None
+    data_qubits: tuple[int, ...] | None = None
 
     @property
     def distance(self) -> int | None:
@@ -68,6 +70,7 @@ class Spectrum(Shown):
             "probabilities": None if self.probabilities is None else keyed(self.probabilities),
             "gates": [each.to_dict() for each in self.gates],
             "ticks": [each.to_dict() for each in self.ticks],
+            "data_qubits": None if self.data_qubits is None else list(self.data_qubits),
             "complete": self.complete,
             "stopped": self.stopped,
             "seconds": self.seconds,
@@ -191,12 +194,27 @@ class _Counting:
         assert isinstance(code, ErrorModel)
         assert channels is not None
         self.meter.begin("finding the gates to blame")
-        schedule, moves = (
-            Schedule(channels, code._h, code._observables),
-            census.symmetries(self.control),
-        )
-        gates, ticks = blame(schedule, shares, census.image, moves, self.control)
-        self.answer = replace(self.answer, gates=gates, ticks=ticks)
+        schedule = Schedule(channels, code._h, code._observables, self.control)
+        if (data := self.data_qubits or schedule.guess_data_qubits()) is None:
+            self._note(
+                "no hooks are marked, as the data qubits cannot be told from the ancillas: name "
+                "them with data_qubits, or --data-qubits"
+            )
+        moves = census.symmetries(self.control)
+        gates, ticks = blame(schedule, data or (), shares, census.image, moves)
+        named = None if data is None else tuple(sorted(data))
+        self.answer = replace(self.answer, gates=gates, ticks=ticks, data_qubits=named)
+
+
+def _as_data_qubits(code: Code, given: Any) -> set[int] | None:
+    if given is None:
+        return None
+    if not isinstance(code, ErrorModel) or code._channels is None:
+        raise InputError("data_qubits is for a Stim circuit, as only that has gates to blame")
+    is_data = marked_columns(given, code._channels.spare_qubit, "data_qubits", "circuit", "qubit")
+    if not is_data.any():
+        raise InputError("data_qubits must name at least one qubit")
+    return set(is_data.nonzero()[0].tolist())
 
 
 def spectrum(
@@ -209,6 +227,7 @@ def spectrum(
     sector: str | None = None,
     observable: Any = None,
     blame: bool = True,
+    data_qubits: Iterable[int] | str | None = None,
     memory: int | str = DEFAULT_MEMORY,
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
@@ -216,7 +235,8 @@ def spectrum(
     """Count the words of `codewords` exactly, at the distance and up to `extra` above it.
 
     For a circuit it also ranks the gates and ticks behind the lightest ones, unless `blame` is
-    false. Ctrl-C raises `Interrupted`, which holds the counts so far.
+    false. Hooks are told by the `data_qubits`, given as numbers or as text such as "0-24"; without
+    them, they are guessed. Ctrl-C raises `Interrupted`, which holds the counts so far.
 
     >>> import distverify as dv
     >>> dv.spectrum(dv.families.named("gross"), sector="X").counts

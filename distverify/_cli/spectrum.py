@@ -18,6 +18,10 @@ from distverify._cli.output import describe, print_json
     "--top", type=click.IntRange(0), default=10, metavar="N",
     help="Print N gates and ticks of a circuit. With 0, none are looked for. The default is 10.",
 )  # fmt: skip
+@click.option(
+    "--data-qubits", metavar="LIST",
+    help="A circuit's data qubits, such as 0-24,30, for marking hooks. The default is a guess.",
+)  # fmt: skip
 @flags("timeout", "threads", "seed", "sector", "observable", "memory")
 @json_flag
 @code_arguments

@@ -13,7 +13,7 @@ _RANGE = re.compile(r"([0-9]{1,18})(?:(?:-|\.\.)([0-9]{1,18}))?")
 _MOST_RANGES_SHOWN = 8
 
 
-def _ranges(columns: Any, name: str) -> Iterable[tuple[int, int]]:
+def _ranges(columns: Any, name: str, noun: str) -> Iterable[tuple[int, int]]:
     if isinstance(columns, str):
         text = re.sub(r"\s*(-|\.\.)\s*", r"\1", columns.replace("\u2013", "-"))
         for part in re.split(r"[\s,]+", text.strip(" ,")):
@@ -25,17 +25,19 @@ def _ranges(columns: Any, name: str) -> Iterable[tuple[int, int]]:
         columns = columns.tolist()
     for column in columns if isinstance(columns, Iterable) else [columns]:
         if not is_whole(column):
-            raise InputError(f"{name} must be column numbers, not {quote(repr(column))}")
+            raise InputError(f"{name} must be {noun} numbers, not {quote(repr(column))}")
         yield column, column
 
 
-def marked_columns(columns: Any, n: int, name: str) -> Array:
+def marked_columns(
+    columns: Any, n: int, name: str, owner: str = "code", noun: str = "column"
+) -> Array:
     """A mask, from numbers or from text such as "0-767,800"."""
     is_marked = np.zeros(n, bool)
-    for first, last in _ranges(columns, name):
+    for first, last in _ranges(columns, name, noun):
         if first < 0 or last >= n:
             raise InputError(
-                f"{name} include {first if first < 0 else last}, but the code's columns are "
+                f"{name} include {first if first < 0 else last}, but the {owner}'s {noun}s are "
                 f"numbered from 0 to {n - 1}"
             )
         is_marked[first : last + 1] = True

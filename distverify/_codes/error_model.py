@@ -74,6 +74,10 @@ class ErrorModel(Code):
         >>> ErrorModel.from_stim(stim.DetectorErrorModel("error(0.1) D0 D1 ^ D1 L0")).h.tolist()
         [[1], [0]]
         """
+        return cls._from_stim(circuit_or_model, Control())
+
+    @classmethod
+    def _from_stim(cls, circuit_or_model: Any, control: Control) -> ErrorModel:
         is_circuit = stim_models.is_circuit(circuit_or_model)
         if not (is_circuit or stim_models.is_model(circuit_or_model)):
             raise InputError(
@@ -84,11 +88,11 @@ class ErrorModel(Code):
         if is_circuit:
             from distverify._codes.stim_circuits import read_circuit
 
-            h, observables, text, channels = read_circuit(circuit_or_model)
+            matrices, channels = read_circuit(circuit_or_model, control)
         else:
-            (h, observables, text), channels = stim_models.read_model(circuit_or_model), None
-        model = cls(h, observables)
-        model._stim_text, model._channels = text, channels
+            matrices, channels = stim_models.read_model(circuit_or_model, control), None
+        model = cls(matrices.h, matrices.observables)
+        model._stim_text, model._channels = matrices.text, channels
         return model
 
     def explain(self, support: Iterable[int]) -> list[ErrorLocation]:
@@ -127,8 +131,11 @@ class ErrorModel(Code):
     @property
     def probabilities(self) -> Array | None:
         """A copy of the errors' probabilities, if they are known. A fault that Stim lost has 0."""
+        return self._read_probabilities(Control())
+
+    def _read_probabilities(self, control: Control) -> Array | None:
         if self._probabilities is None and self._stim_text is not None:
-            known = stim_models.read_probabilities(self._stim_text)
+            known = stim_models.read_probabilities(self._stim_text, control)
             self._probabilities = np.pad(known, (0, self.n - len(known)))
         return None if self._probabilities is None else self._probabilities.copy()
 

@@ -1,11 +1,12 @@
 """Sets of a model's errors, for the search among faults that can happen together."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from distverify._algebra import SparseMatrix
-from distverify._base.control import Control
+from distverify._algebra.repeated_columns import rows_or_zero
+from distverify._base.polling import polled
 from distverify._codes.error_model import ErrorModel
 from distverify._codes.stim_faults import FaultFinder
 
@@ -20,22 +21,26 @@ def merge_pairs(model: ErrorModel, word: Sequence[int]) -> tuple[int, ...]:
         detectors, observables = (matrix.transposed.support(error) for matrix in matrices)
         return frozenset(detectors.tolist() + (~observables).tolist())
 
-    # A sum of the word's errors lies within the rows that they meet.
-    met = []
-    for matrix in matrices:
-        rows = np.unique(matrix.transposed.take_rows(np.array(word)).indices)
-        met.append(matrix.take_rows(rows).indices)
-    near, inside = np.unique(np.concatenate(met), return_counts=True)
-    columns = [matrix.transposed.starts for matrix in matrices]
-    weights = sum(starts[near + 1] - starts[near] for starts in columns)
-    known = {flips(error): error for error in [*near[inside == weights].tolist(), *word]}
+    # A sum of the word's errors lies within the detectors that they trip.
+    errors = model._h.transposed
+    met = model._h.take_rows(np.unique(errors.take_rows(np.array(word)).indices))
+    is_near = np.bincount(met.indices, minlength=model.n) == errors.row_weights
+    is_near &= errors.row_weights + model._observables.transposed.row_weights > 0
+    known = {flips(error): error for error in [*is_near.nonzero()[0].tolist(), *word]}
+    # If a + b = c, then each row of a is in b or in c.
+    holding = defaultdict(list)
+    for effect in known:
+        for row in effect:
+            holding[row].append(effect)
     kept: set[frozenset[int]] = set()
     waiting = list(map(flips, word))
     while waiting:
         effect = waiting.pop()
         if effect in kept or not effect:
             kept.discard(effect)
-        elif other := next((each for each in kept if each ^ effect in known), None):
+            continue
+        pairs = ((each, each ^ effect) for each in holding[max(effect)] if each ^ effect in known)
+        if other := next((each for pair in pairs for each in pair if each in kept), None):
             kept.remove(other)
             waiting.append(other ^ effect)
         else:
@@ -45,29 +50,24 @@ def merge_pairs(model: ErrorModel, word: Sequence[int]) -> tuple[int, ...]:
 
 def without_errors(model: ErrorModel, errors: Collection[int]) -> ErrorModel:
     """The errors keep their indices, and flip nothing."""
-    stays = np.ones(model.n, bool)
-    stays[list(errors)] = False
-
-    def emptied(matrix: SparseMatrix) -> SparseMatrix:
-        kept = stays[matrix.indices].nonzero()[0]
-        starts = kept.searchsorted(matrix.starts)
-        return SparseMatrix(starts, matrix.indices[kept], matrix.values[kept], model.n)
-
-    return ErrorModel(emptied(model._h), emptied(model._observables))
+    kept = np.arange(model.n)
+    kept[list(errors)] = -1
+    matrices = model._h, model._observables
+    return ErrorModel(*(rows_or_zero(each.transposed, kept).transposed for each in matrices))
 
 
-def unusable_errors(model: ErrorModel, finder: FaultFinder, control: Control) -> frozenset[int]:
+def unusable_errors(model: ErrorModel, finder: FaultFinder) -> frozenset[int]:
     """Errors in no real word: those of no fault, and those on a detector that one channel owns."""
-    alike, h = finder.first_alike, model._h
+    alike, h, control = finder.first_alike, model._h, finder.control
     is_first = alike == np.arange(model.n)
     distinct = np.bincount(h.entry_rows[is_first[h.indices]], minlength=h.rows)
-    rows = [set(alike[h.support(row)].tolist()) for row in np.where(distinct <= _MOST_OUTCOMES)[0]]
-    faults = finder.all_faults(set().union(*rows), control)
+    narrow = (distinct <= _MOST_OUTCOMES).nonzero()[0]
+    rows = [set(alike[h.support(row)].tolist()) for row in polled(narrow, control)]
+    faults = finder.all_faults(set().union(*rows))
     unusable, before = set(finder.channels.phantoms), -1
     while len(unusable) > before:
         before = len(unusable)
-        for errors in rows:
-            control.check()
+        for errors in polled(rows, control):
             if len({channel for error in errors - unusable for channel in faults[error]}) < 2:
                 unusable |= errors
     return frozenset(np.isin(alike, list(unusable)).nonzero()[0].tolist())

@@ -12,11 +12,15 @@ MAX_QUBITS = 2_000_000
 MAX_EXPANDED = 20_000_000
 # Rows and columns cost memory even when they are empty.
 MAX_UNUSED_SIDE = 4_000_000
-# The detectors and observables that a circuit's faults flip, summed over the faults, beyond
-# FREE_FLIPS for each. Stim stores those of the noise, and tracks those of a fault at any gate.
+# The detectors that a circuit's faults flip, summed over the faults, beyond FREE_FLIPS for each.
+# Stim stores those of the noise, and tracks those of a fault at any gate.
 MAX_FLIPS = 50_000_000
 MAX_TRACKED_FLIPS = 4_000_000_000
 FREE_FLIPS = 32
+# For observables, each fault has far more, up to a sum. In a memory of 1,156 logical qubits and
+# 32 rounds, a fault flips about 100, and the sum is 0.7 billion.
+FREE_OBSERVABLE_FLIPS = 2048
+MAX_OBSERVABLE_FLIPS = 20_000_000_000
 MAX_DETECTOR_COPIES = 100_000
 MAX_UNFOLDED_DETECTORS = 1_000_000
 

@@ -1,22 +1,27 @@
 """The faults of a Stim circuit behind the errors of its model."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from distverify._algebra import Array, SparseMatrix
+from distverify._algebra.repeated_columns import effects
 from distverify._base import UnsupportedError, public
 from distverify._base.control import Control
+from distverify._base.polling import polled
 from distverify._codes.stim_models import require_stim
 from distverify._codes.stim_outline import CHAIN_UNIT
 
-# Stim's explainer unrolls the circuit, keeps every fault that it is asked for, and cannot be
-# stopped. This many targets take it a few seconds.
-_SMALL_CIRCUIT = 2_000_000
+# Stim's explainer unrolls the circuit, and keeps every fault that it is asked for.
+_SMALL_CIRCUIT = 2_000_000  # targets
+# It cannot be stopped, so it is given the noise of a part of the circuit, and some of the errors.
+_SECONDS_AT_ONCE, _ERRORS_AT_ONCE = 0.3, 1 << 14
+_SECONDS_PER_TARGET, _SECONDS_PER_FLIP = 6e-7, 3e-8
 
-Channel = tuple[int, ...]  # one instance: an instruction, its passes of the loops, and its targets
+Channel = tuple[int, ...]  # a part of the circuit, an instruction with its passes, and its targets
 Faults = dict[Channel, Any]  # for each channel that can cause an error, Stim's record of how
 
 
@@ -58,10 +63,6 @@ class Channels:
         return self.length <= _SMALL_CIRCUIT
 
 
-def error_rows(h: SparseMatrix, observables: SparseMatrix) -> SparseMatrix:
-    return SparseMatrix.stack([h, observables]).transposed
-
-
 def symptoms(h: SparseMatrix, observables: SparseMatrix, error: int) -> str:
     """What an error flips, as Stim writes it."""
     return " ".join(
@@ -74,15 +75,22 @@ def symptoms(h: SparseMatrix, observables: SparseMatrix, error: int) -> str:
 class FaultFinder:
     """Gives each error of a set a channel of its own, where that can be done."""
 
-    def __init__(self, channels: Channels, h: SparseMatrix, observables: SparseMatrix) -> None:
+    def __init__(
+        self, channels: Channels, h: SparseMatrix, observables: SparseMatrix,
+        control: Control | None = None,
+    ) -> None:  # fmt: skip
         self.channels, self._matrices = channels, (h, observables)
+        self.control = control or Control()
         self._all: dict[int, Faults] = {error: {} for error in channels.phantoms}
         self._has_met_a_clash = False
+        flips = observables.row_weights.sum(dtype=int) / max(h.columns, 1)
+        # Of one pass of the explainer.
+        self.seconds = channels.length * (_SECONDS_PER_TARGET + _SECONDS_PER_FLIP * flips)
 
     @cached_property
     def first_alike(self) -> Array:
         """For each error, the first with the same symptoms."""
-        return error_rows(*self._matrices).first_equal_rows()
+        return effects(*self._matrices).first_equal_rows()
 
     @cached_property
     def _circuit(self) -> Any:
@@ -90,6 +98,22 @@ class FaultFinder:
         if "PAULI_CHANNEL_2" in text and _explainer_swaps_y_and_z():
             text = re.sub(r"(?m)(?<=^PAULI_CHANNEL_2\()[^)]*", _swap_y_and_z, text)
         return require_stim().Circuit(text)
+
+    def _parts(self) -> Iterator[Any]:
+        """Copies of the circuit, which share out its noise."""
+        if self.seconds <= 2 * _SECONDS_AT_ONCE:
+            yield self._circuit
+            return
+        flat = self._circuit.flattened()
+        cuts = [*range(0, len(flat), int(len(flat) * _SECONDS_AT_ONCE / self.seconds) + 1)]
+        for place in range(1, len(cuts)):
+            while cuts[place] < len(flat) and flat[cuts[place]].name == "ELSE_CORRELATED_ERROR":
+                cuts[place] += 1
+        for start, stop in polled(pairwise([*cuts, len(flat)]), self.control):
+            part = flat[:start].without_noise()
+            part += flat[start:stop]
+            part += flat[stop:].without_noise()
+            yield part
 
     def conflict(self, errors: Sequence[int]) -> list[int]:
         """Some errors with fewer channels than members; none if all can happen together."""
@@ -111,11 +135,9 @@ class FaultFinder:
             for place, (error, known) in enumerate(zip(errors, faults, strict=True))
         ]
 
-    def all_faults(
-        self, errors: Iterable[int], control: Control | None = None
-    ) -> dict[int, Faults]:
+    def all_faults(self, errors: Iterable[int]) -> dict[int, Faults]:
         """Of these errors, and of those asked for before."""
-        self._all |= self._ask_stim(set(errors) - self._all.keys(), False, control)
+        self._all |= self._ask_stim(set(errors) - self._all.keys(), False)
         return self._all
 
     def _enough_faults(self, errors: Sequence[int]) -> list[Faults]:
@@ -129,35 +151,38 @@ class FaultFinder:
         known = self.all_faults(errors)
         return [known[error] for error in errors]
 
-    def _ask_stim(
-        self, errors: Collection[int], only_one: bool, control: Control | None = None
-    ) -> dict[int, Faults]:
-        found = self.records(errors, only_one, control)
-        return {error: {_channel(each): each for each in known} for error, known in found.items()}
+    def _ask_stim(self, errors: Collection[int], only_one: bool) -> dict[int, Faults]:
+        found: dict[int, Faults] = {error: {} for error in errors}
+        for error, part, record in self.records(errors, only_one):
+            found[error][(part, *_channel(record))] = record
+        return found
 
-    def records(
-        self, errors: Collection[int], only_one: bool, control: Control | None
-    ) -> dict[int, list[Any]]:
-        """Stim's own, of the faults behind each error."""
-        if not errors:
-            return {}
-        flips = {error: symptoms(*self._matrices, error) for error in errors}
-        wanted = "\n".join(f"error(1) {text}" for text in flips.values())
-        found = {}
-        for entry in self._circuit.explain_detector_error_model_errors(
-            dem_filter=require_stim().DetectorErrorModel(wanted),
-            reduce_to_one_representative_error=only_one,
-        ):
-            if control is not None:
-                control.check()
-            effect = frozenset(str(term.dem_target) for term in entry.dem_error_terms)
-            found[effect] = entry.circuit_error_locations
-        faults = {error: found.get(frozenset(text.split()), []) for error, text in flips.items()}
-        for error, known in faults.items():
-            # No bound may rest on Stim's explainer having missed what its model holds.
-            if not known:
-                raise self._no_fault(error)
-        return faults
+    def records(self, errors: Collection[int], only_one: bool) -> Iterator[tuple[int, int, Any]]:
+        """Each error with Stim's record of a fault behind it, and that fault's part."""
+        alike: dict[str, list[int]] = {}
+        for error in polled(errors, self.control):
+            alike.setdefault(symptoms(*self._matrices, error), []).append(error)
+        unseen, filters = set(alike), []
+        lines = [f"error(1) {text}" for text in alike]
+        for at in polled(range(0, len(lines), _ERRORS_AT_ONCE), self.control):
+            wanted = "\n".join(lines[at : at + _ERRORS_AT_ONCE])
+            filters.append(require_stim().DetectorErrorModel(wanted))
+        for part, circuit in enumerate(self._parts() if errors else ()):
+            for wanted in polled(filters, self.control):
+                entries = circuit.explain_detector_error_model_errors(
+                    dem_filter=wanted, reduce_to_one_representative_error=only_one
+                )
+                for entry in polled(entries, self.control):
+                    if records := entry.circuit_error_locations:
+                        text = " ".join(str(term.dem_target) for term in entry.dem_error_terms)
+                        if text in (unseen if only_one else alike):
+                            yield from ((e, part, each) for e in alike[text] for each in records)
+                        unseen.discard(text)
+            if only_one and not unseen:
+                break
+        # No bound may rest on Stim's explainer having missed what its model holds.
+        if unseen:
+            raise self._no_fault(min(alike[text][0] for text in unseen))
 
     def _no_fault(self, error: int) -> UnsupportedError:
         flips = symptoms(*self._matrices, error)

@@ -1,20 +1,26 @@
 """The gate that each fault of a circuit belongs to, and the data qubits that it spreads to."""
 
+import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from functools import cache, cached_property
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._base.control import Control
+from distverify._base.polling import polled
 from distverify._codes.stim_faults import Channels, FaultFinder
 from distverify._codes.stim_models import require_stim
 from distverify._codes.stim_outline import CHAIN_UNIT, Outline, measures
 
-_ON_ONE_QUBIT = ("M", "MX", "MY", "MR", "MRX", "MRY")
+_NOT_SIMULATED = ("DETECTOR", "OBSERVABLE_INCLUDE")
 _FAULTS_AT_ONCE = 1 << 13
+_MOST_AMONG_DATA = 0.25  # of the two-qubit gates: with more, the rest are no plain ancillas
 
 
 class Gate(NamedTuple):
@@ -36,27 +42,26 @@ class Fault(NamedTuple):
 class Schedule:
     """A circuit with its loops unrolled."""
 
-    def __init__(self, channels: Channels, h: SparseMatrix, observables: SparseMatrix) -> None:
-        outline = Outline(require_stim().Circuit(channels.given).flattened())
-        self.steps, self._spare = outline.steps(), outline.spare_qubit
+    def __init__(
+        self, channels: Channels, h: SparseMatrix, observables: SparseMatrix, control: Control
+    ) -> None:
+        outline = Outline(require_stim().Circuit(channels.given).flattened(), control)
+        self.steps, self._spare, self.control = outline.steps(), outline.spare_qubit, control
         numbered = replace(channels, circuit=outline.with_numbered_noise())
-        self._finder = FaultFinder(numbered, h, observables)
+        self._finder = FaultFinder(numbered, h, observables, control)
         self.ticks = list(accumulate(int(step.name == "TICK") for step in self.steps))
         self._uses: dict[int, list[tuple[int, tuple[int, ...]]]] = defaultdict(list)
-        for index, step in enumerate(self.steps):
+        for index, step in enumerate(polled(self.steps, control)):
             for qubits in step.qubits:
                 for qubit in qubits:
                     self._uses[qubit].append((index, qubits))
         self._gates: dict[tuple[int, tuple[int, ...]], Gate] = {}
 
-    def faults(self, errors: Array, control: Control) -> list[Fault]:
+    def faults(self, errors: Array) -> list[Fault]:
         """Each once, under the first of the errors with its symptoms."""
-        finder, faults = self._finder, []
+        finder = self._finder
         distinct = sorted(set(finder.first_alike[errors].tolist()) - finder.channels.phantoms)
-        for error, records in finder.records(distinct, False, control).items():
-            control.check()
-            faults += [self._fault(error, record) for record in records]
-        return faults
+        return [self._fault(error, record) for error, _, record in finder.records(distinct, False)]
 
     def _fault(self, error: int, record: Any) -> Fault:
         noise = record.instruction_targets
@@ -93,55 +98,71 @@ class Schedule:
             measuring[bisect_left(measuring, tick)] - tick for tick in range(self.ticks[-1] + 1)
         ]
 
-    def _ancillas(self) -> set[int]:
-        """Qubits that are measured and used again, or else measured before the last ones are."""
-        reused, early = set(), set()
-        single = [index for index, step in enumerate(self.steps) if step.name in _ON_ONE_QUBIT]
-        for index in single:
-            for (qubit,) in self.steps[index].qubits:
-                if self._uses[qubit][-1][0] > index:
-                    reused.add(qubit)
-                if index < single[-1]:
-                    early.add(qubit)
-        return reused or early
+    @cached_property
+    def _readouts(self) -> dict[int, list[int]]:
+        """For each qubit, the steps that measure it alone, and first after it has met others."""
+        readouts: dict[int, list[int]] = {}
+        for qubit, uses in self._uses.items():
+            readouts[qubit], has_met = [], False
+            for index, qubits in polled(uses, self.control):
+                if len(qubits) > 1:
+                    has_met = True
+                elif has_met and measures(self.steps[index].name):
+                    readouts[qubit].append(index)
+                    has_met = False
+        return readouts
 
-    def _ends_of_rounds(self, ancillas: set[int]) -> list[int]:
-        """For each step, the one by which every ancilla has been measured again."""
-        ends, measured_at, waiting = [], dict[int, int](), Counter[int]()
-        for index, step in reversed(list(enumerate(self.steps))):
-            for qubit, *_ in step.qubits if step.name in _ON_ONE_QUBIT else ():
-                if qubit in ancillas:
-                    waiting[measured_at.get(qubit, -1)] -= 1
-                    waiting[index] += 1
-                    measured_at[qubit] = index
-            waiting = +waiting
-            ends.append(max(waiting, default=index))
-        return ends[::-1]
+    def guess_data_qubits(self) -> set[int] | None:
+        """None if the circuit does not seem to read its data by ancillas."""
+        pairs = Counter[tuple[int, ...]]()
+        for step in polled(self.steps, self.control):
+            if not measures(step.name):
+                pairs.update(qubits for qubits in step.qubits if len(qubits) == 2)
+        readouts, paired = self._readouts, set().union(*pairs)
+        fewest = max(min((len(readouts[qubit]) for qubit in paired), default=1), 1)
+        data = {qubit for qubit, own in readouts.items() if len(own) <= fewest}
+        if len(data) == len(readouts):
+            # No ancilla is used again. The data are read last, and no gate joins two of them.
+            last = {qubit: own[-1] if own else len(self.steps) for qubit, own in readouts.items()}
+            latest_ancilla = max((min(last[a], last[b]) for a, b in pairs), default=-1)
+            data = {qubit for qubit, index in last.items() if index > latest_ancilla}
+        among_data = sum(count for pair, count in pairs.items() if data.issuperset(pair))
+        is_plain = among_data <= _MOST_AMONG_DATA * pairs.total()
+        return data if is_plain and (data & paired or not paired) else None
 
-    def spreads(self, faults: Sequence[Fault], control: Control) -> list[tuple[int, ...]]:
+    def _ends_of_rounds(self, data: Collection[int]) -> list[int]:
+        """For each step, the one by which every ancilla has been read again."""
+        ends = list(range(len(self.steps)))
+        for qubit, own in polled(self._readouts.items(), self.control):
+            for before, index in pairwise(() if qubit in data else [-1, *own]):
+                ends[before + 1] = max(ends[before + 1], index)
+        return list(accumulate(ends, max))
+
+    def spreads(self, faults: Sequence[Fault], data: Collection[int]) -> list[tuple[int, ...]]:
         """The data qubits that each fault is on at the end of its round."""
-        stim, ancillas = require_stim(), self._ancillas()
-        ends = self._ends_of_rounds(ancillas)
-        circuits = [stim.Circuit(step.noiseless) for step in self.steps]
+        stim, ends = require_stim(), self._ends_of_rounds(data)
+        texts = ["" if step.name in _NOT_SIMULATED else step.noiseless for step in self.steps]
+        # A simulation starts at its first fault, so feedback needs earlier results to look at.
+        reach = max(map(int, re.findall(r"rec\[-(\d+)", "".join(texts))), default=0)
+        parse = cache(stim.Circuit)
         spreads: list[tuple[int, ...]] = [()] * len(faults)
-        order = sorted(range(len(faults)), key=lambda fault: faults[fault].step)
+        order = np.argsort([fault.step for fault in faults], kind="stable").tolist()
         for first in range(0, len(order), _FAULTS_AT_ONCE):
             batch = order[first : first + _FAULTS_AT_ONCE]
             simulator = stim.FlipSimulator(
                 batch_size=len(batch), disable_stabilizer_randomization=True, num_qubits=self._spare
             )
+            simulator.do(parse("MPAD" + " 0" * reach))
             starting, ending = defaultdict(list), defaultdict(list)
             for shot, fault in enumerate(batch):
                 starting[faults[fault].step].append(shot)
                 ending[ends[faults[fault].step]].append(shot)
-            for index in range(max(ending) + 1):
-                control.check()
-                if self.steps[index].name not in ("DETECTOR", "OBSERVABLE_INCLUDE"):
-                    simulator.do(circuits[index])
+            for index in polled(range(min(starting), max(ending) + 1), self.control):
+                simulator.do(parse(texts[index]))
                 for shot in starting[index]:
                     for qubit, pauli in faults[batch[shot]].paulis.items():
                         simulator.set_pauli_flip(pauli, qubit_index=qubit, instance_index=shot)
                 for shot in ending[index]:
                     flipped = simulator.peek_pauli_flips(instance_index=shot).pauli_indices()
-                    spreads[batch[shot]] = tuple(q for q in flipped if q not in ancillas)
+                    spreads[batch[shot]] = tuple(q for q in flipped if q in data)
         return spreads

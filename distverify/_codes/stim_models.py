@@ -5,14 +5,24 @@ each error would cost more than a whole proof.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
+from distverify._algebra.repeated_columns import distinct_table, repeated_rows
 from distverify._base import InputError
-from distverify._codes.limits import MAX_EXPANDED, MAX_NESTING, check_limit, check_size
+from distverify._base.control import Control
+from distverify._base.polling import polled
+from distverify._codes.limits import (
+    MAX_EXPANDED,
+    MAX_NESTING,
+    MAX_NONZEROS,
+    check_limit,
+    check_size,
+)
 from distverify._codes.text_scanner import scan_errors
 
 _OLDEST_STIM = (1, 14)
@@ -20,6 +30,10 @@ _PROBABILITY_OR_LOOP = re.compile(
     rb"(?m)^ *(?:error(?:\[[^\]]*\])?\(([^)]*)\)|repeat(?:\[[^\]]*\])? (\d+) \{|\})"
 )
 _REPEAT = re.compile(rb"repeat(?:\[[^\]]*\])? (\d+) \{\n")
+# A call into Stim cannot be stopped. It reads or prints this much in about 0.2 s.
+_LETTERS_AT_ONCE = 1 << 23
+_TARGETS_AT_ONCE = 1 << 21
+_FEW_TARGETS = 8  # of an error
 
 
 def is_circuit(value: Any) -> bool:
@@ -46,22 +60,55 @@ def require_stim() -> Any:
     return stim
 
 
+def parse_in_pieces(parse: Callable[[str], Any], text: str) -> Any:
+    """As `parse(text)`, but Ctrl-C is heard. A piece that ends within a block fails, and grows."""
+    whole, start, size = parse(""), 0, _LETTERS_AT_ONCE
+    while start < len(text):
+        stop = text.find("\n", start + size) + 1 or len(text)
+        try:
+            whole += parse(text[start:stop])
+            start, size = stop, _LETTERS_AT_ONCE
+        except ValueError:
+            if stop == len(text):
+                raise
+            size *= 2
+    return whole
+
+
+def _printed(model: Any, errors_at_once: int, depth: int = 0) -> Iterator[str]:
+    check_limit(depth, MAX_NESTING, "levels of repeat")
+    pieces = min(-(-model.num_errors // errors_at_once), MAX_EXPANDED // errors_at_once)
+    if pieces <= 1:
+        yield f"{model}\n"
+    elif len(model) == 1:
+        yield f"repeat {(block := model[0]).repeat_count} {{\n"
+        yield from _printed(block.body_copy(), errors_at_once, depth + 1)
+        yield "}\n"
+    else:
+        for start in range(0, len(model), size := -(-len(model) // pieces)):
+            yield from _printed(model[start : start + size], errors_at_once, depth)
+
+
 class _Flips(NamedTuple):
     """How many detectors, or observables, each error flips, and which ones."""
 
     weights: Array
     targets: Array
 
-    def as_columns(self, rows: int) -> SparseMatrix:
-        rows = max(rows, int(self.targets.max(initial=-1)) + 1)
-        check_size(rows, len(self.weights), len(self.weights) + len(self.targets))
+    def as_rows(self, columns: int) -> SparseMatrix:
+        columns = max(columns, int(self.targets.max(initial=-1)) + 1)
+        check_size(columns, len(self.weights), len(self.weights) + len(self.targets))
         starts = np.zeros(len(self.weights) + 1, np.int32)
         np.cumsum(self.weights, out=starts[1:])
-        arrays = starts, self.targets, np.ones(len(self.targets), np.uint8)
-        matrix = SparseMatrix(*arrays, rows).transposed
+        return SparseMatrix(starts, self.targets, np.ones(len(self.targets), np.uint8), columns)
+
+    def as_columns(self, rows: int) -> SparseMatrix:
+        errors = self.as_rows(rows)
         # Every search wants the columns too. A second object avoids a reference cycle.
-        matrix.transposed = SparseMatrix(*arrays, rows)
-        return matrix
+        errors.transposed.transposed = SparseMatrix(
+            errors.starts, errors.indices, errors.values, errors.columns
+        )
+        return errors.transposed
 
 
 class _Run(NamedTuple):
@@ -76,7 +123,7 @@ class _Run(NamedTuple):
 def _unroll(runs: list[_Run]) -> _Flips:
     errors = sum(run.copies * len(run.flips.weights) for run in runs)
     targets = sum(run.copies * len(run.flips.targets) for run in runs)
-    check_limit(targets, 5 * MAX_EXPANDED, "targets with every repeat unrolled")
+    check_limit(targets, MAX_NONZEROS, "targets with every repeat unrolled")
     whole = rest = _Flips(np.empty(errors, np.int32), np.empty(targets, np.int32))
     for flips, copies, first, step in runs:
         errors, targets = copies * len(flips.weights), copies * len(flips.targets)
@@ -91,45 +138,93 @@ def _unroll(runs: list[_Run]) -> _Flips:
     return whole
 
 
-def _read_block(text: bytes, offset: int, depth: int) -> tuple[int, int, list[_Flips]]:
-    """Flatten up to the closing brace: the offset after it, the block's shift and its flips."""
-    check_limit(depth, MAX_NESTING, "levels of repeat")
-    detectors: list[_Run] = []
-    observables: list[_Run] = []
-    shift = errors = 0
+class _Block:
+    """The model, or the body of a repeat, as far as it has been read."""
 
-    def append(flips: Sequence[tuple[Array, Array]], copies: int, step: int) -> None:
-        nonlocal shift, errors
-        detectors.append(_Run(_Flips(*flips[0]), copies, shift, step))
-        observables.append(_Run(_Flips(*flips[1]), copies, 0, 0))
-        shift += copies * step
-        errors += max(copies, 1) * len(flips[0][0])
-        check_limit(errors, MAX_EXPANDED // 2, "errors with every repeat unrolled")
+    def __init__(self, copies: int) -> None:
+        self.copies, self.shift, self.errors = copies, 0, 0
+        self.runs: tuple[list[_Run], list[_Run]] = [], []
 
-    while True:
-        offset, step, flat = scan_errors(text, offset)
-        append(flat, 1, step)
-        if not (repeat := _REPEAT.match(text, offset)):
-            return offset + len(b"}\n"), shift, [_unroll(detectors), _unroll(observables)]
-        offset, step, body = _read_block(text, repeat.end(), depth + 1)
-        append(body, int(repeat[1]), step)
+    def append(self, flips: Sequence[_Flips], copies: int, step: int) -> None:
+        self.runs[0].append(_Run(flips[0], copies, self.shift, step))
+        self.runs[1].append(_Run(flips[1], copies, 0, 0))
+        self.shift += copies * step
+        self.errors += max(copies, 1) * len(flips[0].weights)
+        check_limit(self.errors, MAX_EXPANDED // 2, "errors with every repeat unrolled")
+
+    def flips(self) -> list[_Flips]:
+        return [_unroll(runs) for runs in self.runs]
 
 
-def read_model(model: Any) -> tuple[SparseMatrix, SparseMatrix, bytes]:
-    """Detectors and observables as rows, and the text. Column j is error j, once flattened."""
-    _, _, (detectors, observables) = _read_block(text := str(model).encode(), 0, 0)
-    h = detectors.as_columns(model.num_detectors)
-    return h, observables.as_columns(model.num_observables), text
+class _Kinds(dict[bytes, int]):
+    """Numbers the distinct sets of observables."""
+
+    def numbered(self, observables: _Flips) -> _Flips:
+        """With one target for each error: the number of its set."""
+        table, kinds = distinct_table(observables.as_rows(0))
+        sets = (table.indices[a:b].tobytes() for a, b in pairwise(table.starts.tolist()))
+        numbers = np.array([self.setdefault(each, len(self)) for each in sets], np.int32)
+        return _Flips(np.ones(len(kinds), np.int32), numbers[kinds])
+
+    def table(self, observables: int) -> SparseMatrix:
+        weights = np.array([len(each) // 4 for each in self], np.int32)
+        return _Flips(weights, np.frombuffer(bytearray().join(self), np.int32)).as_rows(observables)
 
 
-def read_probabilities(text: bytes) -> Array:
+def _without_targets(text: bytes) -> bytes:
+    lines = text.split(b"\n")
+    return b"\n".join(x[: x.rfind(b")") + 1] if x.lstrip()[:1] == b"e" else x for x in lines)
+
+
+class Matrices(NamedTuple):
+    """Column j is error j of the flattened model."""
+
+    h: SparseMatrix
+    observables: SparseMatrix
+    text: bytes  # for `read_probabilities`
+
+
+def read_model(model: Any, control: Control) -> Matrices:
+    k, blocks, texts = model.num_observables, [_Block(1)], []
+    kinds = _Kinds() if k > _FEW_TARGETS else None
+    for piece in _printed(model, max(_TARGETS_AT_ONCE // (_FEW_TARGETS + k), 1 << 10)):
+        text, offset = piece.encode(), 0
+        texts.append(text if kinds is None else _without_targets(text))
+        while offset < len(text):
+            control.check()
+            offset, step, scanned = scan_errors(text, offset)
+            flips = [_Flips(*each) for each in scanned]
+            if kinds is not None:
+                # The copy frees the scanner's array, which holds the observables too.
+                flips = [
+                    _Flips(flips[0].weights, flips[0].targets.copy()),
+                    kinds.numbered(flips[1]),
+                ]
+            blocks[-1].append(flips, 1, step)
+            if repeat := _REPEAT.match(text, offset):
+                check_limit(len(blocks), MAX_NESTING, "levels of repeat")
+                blocks.append(_Block(int(repeat[1])))
+                offset = repeat.end()
+            elif offset < len(text):
+                body = blocks.pop()
+                blocks[-1].append(body.flips(), body.copies, body.shift)
+                offset += len(b"}\n")
+    detectors, flipped = blocks.pop().flips()
+    if kinds is None:
+        observables = flipped.as_columns(k)
+    else:
+        observables = repeated_rows(kinds.table(k), flipped.targets).transposed
+    return Matrices(detectors.as_columns(model.num_detectors), observables, b"".join(texts))
+
+
+def read_probabilities(text: bytes, control: Control) -> Array:
     """Of each error of a model that `read_model` has taken."""
     blocks: list[tuple[int, list[float]]] = [(1, [])]
-    for probability, passes in _PROBABILITY_OR_LOOP.findall(text):
-        if probability:
-            blocks[-1][1].append(float(probability))
-        elif passes:
-            blocks.append((int(passes), []))
+    for line in polled(_PROBABILITY_OR_LOOP.finditer(text), control):
+        if line[1]:
+            blocks[-1][1].append(float(line[1]))
+        elif line[2]:
+            blocks.append((int(line[2]), []))
         else:
             count, body = blocks.pop()
             blocks[-1][1].extend(body * count if body else ())

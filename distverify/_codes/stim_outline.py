@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from distverify._base.control import Control
+from distverify._base.polling import polled
 from distverify._codes.limits import MAX_NESTING, check_limit
 
 _HEAD = re.compile(r"\w+(?:\[[^\]]*\])?(?:\([^)]*\))?")
@@ -44,10 +46,10 @@ class Outline:
     `is_delicate` says that Stim's model may lack an outcome, or hold an error that is none.
     """
 
-    def __init__(self, circuit: Any) -> None:
+    def __init__(self, circuit: Any, control: Control) -> None:
         import stim
 
-        gates = stim.gate_data()
+        self._control, gates = control, stim.gate_data()
         self._noisy = {
             name for name, gate in gates.items() if gate.is_noisy_gate or gate.produces_measurements
         }
@@ -63,7 +65,7 @@ class Outline:
     def _read(self, block: Any, depth: int, copies: int, visits: int, in_a_row: int) -> None:
         check_limit(depth, MAX_NESTING, "levels of REPEAT")
         length, members, is_chain_spent = 0, 0, False
-        for item in block:
+        for item in polled(block, self._control):
             if (name := item.name) == "REPEAT":
                 body, count = item.body_copy(), item.repeat_count
                 self.loop_passes += copies * count
@@ -114,8 +116,10 @@ class Outline:
             self._noise_seen.add((name, *arguments))
             self.is_delicate = _is_delicate(name, arguments)
 
-    def _text(self, write_noise: Callable[[_Line], str]) -> str:
-        return "\n".join(write_noise(line) if line.possible else line.text for line in self._lines)
+    def _text(self, write: Callable[[_Line], str]) -> str:
+        """With the noise written anew."""
+        lines = polled(self._lines, self._control)
+        return "\n".join(write(line) if line.possible else line.text for line in lines)
 
     def with_plain_noise(self) -> str:
         """The same faults, in a form of which Stim's model and its explainer miss none."""
@@ -143,13 +147,13 @@ class Outline:
         """The same faults. Those of step i have the probability `(i + 1) * CHAIN_UNIT`."""
         return "\n".join(
             self._explainable(line, number * CHAIN_UNIT) if line.possible else line.text
-            for number, line in enumerate(self._lines, 1)
+            for number, line in enumerate(polled(self._lines, self._control), 1)
         )
 
     def steps(self) -> list[Step]:
         """Of a circuit without loops."""
         steps, unspent = [], 1.0
-        for line in self._lines:
+        for line in polled(self._lines, self._control):
             chances = tuple(each / _OUTCOMES.get(line.name, 1) for each in line.arguments)
             if line.name in _CHAINED:
                 unspent = 1.0 if line.name == "E" else unspent
@@ -174,7 +178,7 @@ class Outline:
     def with_each_target_failing_at(self, probability: float) -> str:
         """Noise before every gate, in place of the circuit's own."""
         lines = []
-        for line in self._lines:
+        for line in polled(self._lines, self._control):
             text = _noise(line, 0) if line.possible else line.text
             if line.name not in _WITHOUT_QUBITS:
                 qubits = _QUBIT.findall(_HEAD.sub("", text, 1))

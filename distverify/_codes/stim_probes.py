@@ -11,11 +11,17 @@ import numpy as np
 
 from distverify._algebra import Array
 from distverify._base import InputError
-from distverify._codes.limits import FREE_FLIPS, MAX_FLIPS, MAX_TRACKED_FLIPS
+from distverify._codes import limits
 from distverify._codes.stim_outline import Outline
 
 _SHOTS = 256
 _NAMED = 3
+_ADVICE = {
+    "detectors": "a fault should trip few, so compare each measurement with the one before it, or "
+    "reset the qubit",
+    "observables": "use fewer rounds, or keep some of the observables at a time, and take the least "
+    "of the distances",
+}
 
 
 def _times_flipped(text: str, rows: int) -> Array:
@@ -30,13 +36,13 @@ def _times_flipped(text: str, rows: int) -> Array:
     return counts
 
 
-def _flips_exceed(limit: int, faults: int, rows: int, noisy: Callable[[float], str]) -> bool:
-    """Whether the faults, taken one at a time, flip about more than `limit` rows in all."""
+def _flips_exceed(limit: int, faults: int, asked: Array, noisy: Callable[[float], str]) -> bool:
+    """Whether the faults, taken one at a time, flip the rows of the mask over `limit` times."""
     # So high that no one lucky fault can pass the limit.
-    probability = 4 * rows / (_SHOTS * limit)
-    is_open, flips = np.ones(rows, bool), 0.0
+    probability = 4 * int(asked.sum()) / (_SHOTS * limit)
+    is_open, flips = asked, 0.0
     while flips + int(is_open.sum()) * faults > limit:
-        counts = _times_flipped(noisy(probability), rows) * is_open
+        counts = _times_flipped(noisy(probability), len(asked)) * is_open
         if flips + counts.sum() / (_SHOTS * probability) > limit:
             return True
         # Flips cancel in the rows that many faults meet, so those are counted again with fewer.
@@ -48,20 +54,26 @@ def _flips_exceed(limit: int, faults: int, rows: int, noisy: Callable[[float], s
 
 def check_growth(circuit: Any, outline: Outline, passes: int) -> None:
     """`passes` is how often Stim may visit each instruction."""
-    rows = circuit.num_detectors + circuit.num_observables
-    for limit, faults, noisy, what in (
-        (MAX_FLIPS, outline.outcomes, outline.with_each_fault_at, "its faults"),
-        (MAX_TRACKED_FLIPS // passes, outline.length, outline.with_each_target_failing_at,
+    detectors, observables = circuit.num_detectors, circuit.num_observables
+    for base, faults, noisy, what in (
+        (limits.MAX_FLIPS, outline.outcomes, outline.with_each_fault_at, "its faults"),
+        (limits.MAX_TRACKED_FLIPS // passes, outline.length, outline.with_each_target_failing_at,
          "faults at its gates"),
     ):  # fmt: skip
-        limit += FREE_FLIPS * faults
-        if rows * faults > limit and _flips_exceed(limit, faults, rows, noisy):
-            check_determinism(circuit, outline)
-            raise InputError(
-                f"the limit for this circuit is {limit:,} flips of detectors and observables, "
-                f"summed over {what}, but it needs more: a fault should trip few detectors, so "
-                "compare each measurement with the one before it, or reset the qubit"
-            )
+        for kind, rows, free in (
+            ("detectors", detectors, limits.FREE_FLIPS * faults),
+            ("observables", observables,
+             min(limits.FREE_OBSERVABLE_FLIPS * faults, limits.MAX_OBSERVABLE_FLIPS)),
+        ):  # fmt: skip
+            if rows * faults <= (limit := base + free):
+                continue
+            asked = (np.arange(detectors + observables) < detectors) == (kind == "detectors")
+            if _flips_exceed(limit, faults, asked, noisy):
+                check_determinism(circuit, outline)
+                raise InputError(
+                    f"the limit for this circuit is {limit:,} flips of {kind}, summed over {what}, "
+                    f"but it needs more: {_ADVICE[kind]}"
+                )
 
 
 def check_determinism(circuit: Any, outline: Outline) -> None:

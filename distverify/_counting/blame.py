@@ -1,7 +1,7 @@
 """Shares out the chance of a circuit's lightest failures among its gates and ticks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from distverify._algebra import Array
 from distverify._algebra.permutations import components
 from distverify._base import public
 from distverify._base.control import Control
+from distverify._base.polling import polled
 from distverify._codes.stim_gates import Fault, Gate, Schedule
 
 _DIGITS = 9  # shares that agree so far are a tie
@@ -69,7 +70,7 @@ class _Charge(NamedTuple):
 
 def _charges(
     faults: list[Fault], spreads: list[tuple[int, ...]], shares: Array, image: Array
-) -> list[_Charge]:
+) -> Iterator[_Charge]:
     """A column's share goes to its faults, in proportion to their chances."""
     columns = image[[fault.error for fault in faults]].tolist()
     chances = np.bincount(columns, [fault.chance for fault in faults])
@@ -77,12 +78,9 @@ def _charges(
     rates = (shares / shares.sum() / chances.clip(min=1e-300)).tolist()
     # A fault is no hook if one with the same symptoms stays on one qubit.
     narrow = {column for column, spread in zip(columns, spreads, strict=True) if len(spread) < 2}
-    return [
-        _Charge(
-            fault.gate, column, rates[column] * fault.chance, () if column in narrow else spread
-        )
-        for fault, column, spread in zip(faults, columns, spreads, strict=True)
-    ]
+    for fault, column, spread in zip(faults, columns, spreads, strict=True):
+        hook = () if column in narrow else spread
+        yield _Charge(fault.gate, column, rates[column] * fault.chance, hook)
 
 
 def _grouped(charges: Iterable[_Charge], key: Callable[[Gate], Hashable]) -> list[list[_Charge]]:
@@ -93,15 +91,15 @@ def _grouped(charges: Iterable[_Charge], key: Callable[[Gate], Hashable]) -> lis
 
 
 def _with_symmetric_copies(
-    groups: list[list[_Charge]], moves: Sequence[Array], phases: list[int]
+    groups: list[list[_Charge]], moves: Sequence[Array], phases: list[int], control: Control
 ) -> list[list[_Charge]]:
     """Joins gates of one kind and phase if a symmetry maps the errors of one onto the other's."""
     kinds = [(group[0].gate.name, phases[group[0].gate.tick]) for group in groups]
-    columns = [np.unique([charge.column for charge in group]) for group in groups]
+    columns = [np.unique([charge.column for charge in group]) for group in polled(groups, control)]
     known = {(kinds[index], own.tobytes()): index for index, own in enumerate(columns)}
     pairs = [(0, 0)]
     for move in moves:
-        for index, own in enumerate(columns):
+        for index, own in enumerate(polled(columns, control)):
             moved = np.sort(move[own]).astype(own.dtype)
             if not np.array_equal(moved, own):
                 pairs.append((index, known.get((kinds[index], moved.tobytes()), index)))
@@ -126,7 +124,7 @@ def _blame(charges: list[_Charge], names_qubits: bool) -> Blame:
     )
 
 
-def _ranked(groups: list[list[_Charge]], names_qubits: bool) -> tuple[Blame, ...]:
+def _ranked(groups: Iterable[list[_Charge]], names_qubits: bool) -> tuple[Blame, ...]:
     blames = (_blame(group, names_qubits) for group in groups)
     return tuple(
         sorted(blames, key=lambda b: (-round(b.share, _DIGITS), not b.is_hook, b.ticks, b.qubits))
@@ -134,17 +132,23 @@ def _ranked(groups: list[list[_Charge]], names_qubits: bool) -> tuple[Blame, ...
 
 
 def blame(
-    schedule: Schedule, shares: Array, image: Array, moves: Sequence[Array], control: Control
+    schedule: Schedule, data: Collection[int], shares: Array, image: Array, moves: Sequence[Array]
 ) -> tuple[tuple[Blame, ...], tuple[Blame, ...]]:
     """Gates and ticks. `shares` and `moves` are of the columns into which `image` merges errors."""
-    faults = schedule.faults((np.append(shares, 0)[image] > 0).nonzero()[0], control)
+    faults = schedule.faults((np.append(shares, 0)[image] > 0).nonzero()[0])
     if not faults:
         return (), ()
-    charges = _charges(faults, schedule.spreads(faults, control), shares, image)
+    control, spreads = schedule.control, schedule.spreads(faults, data)
+    charges = list(polled(_charges(faults, spreads, shares, image), control))
     phases, layers = schedule.phases(), defaultdict[int, set[Hashable]](set)
-    for tick, step in zip(schedule.ticks, schedule.steps, strict=True):
+    for tick, step in zip(schedule.ticks, polled(schedule.steps, control), strict=True):
         layers[tick].update((step.name, qubits) for qubits in step.qubits)
-    alike = {tick: (phases[tick], frozenset(gates)) for tick, gates in layers.items()}
-    gates = _grouped(charges, lambda gate: (gate.name, gate.qubits, phases[gate.tick]))
-    ticks = _grouped(charges, lambda gate: alike[gate.tick])
-    return _ranked(_with_symmetric_copies(gates, moves, phases), True), _ranked(ticks, False)
+    numbers: dict[Hashable, int] = {}  # to compare ticks by their gates just once
+    alike = {
+        tick: numbers.setdefault((phases[tick], frozenset(gates)), len(numbers))
+        for tick, gates in polled(layers.items(), control)
+    }
+    gates = _grouped(polled(charges, control), lambda g: (g.name, g.qubits, phases[g.tick]))
+    gates = _with_symmetric_copies(gates, moves, phases, control)
+    ticks = _grouped(polled(charges, control), lambda gate: alike[gate.tick])
+    return _ranked(polled(gates, control), True), _ranked(polled(ticks, control), False)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix, get_field
+from distverify._algebra.repeated_columns import effects
 from distverify._problem import Problem
 
 
@@ -19,9 +20,9 @@ class Shadow(NamedTuple):
 
 
 def merge_alike(checks: SparseMatrix, logicals: SparseMatrix) -> Shadow:
-    n, effects = checks.columns, SparseMatrix.stack([checks, logicals]).transposed
-    first = effects.first_equal_rows()
-    kept = ((first == np.arange(n)) & (effects.row_weights > 0)).nonzero()[0]
+    n, errors = checks.columns, effects(checks, logicals)
+    first = errors.first_equal_rows()
+    kept = ((first == np.arange(n)) & (errors.row_weights > 0)).nonzero()[0]
     # A heavy column prunes least, so the search should be done with it soonest.
     kept = kept[(-checks.transposed.row_weights[kept]).argsort(kind="stable")]
     place = np.full(n, -1, np.int32)

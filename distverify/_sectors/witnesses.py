@@ -7,6 +7,7 @@ import numpy as np
 
 from distverify._algebra import SparseMatrix, symplectic
 from distverify._algebra.linear import row_reduce
+from distverify._algebra.repeated_columns import RepeatedColumns
 from distverify._codes import (
     ClassicalCode,
     Code,
@@ -53,6 +54,9 @@ class WitnessChecker:
         self.code, self.field = code, plain_field(code._field)
 
     def _product(self, matrix: SparseMatrix, word: Vector) -> Vector:
+        if isinstance(matrix, RepeatedColumns):
+            columns = [matrix.transposed.row(column) for column in word]
+            return reference.combine(self.field, dict(enumerate(word.values())), columns)
         entries = _entries(matrix, word)
         return reference.product(self.field, matrix.starts.data, entries, matrix.values.data, word)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from distverify._algebra import Array
 from distverify._algebra.permutations import components
+from distverify._algebra.repeated_columns import condensed
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._reductions.contract import Reduction, Relation
@@ -51,7 +52,7 @@ def keep_detectors(name: str, problem: Problem, detectors: Array) -> ChosenError
     errors, flips = problem.checks.transposed, problem.logicals.transposed
     is_kept = np.zeros(problem.checks.rows, np.uint8)
     is_kept[detectors] = 1
-    chosen, is_pure = merge_errors(errors, flips, is_kept)
+    chosen, is_pure = merge_errors(errors, condensed(problem.logicals).transposed, is_kept)
     checks = errors.take_rows(chosen).transposed.take_rows(detectors).distinct_rows()
     relaxed = Problem(problem.field, checks, flips.take_rows(chosen).transposed)
     return ChosenErrors(name, relaxed, np.where(is_pure, chosen, -1), problem.n)
@@ -67,9 +68,13 @@ def observable_groups(problem: Problem, control: Control) -> list[tuple[Array, A
     class_of_error = np.zeros(errors.rows, np.int32)
     class_of_error[errors.entry_rows] = tripped
     has_class[errors.entry_rows[tripped != class_of_error[errors.entry_rows]]] = False
-    ties = has_class[observables.indices]
-    nodes, tied = observables.rows + problem.checks.rows, class_of_error[observables.indices[ties]]
-    group = components(nodes, observables.entry_rows[ties], observables.rows + tied)
+    flips = observables.transposed
+    tying = (has_class & (flips.row_weights > 0)).nonzero()[0]
+    kinds = flips.take_rows(tying).first_equal_rows().astype(np.int64)
+    tying = tying[np.unique(kinds * len(classes) + class_of_error[tying], return_index=True)[1]]
+    ties, nodes = flips.take_rows(tying), observables.rows + problem.checks.rows
+    tied = class_of_error[tying][ties.entry_rows]
+    group = components(nodes, ties.indices, observables.rows + tied)
     of_observable, of_detector = group[: observables.rows], group[observables.rows + classes]
     is_flipped = observables.row_weights > 0
     return [

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from distverify._algebra import Array, SparseMatrix
+from distverify._algebra import Array
 from distverify._algebra.permutations import components
 from distverify._base import InputError, tuning
 from distverify._base.control import Control
+from distverify._base.polling import polled
 from distverify._problem import Problem
 from distverify._reductions.contract import Reduction
 
@@ -51,7 +53,7 @@ def find_chains(source: Reduction, control: Control) -> list[Chains]:
     """One way to chain the detectors, or none if most of them stay alone."""
     if "chains" not in source.findings:
         problem = source.problem
-        chains = _paths(problem.checks.rows, _measurement_errors(problem, control))
+        chains = _paths(problem.checks.rows, _measurement_errors(problem, control), control)
         is_useful = 0 < 2 * len(chains) <= problem.checks.rows
         source.findings["chains"] = [_in_one_direction(chains, source)] if is_useful else []
     return source.findings["chains"]
@@ -68,34 +70,32 @@ def _measurement_errors(problem: Problem, control: Control) -> list[list[int]]:
         return links.tolist()
     # Each neighbour of a check's copy is a neighbour of the next copy, or is linked to one.
     linked: list[list[int]] = [[detector] for detector in range(problem.checks.rows)]
-    for a, b in links.tolist():
+    for a, b in polled(links.tolist(), control):
         linked[a].append(b)
         linked[b].append(a)
-    near = _neighbours(problem.checks, control)
-    reached = [set(chain.from_iterable(map(linked.__getitem__, each))) for each in near]
-    likeness = np.array([
-        max(len(near[a] & reached[b]) / len(near[a]), len(near[b] & reached[a]) / len(near[b]))
-        + len(near[a] & near[b]) / len(near[a] | near[b]) / 8
-        for a, b in links.tolist()
-    ])  # fmt: skip
-    order = (-likeness).argsort(kind="stable")
-    return links[order[likeness[order] >= tuning.LEAST_LIKENESS]].tolist()
 
+    @cache
+    def surroundings(detector: int) -> tuple[set[int], set[int]]:
+        near = set(errors.take_rows(problem.checks.support(detector)).indices.tolist())
+        return near, set(chain.from_iterable(map(linked.__getitem__, near)))
 
-def _neighbours(checks: SparseMatrix, control: Control) -> list[set[int]]:
-    near = []
-    for detector in range(checks.rows):
+    def likeness(link: list[int]) -> float:
         control.check()
-        near.append(set(checks.transposed.take_rows(checks.support(detector)).indices.tolist()))
-    return near
+        (a, beyond_a), (b, beyond_b) = map(surroundings, link)
+        shared = max(len(a & beyond_b) / len(a), len(b & beyond_a) / len(b))
+        return shared + len(a & b) / len(a | b) / 8
+
+    scores = np.array(list(map(likeness, links.tolist())))
+    order = (-scores).argsort(kind="stable")
+    return links[order[scores[order] >= tuning.LEAST_LIKENESS]].tolist()
 
 
-def _paths(detectors: int, links: list[list[int]]) -> Chains:
+def _paths(detectors: int, links: list[list[int]], control: Control) -> Chains:
     """Take each link that joins the ends of two paths, unless those run side by side."""
-    is_linked = set(map(frozenset, links))
+    is_linked = set(map(frozenset, polled(links, control)))
     other_end = list(range(detectors))
     joined: list[list[int]] = [[] for _ in range(detectors)]
-    for a, b in links:
+    for a, b in polled(links, control):
         are_ends = len(joined[a]) < 2 and len(joined[b]) < 2 and other_end[a] != b
         if are_ends and not (joined[a] and joined[b] and {*joined[a], *joined[b]} in is_linked):
             joined[a].append(b)
@@ -103,7 +103,7 @@ def _paths(detectors: int, links: list[list[int]]) -> Chains:
             first, last = other_end[a], other_end[b]
             other_end[first], other_end[last] = last, first
     paths = []
-    for start in range(detectors):
+    for start in polled(range(detectors), control):
         if len(joined[start]) < 2 and start <= other_end[start]:
             path = [start, *joined[start]]
             while len(joined[path[-1]]) == 2:

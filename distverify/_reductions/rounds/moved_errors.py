@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from distverify._algebra import Array, SparseMatrix, get_field
+from distverify._algebra import Array, SparseMatrix
+from distverify._algebra.repeated_columns import rows_or_zero
 
 
 def moved_errors(effects: SparseMatrix, moved_to: Array) -> Array:
@@ -10,10 +11,9 @@ def moved_errors(effects: SparseMatrix, moved_to: Array) -> Array:
 
     The map must be one to one, apart from -1, which no row survives.
     """
-    targets = moved_to[effects.indices]
-    is_lost = np.bincount(effects.entry_rows, targets < 0, effects.rows) > 0
-    moved = SparseMatrix.from_entries(
-        effects.entry_rows, targets.clip(min=0), effects.values, effects.shape, get_field(2)
-    )
+    origins, is_kept = np.full(effects.columns, -1), moved_to >= 0
+    origins[moved_to[is_kept]] = is_kept.nonzero()[0]
+    moved = rows_or_zero(effects.transposed, origins).transposed
+    is_lost = moved.row_weights < effects.row_weights
     first = SparseMatrix.stack([effects, moved]).first_equal_rows()[effects.rows :]
     return np.where((first < effects.rows) & ~is_lost, first, -1)

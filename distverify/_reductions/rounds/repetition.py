@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from distverify._algebra import SparseMatrix
+from distverify._algebra.repeated_columns import effects
 from distverify._base.control import Control
 from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
@@ -21,12 +21,12 @@ class RepeatedRounds(Reduction):
         rounds, problem = Rounds.of(hints, source), source.problem
         assert problem.logicals is not None
         before = rounds.order[rounds.starts[rounds.check] + rounds.time - 1]
-        observables = problem.checks.rows + np.arange(problem.logicals.rows)
-        moved_to = np.concatenate([np.where(rounds.time > 0, before, -1), observables])
-        effects = SparseMatrix.stack([problem.checks, problem.logicals]).transposed
-        can_move = (moved_errors(effects, moved_to) >= 0) & (
-            problem.checks.transposed.row_weights > 0
-        )
+        errors = effects(problem.checks, problem.logicals)
+        moved_to = np.arange(errors.columns)
+        moved_to[: len(before)] = np.where(rounds.time > 0, before, -1)
+        control.check()
+        is_seen = problem.checks.transposed.row_weights > 0
+        can_move = (moved_errors(errors, moved_to) >= 0) & is_seen
         self.anchors = (~can_move).nonzero()[0]
         self.problem = replace(problem, anchors=self.anchors)
 
@@ -40,6 +40,7 @@ class RepeatedRounds(Reduction):
         ways = [way for c in find_chains(source, control) for way in (c, [e[::-1] for e in c])]
         starts = [len(cls(source, way, control).anchors) for way in ways]
         assert source.problem.logicals is not None
-        if ways and 2 * min(starts) < len(np.unique(source.problem.logicals.indices)):
+        flipping = np.count_nonzero(source.problem.logicals.transposed.row_weights)
+        if ways and 2 * min(starts) < flipping:
             return [ways[np.argmin(starts)]]
         return []
