@@ -32,9 +32,9 @@ def faults_with_gates(model: ErrorModel, errors: Sequence[int]) -> list[ErrorLoc
     faults, channels = model.explain(errors), model._channels
     if not (channels and channels.given and channels.is_small):
         return faults
-    schedule = Schedule(channels, model._h, model._observables)
+    schedule = Schedule(channels, model._h, model._observables, Control())
     gates = defaultdict(set)
-    for each in schedule.faults(np.array(errors), Control()):
+    for each in schedule.faults(np.array(errors)):
         gates[schedule.steps[each.step].name, each.gate.qubits, each.gate.tick].add(each.gate.name)
     for place, fault in enumerate(faults):
         names = gates[fault.gate, fault.qubits, fault.tick]

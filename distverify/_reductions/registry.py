@@ -14,6 +14,7 @@ REDUCTIONS: dict[str, Any] = {
     "light": "_reductions.light_checks.reduction.LightChecks",
     "summed": "_reductions.rounds.summed.SummedRounds",
     "window": "_reductions.rounds.window.WindowOfRounds",
+    "near": "_reductions.rounds.window.Neighbourhood",
     "repeated": "_reductions.rounds.repetition.RepeatedRounds",
 }
 

@@ -5,6 +5,7 @@ from hashlib import sha256
 import numpy as np
 
 from distverify._algebra import SparseMatrix, get_field, symplectic
+from distverify._algebra.repeated_columns import stored_arrays
 from distverify._base import InputError
 from distverify._codes import (
     ClassicalCode,
@@ -31,9 +32,8 @@ def code_hash(code: Code) -> str:
     state = sha256(f"{code.kind} {code.q} {code.polynomial}".encode())
     for name, matrix in code._matrices().items():
         state.update(f" {name} {matrix.rows} {matrix.columns} ".encode())
-        for array in (matrix.starts, matrix.indices):
-            state.update(array.astype("<i4").tobytes())
-        state.update(matrix.values.tobytes())
+        for array in stored_arrays(matrix):
+            state.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
     return state.hexdigest()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from distverify._base import InputError, printable
 from distverify._codes import ErrorModel
 from distverify._codes.stim_faults import symptoms
-from distverify._codes.stim_models import require_stim
+from distverify._codes.stim_models import parse_in_pieces, require_stim
 from distverify._io.source import check_nesting
 
 # No instruction has a bare word as its first target.
@@ -41,7 +41,7 @@ def read(text: str, is_circuit: bool) -> ErrorModel:
         text = _TINY_NUMBER.sub(lambda tiny: tiny[0] if float(tiny[0]) else "1e-300", text)
     parse = stim.Circuit if is_circuit else stim.DetectorErrorModel
     try:
-        parsed = parse(text)
+        parsed = parse_in_pieces(parse, text)
     except (ValueError, IndexError) as error:
         place, cause = _failing_place(parse, text, str(error)), " ".join(str(error).split())
         raise InputError(f"{place}Stim cannot read this: {printable(cause[:200])}") from None

@@ -6,6 +6,7 @@ import numpy as np
 
 from distverify._algebra import Array
 from distverify._algebra.permutations import components
+from distverify._algebra.repeated_columns import condensed
 from distverify._problem import Problem, Symmetry
 
 
@@ -40,7 +41,7 @@ def roots_and_orbits(problem: Problem, permutations: Sequence[Array]) -> tuple[A
     elif problem.logicals is None:
         is_root[labels] = True
     else:
-        is_root[labels[problem.logicals.indices // problem.block]] = True
+        is_root[labels[condensed(problem.logicals).indices // problem.block]] = True
     roots = points[is_root]
     if permutations:
         # A large orbit first takes the most columns out of the later searches.

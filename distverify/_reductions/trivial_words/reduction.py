@@ -46,11 +46,11 @@ def solutions_up_to(
 def trivial_words(problem: Problem, control: Control) -> SparseMatrix:
     """All of up to four errors, or three, or none: so a symmetry maps them onto each other."""
     assert problem.logicals is not None
-    effects = SparseMatrix.stack([problem.checks, problem.logicals])
     width = len(problem.checks.indices) / max(problem.checks.rows, 1)
     for weight in (4, 3):
         if problem.n * width ** (weight - 2) <= tuning.TRIVIAL_WORD_STEPS:
             most = tuning.TRIVIAL_WORDS_PER_ERROR * problem.n
+            effects = SparseMatrix.stack([problem.checks, problem.logicals])
             if words := solutions_up_to(effects, weight, most, control):
                 return words
     return SparseMatrix.empty(problem.n)

@@ -37,8 +37,12 @@ def has_words(problem: Problem, control: Control) -> bool:
     if problem.trivial is not None:
         # A quantum code's logicals are a basis of the duals, so each is non-zero on some word.
         return problem.logicals.rows > 0
-    both = SparseMatrix.stack([checks, problem.logicals])
-    return rank(both, field, control) > rank(checks, field, control)
+    own, rows = rank(checks, field, control), problem.logicals
+    # One row usually settles it, and a thousand dense ones take long.
+    tries = [rows.take_rows(rows.row_weights.argmax(keepdims=True))] if rows.rows > 64 else []
+    return any(
+        rank(SparseMatrix.stack([checks, each]), field, control) > own for each in [*tries, rows]
+    )
 
 
 def possible_weights(problem: Problem, control: Control) -> Weights:

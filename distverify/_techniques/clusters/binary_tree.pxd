@@ -25,6 +25,7 @@ cdef class BinaryTree(Tree):
     cdef int n, check_count, heaviest_column
     cdef Rows checks, columns, labels, trivial, trivial_at
     cdef bint has_labels
+    cdef const int32_t[::1] label_rows  # of each column, where many share one; or None
     cdef uint8_t* label_sums
     cdef Syndrome syndrome
     cdef Holding* holdings

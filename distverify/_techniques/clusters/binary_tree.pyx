@@ -5,6 +5,8 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from distverify._base.arena cimport longest_row
 from distverify._techniques.clusters.tree cimport WHOLE, Tree
 
+from distverify._algebra.repeated_columns import shared_columns
+
 
 cdef class BinaryTree(Tree):
     def __init__(self, problem, goal, without, roots, next_in_orbit):
@@ -15,7 +17,8 @@ cdef class BinaryTree(Tree):
         self.heaviest_column = longest_row(self.columns.starts, self.n)
         self.has_labels = problem.logicals is not None and not self.has_syndrome
         if self.has_labels:
-            self.labels = self.arena.borrow_transposed(problem.logicals)
+            table, self.label_rows = shared_columns(problem.logicals)
+            self.labels = self.arena.borrow_transposed(table)
             self.label_sums = <uint8_t*>self.arena.take(problem.logicals.rows, 1)
         if self.rules.dominance:
             self.trivial = self.arena.borrow(problem.trivial)
@@ -59,7 +62,7 @@ cdef class BinaryTree(Tree):
 
     cdef bint counts(self, int length) noexcept nogil:
         """Whether the closed cluster on the path is a word that counts."""
-        cdef int i, entry, _round
+        cdef int i, entry, row, _round
         cdef int odd_labels = 0
         cdef bint result = True
         if self.has_labels:
@@ -67,9 +70,8 @@ cdef class BinaryTree(Tree):
             for _round in range(2):
                 result = odd_labels != 0
                 for i in range(length):
-                    for entry in range(
-                        self.labels.starts[self.path[i]], self.labels.starts[self.path[i] + 1]
-                    ):
+                    row = self.path[i] if self.label_rows is None else self.label_rows[self.path[i]]
+                    for entry in range(self.labels.starts[row], self.labels.starts[row + 1]):
                         self.label_sums[self.labels.indices[entry]] ^= 1
                         odd_labels += 2 * self.label_sums[self.labels.indices[entry]] - 1
         return result

@@ -11,6 +11,7 @@ import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.linear import null_space
+from distverify._algebra.repeated_columns import distinct_table
 from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
@@ -252,13 +253,13 @@ def sketched(problem: Problem, seed: int) -> Problem:
     logicals = problem.logicals
     if problem.field.q > 2 or logicals is None:
         return problem
-    if len(logicals.indices) <= _SKETCH_ROWS * logicals.columns:
+    if logicals.row_weights.sum(dtype=int) <= _SKETCH_ROWS * logicals.columns:
         return problem
     hashes = np.random.default_rng(seed).integers(1 << _SKETCH_ROWS, size=logicals.rows)
-    by_column = logicals.transposed
+    by_column, kinds = distinct_table(logicals.transposed)
     running = np.bitwise_xor.accumulate(np.append(0, hashes[by_column.indices]))[by_column.starts]
     sums = (running[1:] ^ running[:-1]) >> np.arange(_SKETCH_ROWS)[:, None] & 1
-    return replace(problem, logicals=SparseMatrix.from_dense(sums))
+    return replace(problem, logicals=SparseMatrix.from_dense(sums).take_columns(kinds))
 
 
 def search_spaces(problem: Problem) -> list[WholeSpace]:

@@ -25,6 +25,8 @@ cimport cython
 
 import numpy as np
 
+from distverify._algebra.repeated_columns import shared_columns
+
 cdef enum:
     SWEEPS = 3  # in a turn: they cost about as much as the rest of it
     MOST_RETRIES = 2
@@ -61,6 +63,7 @@ cdef class BatchSearch:
     cdef Opening opening
     cdef Code code
     cdef Rows labels
+    cdef const int32_t[::1] label_rows  # of each column, where many share one; or None
     cdef uint8_t* label_sums
     cdef int check_count, capacity, limit, widest
     cdef Py_ssize_t rows, ties_at, path_at, unsatisfied_at, block_bytes
@@ -91,7 +94,8 @@ cdef class BatchSearch:
             self.code.trivial = self.arena.borrow(problem.trivial)
             self.code.trivial_at = self.arena.borrow_transposed(problem.trivial)
         if problem.logicals is not None:
-            self.labels = self.arena.borrow_transposed(problem.logicals)
+            table, self.label_rows = shared_columns(problem.logicals)
+            self.labels = self.arena.borrow_transposed(table)
             self.label_sums = <uint8_t*>self.arena.take(problem.logicals.rows, 1)
         self.widest = longest_row(self.code.checks.starts, self.check_count)
         cdef Py_ssize_t heaviest = longest_row(self.code.columns.starts, self.code.n)
@@ -280,12 +284,14 @@ cdef class BatchSearch:
             symbol = cluster.symbols[column] if q > 2 else 1
             self.found[self.found_count, i] = q * column + symbol if q > 2 else column
             if self.label_sums != NULL:
+                column = column if self.label_rows is None else self.label_rows[column]
                 for entry in range(self.labels.starts[column], self.labels.starts[column + 1]):
                     total = self.label_sums + self.labels.indices[entry]
                     term = self.code.multiply[q * symbol + self.labels.values[entry]]
                     total[0] = self.code.add[q * term + total[0]]
         for i in range(cluster.depth if self.label_sums != NULL else 0):
             column = cluster.path[i]
+            column = column if self.label_rows is None else self.label_rows[column]
             for entry in range(self.labels.starts[column], self.labels.starts[column + 1]):
                 counts |= self.label_sums[self.labels.indices[entry]] != 0
                 self.label_sums[self.labels.indices[entry]] = 0
