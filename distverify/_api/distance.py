@@ -6,7 +6,6 @@ from typing import Any
 
 from distverify._api.solving import solve
 from distverify._base import PathLike, whole_number
-from distverify._codes import as_code
 from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
 from distverify._search.results import Progress, Result, Verdict
 from distverify._techniques.contract import DEFAULT_MEMORY
@@ -47,7 +46,7 @@ def distance(
         target=target, k0=k0, memory=memory, failure_probability=failure_probability,
         progress=progress, cancel=cancel, client=client,
     )  # fmt: skip
-    return solve(as_code(code), options, checkpoint, certificate, observable)
+    return solve(code, options, checkpoint, certificate, observable)
 
 
 def verify(
@@ -86,6 +85,6 @@ def verify(
         threads=threads, seed=seed, backend=backend, sector=sector, k0=k0, memory=memory,
         failure_probability=failure_probability, progress=progress, cancel=cancel, client=client,
     )  # fmt: skip
-    verdict = solve(as_code(code), options, checkpoint, certificate, observable)
+    verdict = solve(code, options, checkpoint, certificate, observable)
     assert isinstance(verdict, Verdict)
     return verdict

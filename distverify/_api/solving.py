@@ -8,11 +8,12 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-from distverify._base import PathLike, resolve, tuning
+from distverify._api.reading import UNREAD, read_in_time
+from distverify._base import PathLike, Stopped, resolve, tuning
 from distverify._codes import Code, ErrorModel
 from distverify._search.options import Options
 from distverify._search.proof import Proof
-from distverify._search.results import Interrupted, Progress, Result
+from distverify._search.results import Interrupted, Progress, Result, Verdict
 from distverify._search.run import Observer, Step
 from distverify._search.solving import search
 from distverify._sectors.observable import as_observable
@@ -48,12 +49,20 @@ def _search_code(code: Code, options: Options, stores: list[Observer], certifies
 
 
 def solve(
-    code: Code,
+    given: Any,
     options: Options,
     checkpoint: PathLike | None = None,
     certificate: PathLike | None = None,
     observable: Any = None,
 ) -> Result:
+    started = perf_counter()
+    try:
+        code, options = read_in_time(given, options)
+    except Stopped:
+        result = Result(1, None, None, 0, None, 2, perf_counter() - started, message=UNREAD)
+        result = replace(result, stopped=options.stop_reason())
+        claim = options.at_least
+        return result if claim is None else Verdict(**vars(result), at_least=claim)
     if observable is not None:
         options = options._replace(observable=as_observable(code, observable))
     if (client := options.client) is not None:

@@ -6,13 +6,14 @@ import math
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from time import perf_counter
 from typing import Any
 
+from distverify._algebra import Array
+from distverify._api.reading import UNREAD, read_in_time
 from distverify._api.solving import reporters
 from distverify._base import InputError, public, whole_number
 from distverify._base.showing import Rows, Shown
-from distverify._codes import Code, ErrorModel, as_code
+from distverify._codes import Code, ErrorModel
 from distverify._codes.column_lists import marked_columns
 from distverify._counting.blame import Blame, blame
 from distverify._counting.census import Census, ModelCensus
@@ -117,13 +118,13 @@ class Spectrum(Shown):
 class _Counting:
     """`answer` is replaced whole, so that it is true whenever the work stops."""
 
-    def __init__(self, code: Code, budget: Budget, blames: bool) -> None:
+    def __init__(self, code: Code, budget: Budget, blames: bool, data_qubits: Any) -> None:
+        self.data_qubits = _as_data_qubits(code, data_qubits)
         self.code, self.budget, self.options = code, budget, budget.options
         self.control, self.meter = budget.control, budget.meter
         channels = code._channels if isinstance(code, ErrorModel) else None
-        chances = code.probabilities if isinstance(code, ErrorModel) else None
-        self.answer = Spectrum({}, 0, None if chances is None else {})
-        self.chances, self.channels = chances, channels if blames else None
+        self.answer, self.channels = Spectrum({}, 0), channels if blames else None
+        self.chances: Array | None = None
         if channels is not None and not channels.is_closed:
             self._note("these are the model's words: some may need two outcomes of one channel")
         if self.channels and not (self.channels.is_small and self.channels.given):
@@ -159,6 +160,9 @@ class _Counting:
         return [Census(solver, halves(code, budget)) for solver in solvers]
 
     def run(self, extra: int) -> None:
+        if isinstance(self.code, ErrorModel):
+            self.chances = self.code._read_probabilities(self.control)
+        self.answer = replace(self.answer, probabilities=None if self.chances is None else {})
         least = self._least_weight()
         self.meter.bounds, censuses = (least, least), self._censuses()
         last, most = min(least + extra, self.code.n), least
@@ -242,14 +246,15 @@ def spectrum(
     >>> dv.spectrum(dv.families.named("gross"), sector="X").counts
     {12: 1884}
     """
-    started, extra = perf_counter(), whole_number("extra", extra, 0)
+    extra, counting = whole_number("extra", extra, 0), None
     options = validate(
         timeout=timeout, threads=threads, seed=seed, sector=sector, memory=memory,
         progress=progress, cancel=cancel,
     )  # fmt: skip
-    code = as_code(code)
-    options = options._replace(observable=as_observable(code, observable))
     with Budget(options) as budget:
-        (counting := _Counting(code, budget, bool(blame))).run(extra)
-    answer = replace(counting.answer, seconds=perf_counter() - started, stopped=budget.stopped)
+        code, _ = read_in_time(code, options)
+        budget.options = options._replace(observable=as_observable(code, observable))
+        (counting := _Counting(code, budget, bool(blame), data_qubits)).run(extra)
+    answer = counting.answer if counting else Spectrum({}, 0, message=UNREAD)
+    answer = replace(answer, seconds=budget.elapsed, stopped=budget.stopped)
     return unless_interrupted(answer, budget.stopped)

@@ -76,10 +76,8 @@ class Code(Shown):
 
     def _rows(self) -> Rows:
         for name, matrix in self._matrices().items():
-            yield (
-                name,
-                f"{matrix.rows:,} rows, with {matrix.row_weights.sum(dtype=int):,} non-zero entries",
-            )
+            entries = matrix.row_weights.sum(dtype=int)
+            yield name, f"{matrix.rows:,} rows, with {entries:,} non-zero entries"
         yield "changed", "; ".join(self._changes)
         yield "read", "; ".join(self._reading_notes)
 

@@ -5,6 +5,7 @@ each error would cost more than a whole proof.
 """
 
 import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -37,11 +38,12 @@ _FEW_TARGETS = 8  # of an error
 
 
 def is_circuit(value: Any) -> bool:
-    return hasattr(type(value), "detector_error_model") and hasattr(type(value), "num_qubits")
+    """Only Stim's own will do, as its text is read. If Stim is not imported, there are none."""
+    return isinstance(value, getattr(sys.modules.get("stim"), "Circuit", ()))
 
 
 def is_model(value: Any) -> bool:
-    return hasattr(type(value), "num_errors") and hasattr(type(value), "num_detectors")
+    return isinstance(value, getattr(sys.modules.get("stim"), "DetectorErrorModel", ()))
 
 
 def require_stim() -> Any:

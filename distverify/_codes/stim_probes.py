@@ -19,8 +19,8 @@ _NAMED = 3
 _ADVICE = {
     "detectors": "a fault should trip few, so compare each measurement with the one before it, or "
     "reset the qubit",
-    "observables": "use fewer rounds, or keep some of the observables at a time, and take the least "
-    "of the distances",
+    "observables": "use fewer rounds, or keep some of the observables at a time, and take the "
+    "least of the distances",
 }
 
 

@@ -8,32 +8,24 @@ import numpy as np
 from distverify._algebra import Array
 from distverify._base import InputError, is_whole, tuning
 from distverify._base.control import Control
-from distverify._problem import Problem
 from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
+from distverify._reductions.rounds.nearby import neighbourhoods, within
 from distverify._reductions.weights.possible import has_words
 
-_FIRST_SIZE = 32  # detectors of a neighbourhood
-_LEAST_SHRINKING = 16  # times: a shorter model is hunted well as a whole
+_LEAST_SHRINKING, _FEW_DETECTORS = 8, 512  # a shorter model is hunted well as a whole
 _CHEAPNESS = 20  # times: a neighbourhood is found so much sooner than the rounds
 
 
 class _Window(Reduction):
-    """The errors that trip only the detectors of a mask."""
+    """The errors that trip only these detectors."""
 
     relation = Relation.RESTRICTED
 
-    def __init__(self, source: Reduction, hints: Any, is_inside: Array) -> None:
+    def __init__(self, source: Reduction, hints: Any, detectors: Array) -> None:
         super().__init__(source, hints)
-        problem = source.problem
-        assert problem.logicals is not None
-        inside = np.bincount(
-            problem.checks.take_rows(is_inside.nonzero()[0]).indices, minlength=problem.n
-        )
-        self.errors = (inside == problem.checks.transposed.row_weights).nonzero()[0]
-        self.length = problem.n
-        checks = problem.checks.take_columns(self.errors).distinct_rows()
-        self.problem = Problem(problem.field, checks, problem.logicals.take_columns(self.errors))
+        self.problem, self.errors = within(source.problem, detectors)
+        self.length = source.problem.n
 
     @classmethod
     def price(cls, source: Reduction) -> float:
@@ -51,7 +43,7 @@ class WindowOfRounds(_Window):
             raise InputError("a window needs a number of layers")
         time = Rounds.of(hints.get("chains"), source).time
         first = (time.max(initial=0) + 1 - layers) // 2
-        super().__init__(source, hints, (time >= first) & (time < first + layers))
+        super().__init__(source, hints, ((time >= first) & (time < first + layers)).nonzero()[0])
 
     @classmethod
     def find(cls, source: Reduction, control: Control) -> list[Any]:
@@ -70,31 +62,25 @@ class Neighbourhood(_Window):
     """
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
-        checks = source.problem.checks
-        if not (source.is_model and is_whole(hints) and 0 < hints <= checks.rows):
+        if not (source.is_model and is_whole(hints) and hints > 0):
             raise InputError("a neighbourhood needs a number of a model's detectors")
-        reached = front = np.array([checks.rows // 2])
-        while len(front) and len(reached) < hints:
-            control.check()
-            errors = np.unique(checks.take_rows(front).indices)
-            front = np.setdiff1d(checks.transposed.take_rows(errors).indices, reached)
-            reached = np.append(reached, front)
-        super().__init__(source, hints, np.bincount(reached[:hints], minlength=checks.rows) > 0)
+        *_, detectors = np.zeros(0, int), *neighbourhoods(source.problem.checks, hints, control)
+        super().__init__(source, hints, detectors)
 
     @classmethod
     def price(cls, source: Reduction) -> float:
         checks = source.problem.checks
         is_graph = len(checks.indices) <= 2 * checks.columns
-        if is_graph or checks.rows < _LEAST_SHRINKING * _FIRST_SIZE:
+        if is_graph or checks.rows < _FEW_DETECTORS:
             return math.inf
         return tuning.NEGLIGIBLE + super().price(source) / _CHEAPNESS
 
     @classmethod
     def find(cls, source: Reduction, control: Control) -> list[Any]:
         """Twice the least that holds a word, since that may hold only crooked ones."""
-        size = _FIRST_SIZE
-        while _LEAST_SHRINKING * size <= source.problem.checks.rows:
-            if has_words(cls(source, size, control).problem, control):
-                return [2 * size]
-            size *= 2
+        problem = source.problem
+        most = problem.checks.rows // _LEAST_SHRINKING // 2
+        for detectors in neighbourhoods(problem.checks, most, control):
+            if has_words(within(problem, detectors)[0], control):
+                return [2 * len(detectors)]
         return []

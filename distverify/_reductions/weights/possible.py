@@ -6,6 +6,7 @@ from distverify._algebra import SparseMatrix
 from distverify._algebra.linear import rank
 from distverify._base.control import Control
 from distverify._problem import Problem
+from distverify._reductions.rounds.nearby import neighbourhoods, within
 from distverify._reductions.weights.divisor import weight_divisor
 
 _MAX_CELLS = 1 << 22
@@ -37,12 +38,19 @@ def has_words(problem: Problem, control: Control) -> bool:
     if problem.trivial is not None:
         # A quantum code's logicals are a basis of the duals, so each is non-zero on some word.
         return problem.logicals.rows > 0
-    own, rows = rank(checks, field, control), problem.logicals
-    # One row usually settles it, and a thousand dense ones take long.
-    tries = [rows.take_rows(rows.row_weights.argmax(keepdims=True))] if rows.rows > 64 else []
-    return any(
-        rank(SparseMatrix.stack([checks, each]), field, control) > own for each in [*tries, rows]
-    )
+    if problem.is_binary and checks.rows * checks.columns > _MAX_CELLS:
+        # The rank of a large model can take minutes, and a small part usually holds a word.
+        parts = neighbourhoods(checks, checks.rows // 4, control)
+        if any(_has_flipping_solution(within(problem, each)[0], control) for each in parts):
+            return True
+    return _has_flipping_solution(problem, control)
+
+
+def _has_flipping_solution(problem: Problem, control: Control) -> bool:
+    assert problem.logicals is not None
+    field, checks = problem.field, problem.checks
+    both = SparseMatrix.stack([checks, problem.logicals])
+    return rank(both, field, control) > rank(checks, field, control)
 
 
 def possible_weights(problem: Problem, control: Control) -> Weights:
