@@ -14,7 +14,7 @@ from distverify._reductions.rounds.nearby import neighbourhoods, within
 from distverify._reductions.weights.possible import has_words
 
 _LEAST_SHRINKING, _FEW_DETECTORS = 8, 512  # a shorter model is hunted well as a whole
-_CHEAPNESS = 20  # times: a neighbourhood is found so much sooner than the rounds
+_CHEAPNESS = 100  # times: a neighbourhood is found so much sooner than the rounds
 
 
 class _Window(Reduction):
