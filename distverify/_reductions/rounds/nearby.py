@@ -1,5 +1,6 @@
 """Small parts of a long model, whose words are words of the whole."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,11 +12,11 @@ from distverify._problem import Problem
 _FIRST_SIZE = 32  # detectors
 
 
-def within(problem: Problem, detectors: Array) -> tuple[Problem, Array]:
-    """The problem of the errors that trip no other detectors, and those errors."""
+def within(problem: Problem, detectors: Array, heaviest: float = math.inf) -> tuple[Problem, Array]:
+    """The problem of errors on at most so many of these detectors and no others, and its errors."""
     assert problem.logicals is not None
     inside = np.bincount(problem.checks.take_rows(detectors).indices, minlength=problem.n)
-    errors = (inside == problem.checks.transposed.row_weights).nonzero()[0]
+    errors = ((inside == problem.checks.transposed.row_weights) & (inside <= heaviest)).nonzero()[0]
     checks = problem.checks.take_columns(errors).distinct_rows()
     return Problem(problem.field, checks, problem.logicals.take_columns(errors)), errors
 

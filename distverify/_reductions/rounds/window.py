@@ -22,9 +22,11 @@ class _Window(Reduction):
 
     relation = Relation.RESTRICTED
 
-    def __init__(self, source: Reduction, hints: Any, detectors: Array) -> None:
+    def __init__(
+        self, source: Reduction, hints: Any, detectors: Array, heaviest: float = math.inf
+    ) -> None:
         super().__init__(source, hints)
-        self.problem, self.errors = within(source.problem, detectors)
+        self.problem, self.errors = within(source.problem, detectors, heaviest)
         self.length = source.problem.n
 
     @classmethod
@@ -58,14 +60,16 @@ class WindowOfRounds(_Window):
 class Neighbourhood(_Window):
     """So many detectors round the middle one. In a long circuit they fill a few rounds.
 
-    It needs no chains, which are lacking where a measurement error trips three detectors.
+    It needs no chains, which are lacking where a measurement error trips three detectors. A walk
+    is far quicker among errors that trip few, so the hints also give the most for one error.
     """
 
     def __init__(self, source: Reduction, hints: Any, control: Control) -> None:
-        if not (source.is_model and is_whole(hints) and hints > 0):
-            raise InputError("a neighbourhood needs a number of a model's detectors")
-        *_, detectors = np.zeros(0, int), *neighbourhoods(source.problem.checks, hints, control)
-        super().__init__(source, hints, detectors)
+        is_pair = isinstance(hints, list) and len(hints) == 2 and all(map(is_whole, hints))
+        if not (is_pair and source.is_model):
+            raise InputError("a neighbourhood of a model needs two numbers of detectors")
+        *_, detectors = np.zeros(0, int), *neighbourhoods(source.problem.checks, hints[0], control)
+        super().__init__(source, hints, detectors, hints[1])
 
     @classmethod
     def price(cls, source: Reduction) -> float:
@@ -82,5 +86,5 @@ class Neighbourhood(_Window):
         most = problem.checks.rows // _LEAST_SHRINKING // 2
         for detectors in neighbourhoods(problem.checks, most, control):
             if has_words(within(problem, detectors)[0], control):
-                return [2 * len(detectors)]
+                return [[2 * len(detectors), heaviest] for heaviest in (2, 3, len(detectors))]
         return []
