@@ -17,14 +17,14 @@ from distverify._algebra.sparse import SparseMatrix
 from distverify._base import UnsupportedError
 
 FEW_ENTRIES = 1 << 22  # so many are written out at once
-_MOST_ENTRIES = (1 << 31) - 1  # as the starts of rows have 32 bits
+_MOST_ENTRIES = 1 << 29  # some 3 GB; the starts of rows have 32 bits, and matrices get stacked
 
 
 class _Repeated(SparseMatrix):
     """The rows of `table` are distinct. Row or column j is row `kinds[j]` of it."""
 
     def __init__(self, table: SparseMatrix, kinds: Array) -> None:
-        self.table, self.kinds = table, np.ascontiguousarray(kinds, np.int32)
+        self.table, self.kinds = table, np.require(kinds, np.int32, "CA")
         self.rows, self.columns = len(kinds), table.columns
 
     def _written_out(self) -> SparseMatrix:
@@ -90,6 +90,9 @@ class RepeatedColumns(_Repeated):
         if np.array_equal(rows, np.arange(self.rows)):
             return self
         return repeated_rows(self.table.take_columns(rows), self.kinds).transposed
+
+    def to_dense(self) -> Array:
+        return self.table.transposed.to_dense().take(self.kinds, axis=1)
 
     def apply(self, vector: Array, field: Field) -> Array:
         factors = field.sum_by(self.kinds, vector, self.table.rows)

@@ -33,7 +33,7 @@ _PROBABILITY_OR_LOOP = re.compile(
 _REPEAT = re.compile(rb"repeat(?:\[[^\]]*\])? (\d+) \{\n")
 # A call into Stim cannot be stopped. It reads or prints this much in about 0.2 s.
 _LETTERS_AT_ONCE = 1 << 23
-_TARGETS_AT_ONCE = 1 << 21
+_TARGETS_AT_ONCE, _LEAST_ERRORS_AT_ONCE = 1 << 21, 1 << 10
 _FEW_TARGETS = 8  # of an error
 
 
@@ -70,7 +70,7 @@ def parse_in_pieces(parse: Callable[[str], Any], text: str) -> Any:
         try:
             whole += parse(text[start:stop])
             start, size = stop, _LETTERS_AT_ONCE
-        except ValueError:
+        except (ValueError, IndexError):
             if stop == len(text):
                 raise
             size *= 2
@@ -189,7 +189,9 @@ class Matrices(NamedTuple):
 def read_model(model: Any, control: Control) -> Matrices:
     k, blocks, texts = model.num_observables, [_Block(1)], []
     kinds = _Kinds() if k > _FEW_TARGETS else None
-    for piece in _printed(model, max(_TARGETS_AT_ONCE // (_FEW_TARGETS + k), 1 << 10)):
+    for piece in _printed(
+        model, max(_TARGETS_AT_ONCE // (_FEW_TARGETS + k), _LEAST_ERRORS_AT_ONCE)
+    ):
         text, offset = piece.encode(), 0
         texts.append(text if kinds is None else _without_targets(text))
         while offset < len(text):

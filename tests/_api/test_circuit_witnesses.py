@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import distverify as dv
 from distverify._api.circuits import solve_model
+from distverify._base import Stopped
 from distverify._codes import stim_faults
 from distverify._search.options import Options
 
@@ -277,6 +278,25 @@ def test_a_circuit_too_long_to_list_its_faults_keeps_the_models_lower_bound(monk
     result = dv.distance(repetition(HALVES))
     assert (result.lower, result.upper) == (2, None)
     assert "the limit" in result.message
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_noise_that_is_explained_in_parts_gives_the_same_distance(seed, monkeypatch):
+    circuit = stim.Circuit(random_circuit(random.Random(seed))[0])
+    whole = dv.distance(circuit)
+    monkeypatch.setattr(stim_faults, "_SECONDS_AT_ONCE", 1e-9)
+    assert dv.distance(circuit).distance == whole.distance
+    assert dv.distance(repetition(HALVES)).distance == 3
+
+
+def test_a_witness_that_cannot_be_looked_up_in_time_is_withheld(monkeypatch):
+    def late(self, errors):
+        raise Stopped
+
+    monkeypatch.setattr(stim_faults.FaultFinder, "conflict", late)
+    result = dv.distance(repetition(HALVES), timeout=60)
+    assert (result.lower, result.upper, result.stopped) == (2, None, "timeout")
+    assert "no time was left" in result.message
 
 
 def test_certificates_and_checkpoints(tmp_path):

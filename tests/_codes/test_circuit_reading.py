@@ -1,10 +1,13 @@
 """Circuits that Stim misreads, cannot analyse in time, or that ask nothing."""
 
 import pickle
+import threading
 
 import pytest
 
 import distverify as dv
+from distverify._api import reading
+from distverify._codes import limits
 
 stim = pytest.importorskip("stim")
 
@@ -75,6 +78,31 @@ GROWING = "X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]\n"
 def test_a_model_that_would_grow_as_a_square_is_refused(text):
     with pytest.raises(dv.InputError, match="the limit"):
         dv.ErrorModel.from_stim(stim.Circuit(text))
+
+
+def test_observables_have_a_limit_and_advice_of_their_own(monkeypatch):
+    included = "".join(f"OBSERVABLE_INCLUDE({index}) rec[-1]\n" for index in range(200))
+    circuit = stim.Circuit(f"REPEAT 500 {{\nX_ERROR(0.1) 0\nMR 0\n{included}}}")
+    monkeypatch.setattr(limits, "MAX_FLIPS", 1000)
+    assert dv.ErrorModel.from_stim(circuit).k == 200
+    monkeypatch.setattr(limits, "MAX_OBSERVABLE_FLIPS", 10_000)
+    with pytest.raises(dv.InputError, match=r"flips of observables.*some of the observables"):
+        dv.ErrorModel.from_stim(circuit)
+
+
+@pytest.mark.parametrize("as_model", [False, True])
+def test_reading_ends_with_the_time(as_model, monkeypatch):
+    circuit, cancel = stim.Circuit(f"X_ERROR(0.1) 0\n{OBSERVED}"), threading.Event()
+    given = circuit.detector_error_model() if as_model else circuit
+    monkeypatch.setattr(reading, "_GRACE", 1e9)
+    assert dv.distance(given, timeout=0).n == 1
+    monkeypatch.setattr(reading, "_GRACE", -1)
+    cancel.set()
+    for limit, cause in (({"timeout": 0}, "timeout"), ({"cancel": cancel}, "cancelled")):
+        verdict, counted = dv.verify(given, 2, **limit), dv.spectrum(given, **limit)
+        assert (verdict.status, verdict.lower, counted.counts) == ("undecided", 1, {})
+        for answer in (verdict, counted, dv.distance(given, **limit)):
+            assert (answer.stopped, answer.message) == (cause, reading.UNREAD)
 
 
 def test_long_memories_load():

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from distverify import ErrorModel, InputError
+from distverify._algebra import repeated_columns
+from distverify._codes import stim_models
 from distverify._io.load import load
 from distverify._io.save import save
 
@@ -43,12 +45,30 @@ def random_lines(rng, depth=0):
             yield f"error{tag}({probability}) {' ^ '.join(parts[: rng.randrange(3)])}"
 
 
-def test_random_models_agree_with_stim():
+@pytest.mark.parametrize("in_pieces", [False, True])
+def test_random_models_agree_with_stim(in_pieces, monkeypatch):
+    if in_pieces:
+        monkeypatch.setattr(stim_models, "_LEAST_ERRORS_AT_ONCE", 2)
+        monkeypatch.setattr(stim_models, "_TARGETS_AT_ONCE", 1)
+        monkeypatch.setattr(stim_models, "_LETTERS_AT_ONCE", 1)
+        monkeypatch.setattr(repeated_columns, "FEW_ENTRIES", 0)
     for seed in range(300):
-        model = stim.DetectorErrorModel("\n".join([*random_lines(random.Random(seed)), "error(1)"]))
+        text = "\n".join([*random_lines(random.Random(seed)), "error(1)"])
+        model = stim_models.parse_in_pieces(stim.DetectorErrorModel, text)
+        assert model == stim.DetectorErrorModel(text)
         ours, (detectors, observables) = ErrorModel.from_stim(model), by_stim(model)
         assert np.array_equal(ours.h, detectors), model
         assert np.array_equal(ours.observables, observables), model
+        errors = (item for item in model.flattened() if item.type == "error")
+        assert ours.probabilities.tolist() == [error.args_copy()[0] for error in errors]
+
+
+def test_an_object_that_only_looks_like_a_model_is_refused():
+    class Lookalike:
+        num_errors, num_detectors, num_observables = 3, 2, 1
+
+    with pytest.raises(InputError, match="Lookalike"):
+        ErrorModel.from_stim(Lookalike())
 
 
 def memory():

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from collections import Counter
 from itertools import combinations, product
 
@@ -10,6 +11,8 @@ import pytest
 
 import distverify as dv
 from distverify._cli import main
+from distverify._codes import stim_faults, stim_gates
+from distverify._counting import cycles
 
 stim = pytest.importorskip("stim")
 
@@ -44,6 +47,94 @@ def test_the_right_order_has_no_hook_to_blame():
     found = dv.spectrum(surface_circuit(5, 2)[0])
     assert found.distance == 5
     assert not any(blame.is_hook for blame in found.gates)
+
+
+def with_lines(circuit, change):
+    lines = str(circuit.flattened()).split("\n")
+    return stim.Circuit("\n".join(map(change, lines)))
+
+
+def hooks(found):
+    return [(blame.qubits, blame.spreads_to) for blame in found.gates if blame.is_hook]
+
+
+@pytest.mark.parametrize("rounds", [1, 3])
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("", ""),
+        ("R 0 1 2 3 4 5 6 7 8 9 10\nM 0 1 2 3 4 5 6 7 8 9 10", ""),
+        ("MR 0 1 2 3 4 5 6 7 8", "R 0 1 2 3 4 5 6 7 8"),
+        ("", "M 0 1 2 3 4 5 6 7 8\nTICK\nM 9 10"),
+        ("MPP Z0*Z1*Z2", "MX 3"),
+    ],
+)
+def test_idle_measurements_change_no_hook(before, after, rounds):
+    circuit = surface_circuit(3, rounds, inner_x_checks(3)[:1])[0]
+    found = dv.spectrum(stim.Circuit(before) + circuit + stim.Circuit(after))
+    assert (found.data_qubits, found.message) == (tuple(range(9)), None)
+    assert hooks(found) == hooks(dv.spectrum(circuit, data_qubits=range(9))) != []
+
+
+def test_data_that_are_used_again_or_read_in_turn_are_still_data():
+    circuit = surface_circuit(3, 3, inner_x_checks(3)[:1])[0]
+    assert dv.spectrum(circuit + circuit).data_qubits == tuple(range(9))
+    in_turn = with_lines(
+        surface_circuit(3, 1)[0],
+        lambda line: line.replace("M(0.001) 0 1 2 3", "M(0.002) 0 1 2 3\nM(0.001)"),
+    )
+    assert dv.spectrum(in_turn).data_qubits == tuple(range(9))
+
+
+def test_a_failed_guess_is_told_and_the_data_can_be_named(tmp_path, capsys):
+    circuit = surface_circuit(3, 1, inner_x_checks(3)[:1])[0]
+    # One instruction reads the ancillas and the data, so nothing sets them apart.
+    lines = str(circuit).split("\n")
+    first, last = (at for at, line in enumerate(lines) if line.startswith("M"))
+    joined = "M" + lines[first].removeprefix("MR") + lines[last].removeprefix("M(0.001)")
+    between = re.sub(
+        r"(?<=-)\d+", lambda back: str(int(back[0]) + 9), "\n".join(lines[first + 1 : last])
+    )
+    text = "\n".join([*lines[:first], joined, between, *lines[last + 1 :]])
+    (tmp_path / "one.stim").write_text(text)
+    found = dv.spectrum(stim.Circuit(text))
+    assert (hooks(found), found.data_qubits) == ([], None)
+    assert "name them with data_qubits" in found.message
+    assert main(["spectrum", str(tmp_path / "one.stim"), "--data-qubits", "0-8", "--json"]) == 0
+    named = json.loads(capsys.readouterr().out)
+    assert (named["data_qubits"], named["message"]) == (list(range(9)), None)
+    assert any(gate["hook"] for gate in named["gates"])
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [("0-17", "numbered from 0 to 16"), ([], "at least one"), ([0.5], "qubit numbers")],
+)
+def test_bad_data_qubits_are_refused(given, cause):
+    circuit = surface_circuit(3, 1)[0]
+    with pytest.raises(dv.InputError, match=cause):
+        dv.spectrum(circuit, data_qubits=given)
+    with pytest.raises(dv.InputError, match="for a Stim circuit"):
+        dv.spectrum(circuit.detector_error_model(), data_qubits=[0])
+
+
+def test_feedback_can_look_back_past_the_first_fault():
+    noise = ["M 3\nM 4", "X_ERROR(0.1) 0 1 2", "CX rec[-2] 5"]
+    assert dv.spectrum(ring_circuit(noise)).gates[0].share == pytest.approx(1)
+
+
+def test_pieces_give_what_the_whole_gives(monkeypatch):
+    circuit = surface_circuit(3, 4, inner_x_checks(3)[:1])[0]
+    whole = dv.spectrum(circuit)
+    for module, name, value in (
+        (cycles, "_FIRST_STEPS", 3), (cycles, "_MOST_BITS", 2), (stim_gates, "_FAULTS_AT_ONCE", 7),
+        (stim_faults, "_ERRORS_AT_ONCE", 5), (stim_faults, "_SECONDS_AT_ONCE", 1e-4),
+    ):  # fmt: skip
+        monkeypatch.setattr(module, name, value)
+    cut = dv.spectrum(circuit)
+    assert (cut.counts, cut.methods) == (whole.counts, ("graph",))
+    assert cut.probabilities == pytest.approx(whole.probabilities)
+    assert list(map(str, cut.gates + cut.ticks)) == list(map(str, whole.gates + whole.ticks))
 
 
 def test_all_orders_wrong():

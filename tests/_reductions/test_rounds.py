@@ -308,3 +308,21 @@ def test_a_lifting_level_resumes_and_travels(tmp_path, monkeypatch):
     job = pickle.loads(pickle.dumps(Candidate(summed, "ic", Options()).job(distance, Control())))
     level = pickle.loads(pickle.dumps(job.level(Control())))
     assert any(level.runner()(unit, Control()).words for unit in range(level.units))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_circuit_without_chains_has_its_lightest_word_nearby(seed):
+    stim, rng = pytest.importorskip("stim"), np.random.default_rng(seed)
+    circuit = stim.Circuit.generated(
+        "color_code:memory_xyz", distance=7, rounds=120, after_clifford_depolarization=0.001
+    )
+    model = dv.ErrorModel.from_stim(circuit)
+    order = rng.permutation(model.n)
+    h = model._h.take_rows(rng.permutation(model._h.rows)).take_columns(order)
+    route = route_of(dv.ErrorModel(h, model._observables.take_columns(order)))
+    near, problem = find_reductions("near", route, Control())[0], route.problem
+    assert near.problem.n < problem.n / 20
+    witness = dv.distance(dv.ErrorModel(near.problem.checks, near.problem.logicals)).witness
+    word = near.back(np.isin(np.arange(near.problem.n), witness.support).astype(np.uint8))
+    assert (word.sum(), problem.checks.apply(word, problem.field).any()) == (4, False)
+    assert problem.logicals.apply(word, problem.field).any()

@@ -18,6 +18,7 @@ from distverify._problem import Problem
 from distverify._reductions.contract import Reduction
 
 Chains = list[list[int]]  # for each check, its detectors in the order of time
+ENTRIES_AT_ONCE = 1 << 21  # NumPy sorts them in a fraction of a second, and cannot be stopped
 
 
 class Rounds(NamedTuple):
@@ -113,8 +114,9 @@ def _paths(detectors: int, links: list[list[int]], control: Control) -> Chains:
 
 
 def _in_one_direction(chains: Chains, source: Reduction) -> Chains:
-    """The detectors of one error are close in time, which tells if two chains run alike."""
+    """The detectors of one error are close in time, so a sample tells if two chains run alike."""
     rounds, errors, count = Rounds.of(chains, source), source.problem.checks.transposed, len(chains)
+    errors = errors.take_rows(np.arange(0, errors.rows, len(errors.indices) // ENTRIES_AT_ONCE + 1))
     centred = rounds.time - (np.diff(rounds.starts)[rounds.check] - 1) / 2
     first, other = errors.indices[errors.starts[errors.entry_rows]], errors.indices
     ends = np.sort([rounds.check[first], rounds.check[other]], axis=0)

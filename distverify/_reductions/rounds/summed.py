@@ -10,10 +10,16 @@ import numpy as np
 from distverify._algebra import Array, SparseMatrix
 from distverify._base import UnsupportedError, tuning
 from distverify._base.control import Control
+from distverify._base.polling import polled
 from distverify._problem import Symmetry
 from distverify._reductions.contract import Lifter, Reduction, Relation
 from distverify._reductions.merging import merge_alike
-from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_rounds
+from distverify._reductions.rounds.chains import (
+    ENTRIES_AT_ONCE,
+    Rounds,
+    find_chains,
+    price_of_rounds,
+)
 from distverify._reductions.rounds.lifting import Climber, Lift
 from distverify._reductions.rounds.real_symmetries import RealSymmetries
 from distverify._reductions.trivial_words.reduction import solutions_up_to, trivial_words
@@ -28,15 +34,12 @@ class SummedRounds(Reduction):
         super().__init__(source, hints)
         self.rounds, self.real = rounds, real = Rounds.of(hints, source), source.problem
         assert real.logicals is not None
-        checks, count = real.checks, len(rounds.starts) - 1
-        sums = SparseMatrix.from_entries(
-            rounds.check[checks.entry_rows],
-            checks.indices,
-            checks.values,
-            (count, real.n),
-            real.field,
-        )
-        problem, self.image = merge_alike(sums, real.logicals)
+        errors, count, sums = real.checks.transposed, len(rounds.starts) - 1, []
+        pieces = np.array_split(np.arange(real.n), len(errors.indices) // ENTRIES_AT_ONCE + 1)
+        for some in polled(map(errors.take_rows, pieces), control):
+            entries = some.entry_rows, rounds.check[some.indices], some.values
+            sums.append(SparseMatrix.from_entries(*entries, (some.rows, count), real.field))
+        problem, self.image = merge_alike(SparseMatrix.stack(sums).transposed, real.logicals)
         self.problem = replace(problem, trivial=trivial_words(problem, control))
 
     @classmethod

@@ -86,5 +86,5 @@ class Neighbourhood(_Window):
         most = problem.checks.rows // _LEAST_SHRINKING // 2
         for detectors in neighbourhoods(problem.checks, most, control):
             if has_words(within(problem, detectors)[0], control):
-                return [[2 * len(detectors), heaviest] for heaviest in (2, 3, len(detectors))]
+                return [[2 * len(detectors), heaviest] for heaviest in (3, 2, len(detectors))]
         return []
