@@ -11,7 +11,7 @@ import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.linear import null_space
-from distverify._algebra.repeated_columns import distinct_table
+from distverify._algebra.repeated_columns import distinct_table, repeated_rows
 from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
@@ -259,7 +259,8 @@ def sketched(problem: Problem, seed: int) -> Problem:
     by_column, kinds = distinct_table(logicals.transposed)
     running = np.bitwise_xor.accumulate(np.append(0, hashes[by_column.indices]))[by_column.starts]
     sums = (running[1:] ^ running[:-1]) >> np.arange(_SKETCH_ROWS)[:, None] & 1
-    return replace(problem, logicals=SparseMatrix.from_dense(sums).take_columns(kinds))
+    sketch = repeated_rows(SparseMatrix.from_dense(sums.T), kinds)
+    return replace(problem, logicals=sketch.transposed)
 
 
 def search_spaces(problem: Problem) -> list[WholeSpace]:
