@@ -24,7 +24,7 @@ class _Repeated(SparseMatrix):
     """The rows of `table` are distinct. Row or column j is row `kinds[j]` of it."""
 
     def __init__(self, table: SparseMatrix, kinds: Array) -> None:
-        self.table, self.kinds = table, np.require(kinds, np.int32, "CA")
+        self.table, self.kinds = table, np.require(kinds, np.int32, ["C", "A"])
         self.rows, self.columns = len(kinds), table.columns
 
     def _written_out(self) -> SparseMatrix:

@@ -61,7 +61,7 @@ def unusable_errors(model: ErrorModel, finder: FaultFinder) -> frozenset[int]:
     alike, h, control = finder.first_alike, model._h, finder.control
     is_first = alike == np.arange(model.n)
     distinct = np.bincount(h.entry_rows[is_first[h.indices]], minlength=h.rows)
-    narrow = (distinct <= _MOST_OUTCOMES).nonzero()[0]
+    narrow = (distinct <= _MOST_OUTCOMES).nonzero()[0].tolist()
     rows = [set(alike[h.support(row)].tolist()) for row in polled(narrow, control)]
     faults = finder.all_faults(set().union(*rows))
     unusable, before = set(finder.channels.phantoms), -1

@@ -282,11 +282,18 @@ def test_a_circuit_too_long_to_list_its_faults_keeps_the_models_lower_bound(monk
 
 @pytest.mark.parametrize("seed", range(25))
 def test_noise_that_is_explained_in_parts_gives_the_same_distance(seed, monkeypatch):
-    circuit = stim.Circuit(random_circuit(random.Random(seed))[0])
-    whole = dv.distance(circuit)
+    model = dv.ErrorModel.from_stim(random_circuit(random.Random(seed))[0])
+
+    def errors_by_channel():
+        finder = stim_faults.FaultFinder(model._channels, model._h, model._observables)
+        faults = finder.all_faults(range(model.n))
+        channels = set().union(*faults.values())
+        return sorted([e for e in range(model.n) if each in faults[e]] for each in channels)
+
+    whole = dv.distance(model).distance, errors_by_channel()
     monkeypatch.setattr(stim_faults, "_SECONDS_AT_ONCE", 1e-9)
-    assert dv.distance(circuit).distance == whole.distance
-    assert dv.distance(repetition(HALVES)).distance == 3
+    assert (dv.distance(model).distance, errors_by_channel()) == whole
+    assert dv.distance(repetition(HALVES)).distance == 4
 
 
 def test_a_witness_that_cannot_be_looked_up_in_time_is_withheld(monkeypatch):
