@@ -58,9 +58,6 @@ class RepeatedRows(_Repeated):
     def support(self, row: int) -> Array:
         return self.table.support(self.kinds[row])
 
-    def row(self, row: int) -> dict[int, int]:
-        return self.table.row(self.kinds[row])
-
     def take_rows(self, rows: Array) -> SparseMatrix:
         return repeated_rows(self.table, self.kinds[rows])
 

@@ -1,5 +1,6 @@
 """The check that every witness must pass."""
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -55,8 +56,8 @@ class WitnessChecker:
 
     def _product(self, matrix: SparseMatrix, word: Vector) -> Vector:
         if isinstance(matrix, RepeatedColumns):
-            columns = [matrix.transposed.row(column) for column in word]
-            return reference.combine(self.field, dict(enumerate(word.values())), columns)
+            copies = Counter(int(matrix.kinds[column]) for column in word)
+            matrix, word = matrix.table.transposed, {kind: 1 for kind in copies if copies[kind] % 2}
         entries = _entries(matrix, word)
         return reference.product(self.field, matrix.starts.data, entries, matrix.values.data, word)
 
