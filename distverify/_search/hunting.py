@@ -17,6 +17,8 @@ from distverify._search.run import Run
 from distverify._search.trace import Seconds
 from distverify._techniques.registry import METHODS
 
+_SECONDS_TO_START = 1e-6  # a hunter, for each entry: a restriction that costs far less comes first
+
 
 class Hunt:
     def __init__(self, run: Run) -> None:
@@ -64,7 +66,7 @@ class Hunt:
         return grounds
 
     def try_restrictions(self, seconds_at_stake: float) -> None:
-        """For a search without a prover, which would look for them."""
+        """The planner looks for them only before a dear level."""
         run = self.run
         for part in run.open_parts() if run.options.backend == "fast" else ():
             run.solvers[part].structure.explore(
@@ -78,6 +80,8 @@ class Hunt:
         """Hunt until an upper bound improves, and say whether one did."""
         run, method = self.run, method or self.method.name
         started, hunted_before = perf_counter(), run.proof.seconds_hunting
+        entries = sum(len(part.sector.problem.checks.indices) for part in run.open_parts())
+        self.try_restrictions(_SECONDS_TO_START * entries)
         grounds = self._grounds(seconds)
         if not grounds:
             return False
