@@ -117,7 +117,7 @@ class _RealSearch(Observer):
                 self._search_a_branch()
         except Stopped:
             self.stopped = self.stopped or self.options.stop_reason()
-            if self.best is None:
+            if self.best is None and not self.notes:
                 self.notes.append("no time was left to see if the model's witness can happen")
         except KeyboardInterrupt:
             self.stopped = "interrupted"
