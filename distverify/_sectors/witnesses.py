@@ -1,5 +1,6 @@
 """The check that every witness must pass."""
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from distverify._algebra import SparseMatrix, symplectic
 from distverify._algebra.linear import row_reduce
+from distverify._algebra.repeated_columns import RepeatedColumns
 from distverify._codes import (
     ClassicalCode,
     Code,
@@ -53,6 +55,9 @@ class WitnessChecker:
         self.code, self.field = code, plain_field(code._field)
 
     def _product(self, matrix: SparseMatrix, word: Vector) -> Vector:
+        if isinstance(matrix, RepeatedColumns):
+            copies = Counter(int(matrix.kinds[column]) for column in word)
+            matrix, word = matrix.table.transposed, {kind: 1 for kind in copies if copies[kind] % 2}
         entries = _entries(matrix, word)
         return reference.product(self.field, matrix.starts.data, entries, matrix.values.data, word)
 

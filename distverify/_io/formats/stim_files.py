@@ -8,7 +8,7 @@ from typing import Any
 from distverify._base import InputError, printable
 from distverify._codes import Code, ErrorModel
 from distverify._codes.stim_faults import symptoms
-from distverify._codes.stim_models import require_stim
+from distverify._codes.stim_models import parse_in_pieces, require_stim
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Text
 from distverify._io.source import HEAD_LETTERS, check_nesting, without_empty_rows
@@ -55,7 +55,7 @@ def _read(text: str, options: ReadOptions, parse: Callable[[str], Any]) -> Error
         # A probability too small for a float would be read as 0.
         text = _TINY_NUMBER.sub(lambda tiny: tiny[0] if float(tiny[0]) else "1e-300", text)
     try:
-        parsed = parse(text)
+        parsed = parse_in_pieces(parse, text)
     except (ValueError, IndexError) as error:
         place, cause = _failing_place(parse, text, str(error)), " ".join(str(error).split())
         raise InputError(f"{place}Stim cannot read this: {printable(cause[:200])}") from None
