@@ -113,7 +113,8 @@ class Planner:
             raise next(c.refusal for c in reversed(self.candidates) if c.refusal)
         # The winner is asked first next time, as its offer may spare the others the question.
         self.candidates.sort(key=lambda candidate: candidate is not best.candidate)
-        if self._explore(best.cost, control):
+        # Asking grows with the weight too, and structure would spare that as well.
+        if self._explore(best.cost + self.budget.elapsed - elapsed, control):
             return self.cheapest(weight, control, last)
         return best
 
