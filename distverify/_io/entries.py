@@ -45,7 +45,7 @@ def is_primitive(field: Field) -> bool:
 def as_elements(values: Array, field: Field, place: Place, entries: str | None = None) -> Array:
     """Field elements as written, or from powers of the primitive element with -1 for zero."""
     if entries != "powers":
-        fix = "; give the field with --q"
+        fix = "; if they are elements of a larger field, give --q"
         check_range(values, 0, field.q - 1, place, f"entries over {field}", fix)
         return values.astype(np.uint8)
     if not is_primitive(field):

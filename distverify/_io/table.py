@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,12 +15,28 @@ from distverify._base import InputError, quote
 from distverify._codes.text_scanner import scan_numbers
 from distverify._io.source import line_at
 
+EMPTY_CELL = "a cell is empty; write 0 for a zero, or -1 for a zero block of a base matrix"
 _WORD = re.compile(r"[^ \t\n]*")
 _SPACED_NUMBERS = re.compile(r"[0-9][ \t]+[-0-9]")
 _ROWS_AT_ONCE = 1 << 14
+_LETTERS_AT_ONCE = 1 << 22
 _LARGE_NUMBER = re.compile(r"[+-]?(?:[0-9]{10,}(?:\.0*)?|[0-9.]+[eE]\+?0*(?:9|[1-9][0-9]+))")
 # Julia draws a large sparse matrix in Braille.
 _ELISION = re.compile(r"\.\.\.|[…⋮⋯⋱\u2800-\u28ff]|\\[lcvd]?dots")
+
+
+def slices(text: str) -> Iterator[str]:
+    """Whole lines, few enough that no call on them keeps Ctrl-C or a time limit waiting."""
+    start = 0
+    while 0 < (stop := text.find("\n", start + _LETTERS_AT_ONCE) + 1) < len(text):
+        yield text[start:stop]
+        start = stop
+    yield text[start:] if start else text
+
+
+def substituted(pattern: re.Pattern[str] | str, new: str, text: str) -> str:
+    """As `re.sub`, for a pattern that stays within a line."""
+    return "".join(re.sub(pattern, new, piece) for piece in slices(text))
 
 
 def check_nothing_elided(line: int, words: str) -> None:
@@ -46,12 +62,21 @@ class Table:
     lines: Array
 
     @classmethod
-    def parse(cls, text: str, origins: list[int] | None = None) -> Table:
+    def parse(cls, text: str, origins: Sequence[int] | None = None) -> Table:
         """`origins` are the file's lines from which those of the text were made."""
-        values, starts, lines, bad = scan_numbers(text.encode("ascii", "replace"))
-        if bad >= 0 and (word := _WORD.match(text, bad)):
-            line = origins[line_at(text, bad) - 1] if origins else line_at(text, bad)
-            raise not_a_number(line, word[0])
+        parts, count, above = [], 0, 0
+        for piece in slices(text):
+            values, starts, lines, bad = scan_numbers(piece.encode("ascii", "replace"))
+            if bad >= 0 and (word := _WORD.match(piece, bad)):
+                line = above + line_at(piece, bad)
+                raise not_a_number(origins[line - 1] if origins else line, word[0])
+            if piece is text:
+                break
+            parts.append((values.copy(), starts[:-1] + count, lines + above))
+            count, above = count + len(values), above + piece.count("\n")
+        else:
+            values, starts, lines = map(np.concatenate, zip(*parts, strict=True))
+            starts = np.append(starts, np.int32(count))
         return cls(values, starts, np.array(origins)[lines] if origins else lines + 1)
 
     @classmethod
@@ -60,13 +85,13 @@ class Table:
         with suppress(InputError):
             return cls.parse(text)
         if "," in text or ";" in text:
-            lines = [line.rstrip(" \t,;") for line in re.sub("[#%].*", "", text).split("\n")]
-            text = "\n".join(lines)
+            lines = substituted("[#%].*", "", text).split("\n")
+            text = "\n".join(line.rstrip(" \t,;") for line in lines)
             separator = ";" if ";" in text else ","
-            if separator in text and not _SPACED_NUMBERS.search(text):
-                if empty := re.search(f"[\n{separator}][ \t]*{separator}", "\n" + text):
-                    number = line_at(text, empty.start())
-                    raise InputError(f"line {number}: a cell is empty; write 0 for a zero")
+            if separator in text and not any(map(_SPACED_NUMBERS.search, slices(text))):
+                marked = substituted(f"(?m)(?:^|{separator})[ \t]*{separator}", "\0", text)
+                if "\0" in marked:
+                    raise InputError(f"line {line_at(marked, marked.index(chr(0)))}: {EMPTY_CELL}")
                 text = text.replace(separator, " ")
         return cls.parse(text)
 
@@ -89,11 +114,11 @@ class Table:
         """Where `values[entry]` stands in the file."""
         return f"line {self.lines[self.starts.searchsorted(entry, 'right') - 1]}"
 
-    def rectangle(self, width: int, reason: str) -> Array:
+    def rectangle(self, width: int, reason: str, advice: str = "") -> Array:
         if len(wrong := (self.lengths != width).nonzero()[0]):
             raise InputError(
                 f"line {self.lines[wrong[0]]}: expected {width} numbers ({reason}), but found "
-                f"{self.lengths[wrong[0]]}"
+                f"{self.lengths[wrong[0]]}{advice}"
             )
         return self.values.reshape(len(self), width)
 

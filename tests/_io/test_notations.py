@@ -219,7 +219,7 @@ BARE = {
     ),
     "Julia shown": (
         FIELDS,
-        lambda m: "sparse([{}], [{}], Int8[{}], {}, {})".format(
+        lambda m: "sparse([{}], [{}], Int16[{}], {}, {})".format(
             *(m.cells(f"{{{part}}}", below=", ") for part in range(3)), m.m, m.n
         ),
     ),
@@ -453,7 +453,6 @@ def test_a_sparse_print_without_a_shape_says_so(read):
         (r"H = [A^T \mid I_2], A = \begin{pmatrix}1 & 1\end{pmatrix}", {}, "A is only a part"),
         ("H = [1 1 0] + [0 1 1]", {}, "cannot follow"),
         ("H = [1 1 0]\nH = [0 1 1]", {}, "line 2: a second matrix"),
-        ("H = [eye(2) [1; 1]]", {}, "line 1"),
         ("[1 1 0]\n0 1 1", {}, "line 2"),
         ("H := [[1, 1]];\nC := LinearCode(H);", {}, "--kind"),
         ("n = 4\nH = [1 1 0]", {}, "n = 4, but as read n = 3"),
@@ -461,7 +460,7 @@ def test_a_sparse_print_without_a_shape_says_so(read):
         ("H = [1 1 0\n ...\n 0 1 1]", {}, "left out"),
         ("2×9 Matrix{Int64}:\n 1 0 … 1\n 0 1 1", {}, "left out"),
         ("3×2 logical array\n1 0\n0 1", {}, "shape 3 x 2"),
-        ("[ <a GF2 vector of length 5> ]", {}, "Display"),
+        ("[ <a GF2 vector of length 5> ]", {}, "Print"),
         ("(0, 0)\t1\n:\t:\n(9, 9)\t1", {}, "left out"),
         ("(1, 1)\t1\n(2, 2)\t1", {}, "from 0 or from 1"),
         ("(1,1) 1\n(1,1) 1", {}, "twice"),
@@ -481,13 +480,3 @@ def test_a_sparse_print_without_a_shape_says_so(read):
 def test_refusals(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
-
-
-def test_a_wrapper_of_the_users_own_is_skipped_with_a_note(read):
-    for name in ("checked_input", "null_space", "fliplr", "mylib.dual_of"):
-        with pytest.raises(InputError, match="is not evaluated"):
-            read(f"H = {name}([[1, 1, 0], [0, 1, 1]])")
-    for name in ("wrap", "mylib.Bits"):
-        code = read(f"H = {name}([[1, 1, 0], [0, 1, 1]])")
-        assert code.h.tolist() == [[1, 1, 0], [0, 1, 1]]
-        assert "taken to leave the list as it is" in code._repr_html_()

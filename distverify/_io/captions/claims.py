@@ -38,6 +38,9 @@ class Claim:
     - unused: a key that is left out; variable: the role of one of several named matrices.
     - name: what a matrix is called; part: that of the block beside the identity, as in [I|P].
     - additive: the rows span a code only over the prime field.
+    - other polynomial: one that is not called the field's, or None for one that cannot be read;
+      primitive: the primitive element; symbols: some entries are written as its powers.
+    - letters: the Pauli for each digit; supports: the rows list columns, counted from "first".
     """
 
     topic: str
@@ -73,6 +76,24 @@ def stated_length(claims: Iterable[Claim]) -> int | None:
     return next(iter(lengths)) if len(lengths) == 1 else None
 
 
+def _defines_field(options: ReadOptions, polynomial: str) -> bool:
+    try:
+        return bool(replace(options, polynomial=polynomial).field)
+    except InputError:
+        return False
+
+
+def _with_polynomial(options: ReadOptions, claim: Claim) -> ReadOptions:
+    value = claim.value
+    is_coded = isinstance(value, str) and value.startswith(("0x", "0b")) and value.isalnum()
+    try:
+        options = options.with_field(options.field.q, int(value, 0) if is_coded else value)
+        options.field  # noqa: B018 (it checks the polynomial)
+    except (InputError, ValueError) as error:
+        raise InputError(f"{claim.source}: {error}") from None
+    return options
+
+
 def with_stated_field(options: ReadOptions, claims: list[Claim]) -> ReadOptions:
     """The field is needed before the entries are read."""
     orders = about(claims, "q")
@@ -85,9 +106,21 @@ def with_stated_field(options: ReadOptions, claims: list[Claim]) -> ReadOptions:
     if options.q is None or factor_prime_power(options.q)[1] == 1:
         return options
     for claim in about(claims, "polynomial").values():
-        try:
-            options = options.with_field(options.field.q, claim.value)
-            options.field  # noqa: B018 (it checks the polynomial)
-        except InputError as error:
-            raise InputError(f"{claim.source}: {error}") from None
+        options = _with_polynomial(options, claim)
+    others = [claim for claim in claims if claim.topic == "other polynomial"]
+    others += [
+        claim for claim in claims if claim.topic == "polynomial" and claim.force < Force.FIRM
+    ]
+    for claim in sorted(others, key=lambda claim: -claim.force if claim.value else 0):
+        if claim.value and not _defines_field(options, claim.value):
+            continue
+        if claim.value and claim.force >= Force.FIRM:
+            options = _with_polynomial(options, claim)
+        elif options.polynomial is None and (
+            not claim.value or replace(options, polynomial=claim.value).field != options.field
+        ):
+            raise InputError(
+                f"{claim.source} has a polynomial that may be that of {options.field}; give the "
+                "field's with --polynomial"
+            )
     return options

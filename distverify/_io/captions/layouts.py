@@ -195,7 +195,7 @@ def pair(first: Reading, second: Reading, options: ReadOptions) -> Reading:
     if first.field != second.field:
         raise InputError(
             f"the two files must have the same field and polynomial, not {first.field} and "
-            f"{second.field}; give --q"
+            f"{second.field}; if one only fails to state it, give --q"
         )
     marks = [_side(first), _side(second)]
     said = [mark.value if mark else "" for mark in marks]

@@ -46,7 +46,7 @@ def _length(claim: Claim, code: Code, reading: Reading, is_told: bool) -> str | 
     is_classical = code.kind == "classical"
     fix = "correct one of them"
     if is_classical and claim.value == rows > columns:
-        fix = "give --transpose"
+        fix = "give --transpose if the file has a row for each position"
     elif is_classical and 2 * claim.value == columns and claim.force >= Force.FIRM:
         fix = "give --kind stabilizer if the rows are [X|Z], or correct it"
     least = Force.BINDING if is_told else Force.LOOSE if "transpose" in fix else Force.FIRM
@@ -106,13 +106,29 @@ def _other(
     if topic == "family" and is_classical and value != "classical":
         return f"{source} speaks of another kind of code"
     if topic == "ring" and is_firm and value != code._field.p:
-        raise InputError(f"{source} has the integers modulo {value}; give --q if that is a field")
+        raise InputError(
+            f"{source} has the integers modulo {value}, which are not {code._field}; only codes "
+            "over a field can be read"
+        )
     if topic == "part" and value in about(reading.claims, "name"):
         raise InputError(f"{value} is only a part of the matrix of {source}; write out all of it")
     if topic == "additive" and is_firm and code._field.m > 1 and options.kind is None:
         raise InputError(
             f"{source} has an additive code, which need not be linear over {code._field}; give "
             "--kind if it is"
+        )
+    has_powers = topic == "primitive" and (
+        about(reading.claims, "symbols") or options.entries == "powers"
+    )
+    if has_powers and is_firm and code._field.m > 1 and value != str(code._field.p):
+        raise InputError(
+            f"{source} has the primitive element {value}, but powers are read as those of x; "
+            "write the entries as numbers"
+        )
+    if topic == "letters" and is_firm and is_classical and options.kind is None:
+        raise InputError(
+            f"{source} makes the digits Paulis, which is understood only of dense text; give "
+            "--kind check for the classical code of the numbers, which is another code"
         )
     if topic in ("q", "ring") and value != code.q:
         return f"{source} speaks of q = {value}"

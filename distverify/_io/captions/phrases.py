@@ -38,6 +38,7 @@ _OTHER_FIELD = re.compile(
     r"|roots?|locators?|groups?|graphs?|design|circulants?|shifts?)\b",
     re.I,
 )
+_OF_POLYNOMIALS = re.compile(r"(?:polygen|polynomialring|ext)[(<]$", re.I)
 # Whatever the construction, this is followed by the code's own field.
 _MAGMA_TITLE = re.compile(r"\[[0-9, ]+\] .*linear code over ", re.I)
 
@@ -47,7 +48,6 @@ _PHRASE = re.compile(
 _IDENTIFIER = re.compile(
     r"(?:\w+\.)*?([^\W\d]\w*?)(\.T|\^T|_[tT]|(?<=[HG])[tT]|')?(?:\([A-Z]\))?\s*(:?=|:)?"
 )
-_NAME_PART = re.compile(r"[HGSL][XZxz](?![a-z])|[HG](?=mat)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _LEAD_IN = re.compile(
     r"\s*(?:(?:this|these|here|below|above|it|the following|the|each)\b[\w ]{0,20}?"
     r"\b(?:is|are|contains|holds|stores|lists?|gives?|forms?) +)?(?:(?:the |an? )?"
@@ -84,6 +84,16 @@ _PARAMETERS = re.compile(
     r"(?: ?[,;] ?[<>=≤≥]* ?(?!0\b)[\w?/-]+){0,2} ?"
     r"[\])⟧]+(?:_\{?([0-9]{1,3}))?(?![ -]*regular|[\w,]*\])"
 )
+_RAISED = str.maketrans({raised: f"^{power}" for power, raised in enumerate("²³⁴⁵⁶⁷⁸", 2)})
+_INDETERMINATE = re.compile(r"(?<![^\W\d])(?:\\?(?:alpha|beta|omega)|[^\W\d])(?=\^[0-9])")
+_TERM = r"(?:(?:[0-9]{1,3}\*?)?x(?:\^[0-9]{1,3})?|[0-9]{1,3})"
+_POLYNOMIAL = re.compile(rf"(?<![\w^])(?=[^=,;]*x\^){_TERM}(?: ?[-+] ?{_TERM})+(?![\w^])")
+_CODED = re.compile(r"0x[0-9a-fA-F]{1,3}\b|0b[01]{1,9}\b|[0-9]{1,3}(?=$|[,;)]|\.(?!\d))")
+_POLYNOMIAL_LEAD = re.compile(
+    r"(?:(?:primitive|prim|irreducible|field|defining)[ _]poly\w*|modul(?:o(?= \D)|us)"
+    r"|\) with(?: polynomial)?(?= x)|^polynomial|\[x\] ?/)(?: is)?[ :=(<']*(?:\w\(x\) ?= ?)?",
+    re.I,
+)
 _ORDERS = {"ternary": 3, "quaternary": 4, "qutrit": 3}
 _SIZE = rf"{_NUMBER} ?(?:[x×]|-?by-?) ?{_NUMBER}"  # noqa: RUF001
 
@@ -106,6 +116,12 @@ def _order(found: re.Match[str]) -> int:
     return base**power
 
 
+def _letters(found: re.Match[str]) -> tuple[tuple[int, str], ...]:
+    """The Pauli that each digit stands for."""
+    digits, letters = re.findall("[0-3]", found[0]), re.findall("[IXYZ](?!S)", found[0].upper())
+    return tuple(sorted(zip(map(int, digits), letters, strict=False)))
+
+
 # A topic, its pattern, and its value for a match.
 _PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
     ("n", _setting("n|length|(?:num_|n_|^)qubits|number of qubits"), _first),
@@ -117,6 +133,7 @@ _PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
     ("q", r"(?:\b(?:gf ?\(?|f_\{?|f\(|finite field (?:in \w+ )?of size )|(?<=over f))"
           r"([0-9]{1,3})(?![0-9])(?:(?:\^\{?|\*\*|, ?(?=[0-9]\)))([0-9]))?", _order),
     ("q", _setting("q|^field|field size|field order"), _first),
+    ("modulus", rf"\b[pb]mod ?{_NUMBER}\b", _first),
     ("modulus", rf"(?:^|\bentries |\bmatrix |\bcode |\bintegers |\()"
                 rf"mod(?:ulo)? {_NUMBER}\b", _first),
     ("q", r"\b(ternary|quaternary|qutrit)", lambda found: _ORDERS[found[1].lower()]),
@@ -125,9 +142,21 @@ _PATTERNS: list[tuple[str, str, Callable[[re.Match[str]], Any]]] = [
      lambda found: found[1] or found[2]),
     ("additive", r"\badditive (?:\w+ )?code\b", lambda _: True),
     ("ring", rf"\bover (?:the ring )?z[_/]?\(?{_NUMBER}", _first),
-    ("polynomial", r"(?:(?:primitive|irreducible|field|defining) poly\w*|modul(?:o|us)|\) with"
-                   r"(?: polynomial)?|^polynomial)[ :=]*(?:p\(x\) ?= ?)?"
-                   r"((?:[0-9x*^]+ ?[+-] ?)+[0-9x*^]+)", lambda found: found[1]),
+    ("primitive", r"(?:primitive[ _]element(?: \w+)?(?: ?[=:] ?| is | )"
+                  r"|(?:alpha|omega|\b[w\u03b1]) ?= ?)"
+                  r"((?:\d\*?)?x ?[+^][x\d^+ ]+|(?<=t[=:])\d+|(?<=t [=:] )\d+|(?<=t: )\d+)",
+     lambda found: found[1]),
+    ("letters", r"(?:\b(?:[0-3] ?(?:=|:|->|for|is) ?[ixyz]|[ixyz] ?(?:=|:|->|is|as) ?[0-3])\b"
+                r"(?:[,; ]|and)*){3,4}|\b(?:[0-3][,/ ]+){3}[0-3]"
+                r" ?(?:=|(?:stand )?for|are|mean|denote) ?(?:[ixyz][,/ ]*){4}"
+                r"|\b(?:[ixyz][,/ ]*){4}(?:=|as) ?(?:[0-3][,/ ]+){3}[0-3]", _letters),
+    ("supports", r"\b(?:column|bit|qubit|variable(?: node)?) (?:indices|indexes|numbers)\b"
+                 r"|\b(?:ind[ei][cx]es|positions|columns) of (?:the |its )?(?:ones|1'?s|non-?zero)"
+                 r"|\b(?:row|check) supports\b|\bsupports? of (?:the|each|a|one) (?:row|check)",
+     lambda _: True),
+    ("first", r"\b(?:count\w*|number\w*|index\w*|indices|start\w*) (?:from|at) (0|1|zero|one)\b"
+              r"|\b(0|1|zero|one)[- ](?:based|indexed)",
+     lambda found: int((found[1] or found[2]).lower() in ("1", "one"))),
     ("shape", rf"\b{_SIZE} (?:(?:binary|dense|sparse|parity|check|generator|stabili[sz]er"
               r"|logical|double|single|u?int\d+)[- ])*(?:(?<=logical )array|sparsearrays\."
               r"|(?:bit|sparse)?matrix|array\{|adjoint\(|transpose\()",
@@ -175,14 +204,12 @@ def _force(before: str, after: str) -> Force:
 
 
 def _of_name(name: re.Match[str]) -> Iterator[Found]:
-    parts = [part.lower() for part in _NAME_PART.findall(name[1])]
-    known = " ".join(part for part in parts if re.fullmatch(roles.WORD, part))
-    role = roles.of_key("".join(parts)) or roles.of_words(known)
-    if role and known in ("x", "z", "l"):
+    role, is_sure, words, _ = roles.of_name(name[1])
+    if role and words in ("x", "z", "l"):
         yield "hint", role, Force.FIRM
-    elif role:
-        is_clear = {"dual", "perp", "from", "to"}.isdisjoint(parts)
-        yield "role", role, Force.FIRM if is_clear else Force.LOOSE
+    elif role and (words or name[3] in ("=", ":=")):
+        # A word that only looks like a role matters as a variable's name, and not as a title.
+        yield "role", role, Force.FIRM if is_sure else Force.LOOSE
     if name[3] in ("=", ":=") or re.fullmatch("[HG]_?[XZxz0-9]|[A-Z]", name[1]):
         yield "start", True, Force.FIRM
         yield "name", name[1], Force.FIRM
@@ -266,14 +293,24 @@ def _of_patterns(text: str) -> Iterator[Found]:
                 # Only modulo a prime are the integers a field.
                 modulus = value(found)
                 topic = "ring" if any(modulus % d == 0 for d in range(2, min(modulus, 17))) else "q"
-            if topic in ("q", "ring", "polynomial", "columns", "entries"):
+            if topic in ("letters", "supports", "first", "primitive"):
+                # These are mostly said after "each" or "as", and of nothing but the entries.
+                force = Force.ASIDE if _points_elsewhere(before) else Force.FIRM
+            if topic in ("q", "ring", "columns", "entries"):
                 # "Extended Golay code with entries in GF(3)" is over that field all the same.
                 force = _force(_SAME_FIELD.sub("", before), "")
             if topic in ("q", "ring") and _OTHER_FIELD.search(text):
                 force = Force.ASIDE
+            if topic == "q" and (after.startswith(("[", ")[")) or _OF_POLYNOMIALS.search(before)):
+                force = Force.ASIDE
             if topic == "q" and _MAGMA_TITLE.fullmatch(before):
                 force = Force.FIRM
-            if topic == "transposed" and force and re.match(r" (?:from|back|it|to)\b", after):
+            if (
+                topic == "transposed"
+                and force
+                and (re.match(r" (?:from|back|it|to)\b", after) or re.search(r"= ?[\w.]*$", before))
+            ):
+                # A statement that is commented out is not carried out.
                 force = Force.LOOSE
             if topic in ("n", "k") and re.search(r"\b(?![nkdqmr]\b)[a-z] ?= ?\d", text, re.I):
                 # Among other letters, n and k may belong to a construction.
@@ -281,6 +318,29 @@ def _of_patterns(text: str) -> Iterator[Found]:
             if topic in ("n", "k") and (_MEASURE.search(before) or _OTHER_UNIT.match(after)):
                 continue
             yield topic, value(found), force
+
+
+def _of_polynomials(text: str) -> Iterator[Found]:
+    """Each may be that of the field, which `with_stated_field` decides once it has the order."""
+    text = text.translate(_RAISED).replace("**", "^").replace("{", "")
+    for name in dict.fromkeys(_INDETERMINATE.findall(text)):
+        text = re.sub(rf"(?<![^\W\d]){re.escape(name)}(?!\w)", "x", text)
+    for lead in _POLYNOMIAL_LEAD.finditer(text):
+        force = _force(_SAME_FIELD.sub("", text[: lead.start()]), "")
+        if stated := _POLYNOMIAL.match(text, lead.end()) or _CODED.match(text, lead.end()):
+            yield "polynomial", stated[0], force
+        elif re.match(r"[\d\[]|.{0,20}\+" + "|(?!conway)" * ("=" in lead[0]), text[lead.end() :]):
+            yield "other polynomial", None, force
+    for found in _POLYNOMIAL.finditer(text):
+        right = re.match(rf" ?= ?({_TERM}(?: ?[-+] ?{_TERM})*)(?![\w^(*])", text[found.end() :])
+        moved = "-" + right[1].translate(str.maketrans("+-", "-+")) if right else ""
+        is_relation = right or re.search(
+            r"(?:\b(?:root|zero) of|primitivep\(x\):) $", text[: found.start()], re.I
+        )
+        yield "other polynomial", found[0] + moved, Force.FIRM if is_relation else Force.LOOSE
+    for found in re.finditer(rf"\b(x\^[2-8]) ?= ?({_TERM}(?: ?[-+] ?{_TERM})+)", text):
+        moved = found[2].translate(str.maketrans("+-", "-+"))
+        yield "other polynomial", f"{found[1]}-{moved}", Force.FIRM
 
 
 def read(text: str, source: str, line: int = 0) -> list[Claim]:
@@ -292,5 +352,5 @@ def read(text: str, source: str, line: int = 0) -> list[Claim]:
     text = " ".join(_MARKUP.sub("", text).split()).strip(" ,;#%*-~/")
     name = _IDENTIFIER.fullmatch(text)
     found = [*(_of_name(name) if name else _of_phrases(text)), *_of_patterns(text)]
-    found += _of_parameters(text)
+    found += [*_of_parameters(text), *_of_polynomials(text)]
     return [Claim(topic, value, source, force, line) for topic, value, force in found]

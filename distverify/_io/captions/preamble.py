@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from distverify._io.pasted import symbols
+from distverify._io.table import substituted
 
 _MAX_TITLE_LINES = 4
+_HEAD_LETTERS = 1 << 16
 _CONTENT = re.compile(r"^[ \t,;]*[^#%\s,;].*", re.MULTILINE)
 _PARAMETERS = re.compile(r"[\[(]+ ?\d+(?:, ?[\w?]+){1,2} ?[\])]+(?= +[^\W\d]|\s*$)")
 _OPENS_DATA = re.compile(
@@ -26,6 +28,23 @@ _STATEMENT = re.compile(
 # As Magma, Sage and GUAVA describe a code.
 _CODE_TITLE = re.compile(r"\s*(?:an? \w+ )?\[+[0-9,\s/.]{3,40}\]+[^][]*code\sover", re.I)
 _LIST = re.compile(r"\[([^][]*[ ,;][^][]*)\]")
+STATEMENT = re.compile(r"\s*(?:(?:\w+ +){0,4}[\w.<>]{1,99}(?:\[\d*\])*\s*:?=\s*\S|[\w.]+[(<\[{])")
+CONTROL = re.compile(
+    r"(?:if|elif|elseif|else|for|parfor|while|switch|case|otherwise|try|except|catch|do|repeat|until"
+    r"|with|break|continue)\b(?! *:?=)"
+)
+# The same words also begin prose, which goes on with more words.
+_CONTROL_LINE = re.compile(
+    rf"\s*(?=(?!for )|for.*(?:[=(]| in )){CONTROL.pattern}"
+    r"(?!(?: +(?!(?:and|or|not|in|is|then|do|as|eq|ne|[lg][te])\b)[^\W\d]+\b){2})"
+)
+_OPENING = re.compile(r"\s*(?:[\w.]+\s*:?=\s*)?(?:[\w.]+\(\s*){0,3}[\[{(]|\s*return\s*\[")
+_COMMAND = re.compile(r"\s*(?:import|from|using|clear\w*|clc|close|format|pkg|function|def)\b")
+_DEFINITION = re.compile(
+    r"(?:^|;)\s*[\w.<>, ]{1,40}:?=\s*(?:[\w.]+[(<]){0,2}(?:\w+\.)?"
+    r"(?:GF|finite_?field|GaloisField|eye|identity\w*|zeros|ones)\(.*[])>][\s;]*$",
+    re.IGNORECASE,
+)
 _LABEL = re.compile(r"\s*\w+\s*[:=][\s,;]*")
 
 
@@ -40,7 +59,7 @@ def strip_comment(line: str) -> str:
 
 def without_comments(text: str) -> str:
     for mark in "#%":
-        text = re.sub(f"{mark}.*", "", text) if mark in text else text
+        text = substituted(f"{mark}.*", "", text) if mark in text else text
     return text
 
 
@@ -81,6 +100,19 @@ def is_title(line: str, above_numbers: bool) -> bool:
     return len(numbers) <= len(names) and (above_numbers or not any(map(_PAULI.fullmatch, words)))
 
 
+def is_program(text: str) -> bool:
+    """Whether it opens with a bracket, or with statements of which one has a list."""
+    head = without_comments(text[:_HEAD_LETTERS]).lstrip()
+    first = next((line[0][:1000] for line in content_lines(head)), "")
+    is_code = any(form.match(first) for form in (STATEMENT, _COMMAND, CONTROL))
+    return bool(_OPENING.match(head[:1000])) or (is_code and ("[" in head or "{" in head))
+
+
+def is_statement(line: str) -> bool:
+    """Whether a line among those of a program must not be passed over as words."""
+    return bool(STATEMENT.match(line) or _COMMAND.match(line) or CONTROL.match(line.lstrip()))
+
+
 def find_titles(text: str) -> list[re.Match[str]]:
     lines = list(islice(content_lines(text), _MAX_TITLE_LINES + 1))
     above_numbers = bool(lines) and not re.search("[IXYZixyz]", strip_comment(lines[-1][0]))
@@ -89,6 +121,12 @@ def find_titles(text: str) -> list[re.Match[str]]:
         if not is_title(strip_comment(line[0][:1000]), above_numbers):
             break
         titles.append(line)
+    # A title may be passed over, which a field, a block or a condition must not be.
+    for count, title in enumerate(titles):
+        words = strip_comment(title[0][:1000])
+        if _CONTROL_LINE.match(words) or _DEFINITION.search(words):
+            rest = text[titles[-1].end() :][:_HEAD_LETTERS]
+            return titles[:count] if is_program(rest) else titles
     return titles
 
 

@@ -91,7 +91,7 @@ def _check_paulis(marks: list[Claim | None], options: ReadOptions) -> None:
         if mark.value in ("logicals", "operators") and options.kind != "stabilizer":
             raise InputError(
                 f"{mark.source} marks logical operators, which are not generators; delete them, "
-                "or give --kind stabilizer to count them as stabilizers"
+                "or give --kind stabilizer for the smaller code that has them as stabilizers"
             )
 
 

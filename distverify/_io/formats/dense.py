@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._io.captions.claims import Claim
-from distverify._io.entries import Place, as_elements
+from distverify._io.entries import Place, as_elements, check_range
 from distverify._io.formats import quasi_cyclic
 from distverify._io.options import ReadOptions
 from distverify._io.pasted import symbols
 from distverify._io.reading import Reading
-from distverify._io.table import Table, check_nothing_elided
+from distverify._io.table import EMPTY_CELL, Table, check_nothing_elided
 
 DECIMAL_COMMA = re.compile(r"(?<![\d,])(\d+),0+(?![\d,])")
+SEPARATORS = str.maketrans(",|\"'", "    ")
+SUPPORTS_ADVICE = "if column indices, add the comment '# column indices counted from 0' (or 1)"
 _QUOTED_COMMA = re.compile(r'"\d+,\d+"')
 _DIGIT_GROUPS = re.compile(r"[0-9]{2,}(?:[ \t|]+[0-9]{2,})*|[0-9]\|[0-9]")
 
@@ -41,14 +42,14 @@ def _spaced(line: int, row: str, separator: str) -> str:
     spaced = row.replace(separator, " ")
     if separator in ",;":
         if re.search(f"{separator}[ \t]*{separator}", separator + row):
-            raise InputError(f"line {line}: a cell is empty; write 0 for a zero")
+            raise InputError(f"line {line}: {EMPTY_CELL}")
         if len(spaced.split()) != row.count(separator) + 1:
             check_nothing_elided(line, row)
             raise InputError(f"line {line}: entries must be separated by {separator!r} throughout")
     return spaced
 
 
-def _is_unbroken(rows: list[str], field: Field) -> bool:
+def is_unbroken(rows: list[str], field: Field) -> bool:
     """Digits without separators, perhaps in the same groups on each row."""
     if not _DIGIT_GROUPS.fullmatch(rows[0].strip(" \t\"',;")):
         return False
@@ -66,19 +67,12 @@ def parse_digits(lines: list[int], rows: list[str], field: Field) -> Table:
     return Table.parse("\n".join(spaced) + "\n", lines)
 
 
-def parse_words(lines: list[int], rows: list[str], translator: symbols.Translator) -> Table:
-    """Rows whose entries have separators between them."""
+def parse_rows(lines: list[int], rows: list[str], words: symbols.Words) -> Table:
+    if words.options.lift is None and is_unbroken(rows, words.options.field):
+        return parse_digits(lines, rows, words.options.field)
     separator = separator_of(rows[0])
     spaced = [_spaced(line, row, separator) for line, row in zip(lines, rows, strict=True)]
-    with suppress(InputError):
-        return Table.parse("\n".join(spaced) + "\n", lines)
-    return Table.parse("\n".join(map(translator.row, lines, spaced)) + "\n", lines)
-
-
-def parse_rows(lines: list[int], rows: list[str], translator: symbols.Translator) -> Table:
-    if translator.options.lift is None and _is_unbroken(rows, translator.field):
-        return parse_digits(lines, rows, translator.field)
-    return parse_words(lines, rows, translator)
+    return words.table(lines, spaced)
 
 
 def dividers(lines: list[int], rows: list[str], text: str | None) -> Iterator[Claim]:
@@ -102,6 +96,18 @@ def dividers(lines: list[int], rows: list[str], text: str | None) -> Iterator[Cl
             yield Claim("gap", gaps[0] + 1, f"the blank line above line {below}", line=below)
 
 
+def _other_readings(dense: Array) -> str:
+    """Each makes another code of the same numbers, so the advice names all that fit."""
+    if dense.max(initial=0) < 2:
+        return ""
+    readings = ["if they are elements of a larger field, give --q", "if shifts, give --lift"]
+    if dense.max() < 4:
+        readings.append("if Paulis, add a comment such as '# 0=I 1=X 2=Z 3=Y'")
+    if np.diff(np.sort(dense[:100], axis=1)).all():
+        readings.append(SUPPORTS_ADVICE)
+    return "; each reading gives another code: " + "; ".join(readings)
+
+
 def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str]) -> Reading:
     field = options.field
     if options.lift is not None:
@@ -111,7 +117,10 @@ def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str
     if options.entries is None and dense.min(initial=0) == -1:
         raise InputError(
             f"{place(int(dense.argmin()))}: -1 is not an entry over {field}; for a quasi-cyclic "
-            "base matrix give --lift, for powers --entries powers, or else reduce the entries"
+            "base matrix give --lift, for powers --entries powers, and for minus one write "
+            "p - 1 and give --q"
         )
+    if options.q is None and options.entries is None:
+        check_range(dense, 0, 1, place, "entries over GF(2)", _other_readings(dense))
     elements = as_elements(dense, field, place, options.entries)
     return Reading((SparseMatrix.from_dense(elements),), field, notes=tuple(notes))

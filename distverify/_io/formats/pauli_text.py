@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from distverify._algebra import Field, SparseMatrix, symplectic
-from distverify._base import InputError
+from distverify._base import InputError, quote
 from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
 from distverify._io.captions import sections
 from distverify._io.captions.claims import Claim, Force, about, stated_length
@@ -21,6 +21,10 @@ _WRAPPER = re.compile(r"(?:stim\.)?PauliString|(?:np\.)?array|dtype=\S*")
 _WITHOUT_BRACKETS = str.maketrans("", "", "[](){}<>\"'")
 _LABEL = re.compile(r"\s*(?:\w+\s*[:=]|[0-9]+[.,;\s])")
 _NAME = re.compile(r"\s*([^\W\d]\w{0,80}?)_?[0-9]*\s*[:=]")
+_VARIABLE = re.compile(
+    r"""\s*(\w{1,80}) *(?:(:?= *[\w.(]{0,40}[\[{] *(?:[\w.(]{0,40}["']|$))|[\[(=])"""
+)
+_AFTER_LIST = re.compile(r"""(?:["')]|^)[ ,]{0,40}[\]}]\)? ?(?:[*+.%]|mod|[\[({] ?[-:0-9])""")
 _NUMBERED_HEADER = re.compile(r"[\s,;]*0(?:[\s,;]+[0-9]+)*\s*")
 _FACTOR = re.compile(r"[+-]?[IXYZ_.][0-9]*", re.IGNORECASE)
 _TWO_LISTS = re.compile(r"[\]}][\s,;]*[\[{]")
@@ -28,8 +32,8 @@ _WITHOUT_BARE_STRINGS = str.maketrans("", "", "IXYZ_ixyz0123456789*+- \n")
 _NUMBERED_LINE = re.compile(r"\n *[0-9]")
 # One string, perhaps labelled, numbered or quoted. This spares most lines the work of `cells`.
 _PLAIN_LINE = re.compile(
-    r"""[ \t]*(?:([A-Za-z]+)_?[0-9]*[ \t]*[:=][ \t]*|[0-9]+[.,;\t ][ \t]*)??"""
-    r"""["']?([+-]?[IXYZ_ixyz][IXYZ_ixyz0-9* ]*)(?:["'][ \t]*)?(?:[,;][ \t]*)?"""
+    r"""[ \t]*(?:([A-Za-z]{1,80})_?[0-9]*[ \t]*[:=][ \t]*|[0-9]+[.,;\t ][ \t]*)??"""
+    r"""["']?(?=([+-]?[IXYZ_ixyz][IXYZ_ixyz0-9* ]*))\2(?:["'][ \t]*)?(?:[,;][ \t]*)?"""
 )
 
 
@@ -40,6 +44,26 @@ class _Labels:
         self.claims: list[Claim] = []
         self.marks: dict[str, list[Claim]] = {}
         self.has_logicals = self._names_logicals(titles)
+        self.lists: dict[str, int] = {}  # the variables that hold one, with their lines
+
+    def check_statement(self, line: str, number: int) -> None:
+        """Brackets are dropped, so none may stand for a change to a list."""
+        name = _VARIABLE.match(line)
+        if _AFTER_LIST.search(line) or (name and name[1] in self.lists):
+            raise InputError(
+                f"line {number}: {quote(line.strip())} changes a list, which is not evaluated; "
+                "give the strings that it leaves"
+            )
+        if name and name[2]:
+            self.lists[name[1]] = number
+
+    def check_lists(self) -> None:
+        for name, line in self.lists.items() if len(self.lists) > 1 else ():
+            if not sections.of_row(name, line):
+                raise InputError(
+                    f"line {line}: {quote(name)} is one of several lists; give --kind if all of "
+                    "them are generators, and else delete those that are not"
+                )
 
     @staticmethod
     def _names_logicals(claims: list[Claim]) -> bool:
@@ -80,12 +104,15 @@ def _strings(text: str, labels: _Labels) -> tuple[list[int], list[str]]:
         if plain := _PLAIN_LINE.fullmatch(line):
             if plain[1]:
                 labels.add(plain[1], number)
+            if labels.lists:
+                labels.check_statement(line, number)
             lines.append(number)
             strings.append(plain[2])
             continue
         if not line:
             continue
         found = cells(line)
+        labels.check_statement(line, number)
         if name := _NAME.match(line):
             # The name of a list holds for the lines below it, as a heading does.
             labels.add(name[1], number, is_heading=not found or "[" in line[name.end() :])
@@ -105,6 +132,8 @@ def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
     """`titles` are the claims of the titles and comments, which may state the number of qubits."""
     field, labels = options.with_field(2).field, _Labels(titles)
     lines, strings = _strings(text, labels)
+    if options.kind is None:
+        labels.check_lists()
     if not strings:
         raise InputError("there is no Pauli string in it")
     if len(strings) == 1 and re.search(r"[IXYZ_]{2}\s+[+-]?[IXYZ_]", strings[0], re.IGNORECASE):

@@ -125,7 +125,8 @@ def read(table: Table, head: Head, options: ReadOptions) -> Reading:
     if field.q in _USUAL_POLYNOMIALS and options.polynomial is None:
         raise InputError(
             f"the file does not state its polynomial, and over {field} decoders seldom use "
-            f"Conway's; give --polynomial, such as {_USUAL_POLYNOMIALS[field.q]}"
+            "Conway's; each makes another code, so give its authors' with --polynomial, such as "
+            + _USUAL_POLYNOMIALS[field.q]
         )
     if field.q > 4 and field.m > 1 and options.polynomial is None:
         notes.append("Conway's polynomial, unless --polynomial")

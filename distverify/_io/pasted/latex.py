@@ -6,7 +6,7 @@ from itertools import pairwise
 from distverify._base import InputError
 from distverify._io.captions import phrases, sections
 from distverify._io.captions.claims import Claim
-from distverify._io.table import check_nothing_elided
+from distverify._io.table import EMPTY_CELL, check_nothing_elided, slices, substituted
 
 _KINDS = r"(?:[pbBvV]?(?:small)?matrix\*?|array|tabular|[pbBvV]?Nice(?:Matrix|Array))"
 _BEGIN = re.compile(rf"\\begin ?\{{({_KINDS})\}}(?:\[[a-z]\])?", re.IGNORECASE)
@@ -23,20 +23,23 @@ _SPACING = re.compile(
 )
 _FRAME = re.compile(
     r"\\(?:left|right|[bB]igg?[lr]?) ?(?:\\?[][(){}.|]|\\[lr](?:brack|brace))|\\[][()]"
-    r"|\\(?:begin|end|label|tag|usepackage|documentclass)(?:\[[^\]\n]*\])?\{[^{}\n]*\}|&|\\\\",
+    r"|\\(?:begin|end|label|tag|usepackage|documentclass)(?:\[[^\]\n]{0,99}\])?\{[^{}\n]{0,99}\}|&|\\\\",
     re.IGNORECASE,
 )
 _BAR = re.compile(r"\\(?:bar|overline) ?(?:\{([^{}]*)\}|(\\[a-z]+|[a-z]))", re.IGNORECASE)
 _NAME = re.compile(r"(?:(?<![\w\\^{])([A-Za-z]\w{0,30})(\^\w+)?\s*)?:?=\s*\Z")
 _TURNED = re.compile(r"\s*\^(?:T|t|top|intercal)\b")
 _OPERATOR = r"(?:[+*^|/]|-(?!-)|\b(?:otimes|times|oplus|cdot|mid|circ)\b)"
-_FORMULA_GOES_ON = re.compile(rf"\s*(?:{_OPERATOR}|=|[A-Z](?:_\w+)?\s*(?:[,.]|\Z))")
+_FORMULA_GOES_ON = re.compile(rf"\s*(?:{_OPERATOR}|['=]|[A-Z](?:_\w+)?\s*(?:[,.]|\Z))")
 _OPERATOR_LEADS_IN = re.compile(rf"{_OPERATOR}\Z")
-# An operator, or an equation whose right side has begun.
-_FORMULA_LEADS_IN = re.compile(rf"(?:{_OPERATOR}|=[^,.:;=]{{0,12}}[^\s,.:;])\Z")
+# An operator, a function, or an equation whose right side has begun.
+_FORMULA_LEADS_IN = re.compile(
+    rf"(?:{_OPERATOR}|\b(?i:ker|null|im|(?:row|col)?sp(?:an|ace)?|diag)|=[^,.:;=]{{0,12}}[^\s,.:;])\Z"
+)
 _WITHOUT_MARKUP = str.maketrans("", "", "{}$_~ \t\n")
 _NO_ENTRY = re.compile(r"[][,;|'\"#]")
 _END = re.compile(r"\\(end|begin) ?\{([^{}]*)\}", re.IGNORECASE)
+_DECLARATION = re.compile(r"(?im)^[ \t]*[#%]+[ \t]*distverify:.*\n")
 _PAULI = re.compile("[IXYZ]")
 
 
@@ -69,7 +72,7 @@ def _cells(line: int, row: str) -> list[str]:
         raise InputError(f"line {line}: expected one entry between two &, but found {odd[0]!r}")
     cells = row.split("&") if row else []
     if not all(cells):
-        raise InputError(f"line {line}: a cell is empty; write 0 for a zero")
+        raise InputError(f"line {line}: {EMPTY_CELL}")
     return cells
 
 
@@ -126,7 +129,7 @@ class _Document:
         leading = _OPERATOR_LEADS_IN if name and name[1] else _FORMULA_LEADS_IN
         if not is_last and leading.search(words.rstrip()[-60:]):
             raise self._formula(words.count("\n"))
-        for line, said in enumerate(words.split("\n"), self.line):
+        for line, said in enumerate(words.lstrip("_").split("\n"), self.line):
             self.claims += sections.of_line(said, line) if said.strip() else []
         self._add(";" * bool(start) + "\n" * prose.count("\n"))
         if name and name[1]:
@@ -150,7 +153,7 @@ def as_lists(text: str) -> tuple[str, list[Claim]]:
     """The text as it is, if it has no matrix of LaTeX. Else the words around them become claims."""
     if "\\" not in text:
         return text, []
-    bare = re.sub(r"(?m)(?<!\\)%.*|^[ \t]*#.*", "", text)
+    bare = substituted(r"(?m)(?<!\\)%.*|^[ \t]*#.*", "", text)
     if "&" in bare and not _BEGIN.search(bare):
         bare = _bare_rows_wrapped(bare)
     document, at = _Document(bare), 0
@@ -160,5 +163,7 @@ def as_lists(text: str) -> tuple[str, list[Claim]]:
     if not at:
         return text, []
     document.prose(at, len(bare))
-    declarations = "".join(re.findall(r"(?im)^[ \t]*[#%]+[ \t]*distverify:.*\n", text))
-    return "".join(document.pieces) + declarations, sections.of_comments(text, 1) + document.claims
+    declarations = "".join(line for piece in slices(text) for line in _DECLARATION.findall(piece))
+    return "".join(document.pieces) + declarations.replace("%", "#"), sections.of_comments(
+        text, 1
+    ) + document.claims

@@ -45,7 +45,8 @@ def as_assignments(text: str) -> str:
             text[variable.end() : stop],
         )
         expression = _expression(name, kind, body) if name.isidentifier() else None
-        if expression is None and kind != "scalar" and roles.of_key(keyed.simplify(name)):
+        is_matrix = re.search("matrix|galois", kind) or roles.of_key(keyed.simplify(name))
+        if expression is None and kind != "scalar" and is_matrix:
             raise InputError(
                 f"{quote(name)} is a {quote(kind)}; save it as a full or sparse matrix"
             )

@@ -7,8 +7,9 @@ from distverify._base import InputError, quote
 from distverify._io.captions import sections
 from distverify._io.captions.claims import Claim, Force
 from distverify._io.captions.preamble import is_title, strip_comment
-from distverify._io.pasted import column_groups, latex, octave_text
+from distverify._io.pasted import column_groups, comments, latex, octave_text
 from distverify._io.source import line_at
+from distverify._io.table import substituted
 
 _PROMPT = re.compile(
     r"[ \t]*(?:(?:gap|julia|magma|octave(?::\d+)?)>|sage:|>>>?|In \[\d+\]:|>(?=.*[;\[(]|$))(?: |$)",
@@ -19,13 +20,11 @@ _LIST = re.compile(r"\[\s*(?:\[|$|[\w^*()]+[ ,;]+\w)")
 _SHOWN = re.compile(
     r"(?:(?:print|display|disp|show|full|view)\w*[( ]+)*(\w+)(?:\.str\(\))?[); ]*", re.I
 )
-# Not Python's division, nor a function that Mathematica applies.
-_SLASHES = re.compile(
-    r"(?m)//(?<![^\s;,]//)(?!(?<=[])] //) *\d+ *$|(?<=\} //) *(?!\w+Form)[A-Z]\w+ *$)"
-)
+_REMAINDER = re.compile(r"\bmod(?:\.?\(.*,| ) *(?!2\b)([0-9]{1,3})\)?[ ;]*$")
 _ROOT_LINE = re.compile(r"(?im)^[ \t]*z ?= ?(Z\([0-9]{1,3}\))[ \t,;]*$")
 _GALOIS_ARRAY = re.compile(
-    r"(?im)^[ \t]*(?:(\w+) ?= ?)?GF\(2(?:\^([1-8]))?\) array\.(?:.*\(([0-9]{1,3}) decimal\))?.*"
+    r"(?im)^[ \t]*(?:(\w+) ?= ?)?GF\(2(?:\^([1-8]))?\) array\."
+    r"(?:.*\((?:decimal )?([0-9]{1,3})(?: decimal)?\))?(.*)"
     r"(\s*array elements ?=)?"
 )
 _TYPE_LINE = re.compile(r"(?im)^[ \t]*(?=\d+×\d+ (?:\w+ ){0,2}\S*(?:array|matrix))")  # noqa: RUF001
@@ -75,6 +74,9 @@ def _without_prompts(text: str) -> tuple[str, list[Claim]]:
     for at, line in enumerate(lines):
         if at in commands:
             lines[at], last = f"# {commands[at]}", at
+            # What a remainder leaves may all be 0 or 1, and is over that field all the same.
+            for modulus in _REMAINDER.findall(strip_comment(commands[at][:300])):
+                claims += sections.of_line(f"entries modulo {modulus}", at + 1)
         elif last is not None and line.strip():
             claims += _shown_claims(commands[last].strip(), last + 1)
             last = None
@@ -110,7 +112,8 @@ def _with_named_roots(text: str) -> str:
 
 def _galois_array(found: re.Match[str]) -> str:
     """MATLAB's heading of a gf array."""
-    polynomial = f" polynomial={found[3]}" if found[3] else ""
+    stated = found[3] or found[4].partition("=")[2].replace(" ", "").upper().replace("D", "x")
+    polynomial = f" polynomial={stated}" if stated.strip(",;") else ""
     field = f"# distverify: q={2 ** int(found[2] or 1)}{polynomial}"
     breaks = found[0].count("\n")
     return f"# {found[1] or ''}" + "\n" * breaks + field if breaks else field
@@ -118,18 +121,16 @@ def _galois_array(found: re.Match[str]) -> str:
 
 def as_plain(text: str) -> tuple[str, list[Claim]]:
     """The text, and what the parts that are taken out of it say."""
-    text, claims = latex.as_lists(text)
-    if "//" in text:
-        text = _SLASHES.sub("#", text)
+    text, claims = latex.as_lists(comments.by_lines(text))
     text, shown = _without_prompts(text)
     if ("<" in text or ".str()" in text) and (summary := _SUMMARY.search(text)):
         raise InputError(
             f"line {line_at(text, summary.start())}: {quote(summary[0])} stands for entries that "
-            "were not printed; use Display(H) in GAP, or print(H.str()) in Sage"
+            "were not printed; use Print(H) in GAP, or print(H.str()) in Sage and give --q"
         )
     text = _with_named_roots(_unwrapped(octave_text.as_assignments(text)))
     if ") array." in text or ") ARRAY." in text:
         text = _GALOIS_ARRAY.sub(_galois_array, text)
     if "×" in text:  # noqa: RUF001
-        text = _TYPE_LINE.sub("# ", text)
+        text = substituted(_TYPE_LINE, "# ", text)
     return column_groups.side_by_side(text), claims + shown

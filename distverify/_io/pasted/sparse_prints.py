@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from distverify._algebra import SparseMatrix
+import numpy as np
+
+from distverify._algebra import Array, SparseMatrix
 from distverify._base import InputError, quote
 from distverify._io.captions import keyed, sections
 from distverify._io.captions.claims import Claim, about, stated_length, with_stated_field
@@ -14,14 +16,16 @@ from distverify._io.reading import Reading
 from distverify._io.table import Table, check_nothing_elided
 
 _CELL = re.compile(
-    r"(?im)^[ \t]*[(\[] ?([0-9]+) ?,( *)([0-9]+)[)\]](?:[ \t]*(->|=)|[ \t,;])[ \t]*"
-    r"([-+.0-9e]+|true|false)[ \t,;]*$"
+    r"(?im)^[ \t]{0,99}[(\[] ?[0-9]{1,19} ?,( {0,19})[0-9]{1,19}[)\]](?:[ \t]{0,99}(->|=)|[ \t,;])"
+    r"[ \t]{0,99}(?:[-+.0-9e]{1,40}|true|false)[ \t,;]{0,99}$"
 )
+# Many lines are taken at once, but not so many that a time limit would have to wait.
+_CELLS = re.compile(rf"(?im)(?:{_CELL.pattern[5:]}\n){{1,5000}}")
+_PUNCTUATION = str.maketrans("()[],;=", " " * 7)
 _NAME = re.compile(r"\s*(\w+)\s*=(?!\s*\d)(.*)")
 _HEADER = re.compile(r"sparse|stored elements|coords\s+values", re.IGNORECASE)
 _SHAPE = re.compile(r"(?:rows = |shape \(|^\W*)(\d{1,9}) ?(?:, cols = |, |[x×] ?)(\d{1,9})", re.I)  # noqa: RUF001
 _COUNT = re.compile(r"nnz = (\d{1,9})|(\d{1,9}) (?:nonzero|stored element)", re.IGNORECASE)
-_TRUTHS = {"true": "1", "false": "0"}
 _FROM_ZERO = re.compile(r"stored elements|coords", re.IGNORECASE)
 
 
@@ -35,8 +39,17 @@ class _Print:
     header: str = ""
     shape: tuple[int, int] | None = None
     first: int | None = None  # the number of the first row and column
-    lines: list[int] = field(default_factory=list)
-    cells: list[str] = field(default_factory=list)
+    line: int = 0  # that of the first cell
+    cells: list[Array] = field(default_factory=list)  # each one's line, row, column and value
+
+    def add(self, cells: re.Match[str], line: int) -> None:
+        # Only SciPy has a space after the comma and no arrow.
+        if self.first is None and (cells[2] or not cells[1]):
+            self.first = 1
+        words = cells[0].lower().replace("->", " ").replace("true", "1").replace("false", "0")
+        table = Table.parse(words.translate(_PUNCTUATION), range(line, line + words.count("\n")))
+        self.cells.append(np.column_stack([table.lines, table.values.reshape(-1, 3)]))
+        self.line = self.line or line
 
     def describe(self, words: str) -> None:
         self.header += words
@@ -46,17 +59,16 @@ class _Print:
             self.first = 0
 
     def matrix(self, options: ReadOptions, length: int | None, notes: list[str]) -> SparseMatrix:
-        table = Table.parse("\n".join(self.cells) + "\n", self.lines)
-        rows, columns, values = table.rectangle(3, "a row, a column and a value").T
+        lines, rows, columns, values = np.concatenate(self.cells).T
         if (count := _COUNT.search(self.header)) and int(count[1] or count[2]) != len(rows):
             raise InputError(
-                f"line {self.lines[0]}: {count[1] or count[2]} entries are promised, but "
+                f"line {self.line}: {count[1] or count[2]} entries are promised, but "
                 f"{len(rows)} follow"
             )
         first = 0 if min(rows.min(), columns.min()) == 0 else self.first
         if first is None:
             raise InputError(
-                f"line {self.lines[0]}: the rows and columns may be counted from 0 or from 1; add "
+                f"line {self.line}: the rows and columns may be counted from 0 or from 1; add "
                 "the line (0, 0) 0 if from 0, and otherwise write (1,2) without the space"
             )
         shape = self.shape or (
@@ -67,28 +79,28 @@ class _Print:
         if not self.shape and not length:
             notes.append("no column after the last that is named, unless a title gives the shape")
         return from_listed_cells(
-            rows, columns, values, shape, first, options, lambda cell: f"line {table.lines[cell]}"
+            rows, columns, values, shape, first, options, lambda cell: f"line {lines[cell]}"
         )
 
 
 def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]]:
     prints, claims = [_Print()], []
-    for number, line in enumerate(without_comments(text).split("\n"), 1):
-        last = prints[-1]
-        if cell := _CELL.match(line):
-            # Only SciPy has a space after the comma and no arrow.
-            if last.first is None and (cell[4] or not cell[2]):
-                last.first = 1
-            last.lines.append(number)
-            last.cells.append(f"{cell[1]} {cell[3]} {_TRUTHS.get(cell[5].lower(), cell[5])}")
-        elif (name := _NAME.fullmatch(line)) and (
+    text, at, number = without_comments(text), 0, 0
+    while at < len(text):
+        last, cells = prints[-1], _CELLS.match(text, at)
+        stop = cells.end() if cells else text.index("\n", at) + 1
+        line, number, at = text[at : stop - 1], number + 1, stop
+        if cells:
+            last.add(cells, number)
+            number += line.count("\n")
+        elif (name := _NAME.fullmatch(line[:1000])) and (
             _HEADER.search(name[2]) or not name[2].strip(" \t,;")
         ):
             prints.append(_Print(name[1]))
             prints[-1].describe(name[2])
         elif line.strip(" \t,;"):
             check_nothing_elided(number, "..." if line.split() == [":", ":"] else line)
-            if last.lines or not (_HEADER.search(line) or is_title(line[:1000], True)):
+            if last.cells or not (_HEADER.search(line) or is_title(line[:1000], True)):
                 raise InputError(
                     f"line {number}: expected (row, column) and a value, not {quote(line.strip())}"
                 )
@@ -98,13 +110,11 @@ def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]
             claims += [
                 c for c in said if c.topic not in ("shape", "classical") or not _HEADER.search(line)
             ]
-    if empty := next((one for one in prints if one.name and not one.lines), None):
+    if empty := next((one for one in prints if one.name and not one.cells), None):
         raise InputError(f"{quote(empty.name)} has no entries")
-    prints = [one for one in prints if one.lines]
+    prints = [one for one in prints if one.cells]
     if len({one.name for one in prints} - {""}) < len(prints) > 1:
-        raise InputError(
-            f"line {prints[1].lines[0]}: a second matrix begins here; name each, as Hx ="
-        )
+        raise InputError(f"line {prints[1].line}: a second matrix begins here; name each, as Hx =")
     if len(prints) == 1 and not prints[0].shape:
         prints[0].shape = next(iter(about(comments + claims, "shape")), None)
     return prints, claims
@@ -116,7 +126,10 @@ def read(text: str, options: ReadOptions, comments: list[Claim]) -> Reading:
     length = None if about(comments + claims, "family") else stated_length(comments + claims)
     notes: list[str] = []
     reading = keyed.read_variables(
-        {name: one.shape[0] if one.shape else len(one.lines) for name, one in named.items()},
+        {
+            name: one.shape[0] if one.shape else sum(map(len, one.cells))
+            for name, one in named.items()
+        },
         [],
         lambda name, stated: named[name].matrix(stated, length, notes),
         options,
