@@ -37,7 +37,7 @@ _LOOKALIKES = {
 }  # fmt: skip
 _FULL_WIDTH = re.compile("[\uff01-\uff5e\u3000]")
 _COLOUR = re.compile("\x1b\\[[0-9;]{0,20}m")
-_EMPTY_ROW = re.compile(r'\n[ \t]*[,;|"][ \t,;|"]*(?=\n)')
+_EMPTY_ROW = re.compile(r'\n[ \t]*(?!"{3}\n)[,;|"][ \t,;|"]*(?=\n)')
 _QUOTED_LINE = re.compile(r'(?m)^"[^"\n]*"$')
 # Excel's errors, in English and some other languages, and those of Google Sheets.
 _ERRORS = (

@@ -52,7 +52,7 @@ def read(text: str, options: ReadOptions) -> Opened:
     head = text[: source.HEAD_LETTERS]
     options = options.with_declaration(head)
     format = options.format or registry.marked(head)
-    is_json = bool(_JSON_KEY.search(head)) or format == "json"
+    is_json = bool(_JSON_KEY.search(preamble.without_comments(head))) or format == "json"
     if not is_json:
         text = source.without_empty_rows(text)
     said: list[Claim] = []
@@ -84,6 +84,8 @@ def read(text: str, options: ReadOptions) -> Opened:
     claims += sections.of_comments(text[:stop], source.line_at(text, start))
     if titles or commented is not text:
         text = preamble.blank_out(text, titles[-1].end() if commented is text else start)
+    if format is None and about(claims, "supports"):
+        format = "text" if registry.function("plain_text.lists_supports")(text, claims) else None
     format = format or detect.by_first_lines(text)
     if format == "paulis":
         # Pauli strings are often described as words over GF(4).
