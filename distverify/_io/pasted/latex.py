@@ -39,6 +39,7 @@ _FORMULA_LEADS_IN = re.compile(
 _WITHOUT_MARKUP = str.maketrans("", "", "{}$_~ \t\n")
 _NO_ENTRY = re.compile(r"[][,;|'\"#]")
 _END = re.compile(r"\\(end|begin) ?\{([^{}]*)\}", re.IGNORECASE)
+_COMMENT = re.compile(r"(?m)(?<!\\)%.*|^[ \t]*#.*")
 _DECLARATION = re.compile(r"(?im)^[ \t]*[#%]+[ \t]*distverify:.*\n")
 _PAULI = re.compile("[IXYZ]")
 
@@ -153,7 +154,7 @@ def as_lists(text: str) -> tuple[str, list[Claim]]:
     """The text as it is, if it has no matrix of LaTeX. Else the words around them become claims."""
     if "\\" not in text:
         return text, []
-    bare = substituted(r"(?m)(?<!\\)%.*|^[ \t]*#.*", "", text)
+    bare = substituted(_COMMENT, "", text) if "%" in text or "#" in text else text
     if "&" in bare and not _BEGIN.search(bare):
         bare = _bare_rows_wrapped(bare)
     document, at = _Document(bare), 0
