@@ -3,6 +3,8 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
 from typing import Any
 
 from distverify._api.solving import solve
@@ -14,12 +16,14 @@ from distverify._search.options import Options, validate
 from distverify._search.results import Verdict
 from distverify._storage.batch_files import COLUMNS, FORMATS, BatchFile, Row
 from distverify._storage.files import BATCH_VERSION
+from distverify._storage.locks import locked
 from distverify._storage.stored_codes import code_hash
 from distverify._techniques.contract import DEFAULT_MEMORY
 
-Labelled = tuple[str, Code | InputError]
+Labelled = tuple[str, Code | Exception]
 
 _IDENTITY = ("input", "sha256", "at_least", "method", "sector", "k0")
+_FREE_READING = 0.5  # s that do not count, or the first input would pay for the imports
 
 
 def batch(
@@ -56,20 +60,24 @@ def batch(
         raise InputError(f"inputs must be a list of codes or files, not {type(inputs).__name__}")
     labelled = (pair for index, item in enumerate(inputs) for pair in _codes_of(item, index))
     rows = []
-    for row in stream_rows(labelled, options, open_output(output, format)):
-        rows.append(row)
-        if progress is not None:
-            progress(row)
+    with open_output(output, format) as file:
+        for row in stream_rows(labelled, options, file):
+            rows.append(row)
+            if progress is not None:
+                progress(row)
     return rows
 
 
-def open_output(output: Any, format: str | None) -> BatchFile | None:
+@contextmanager
+def open_output(output: Any, format: str | None) -> Iterator[BatchFile | None]:
+    """No other run can write the file meanwhile."""
     if format is not None:
         format = one_of("format", format, FORMATS)
     if output is None:
-        return None
-    path = check_path(output)
-    return BatchFile(path, format or ("csv" if path.lower().endswith(".csv") else "jsonl"))
+        yield None
+        return
+    with locked(path := check_path(output), "results"):
+        yield BatchFile(path, format or ("csv" if path.lower().endswith(".csv") else "jsonl"))
 
 
 def _codes_of(item: Any, index: int) -> Iterator[Labelled]:
@@ -89,7 +97,8 @@ def stream_rows(
     codes: Iterable[Labelled], options: Options, file: BatchFile | None
 ) -> Iterator[Row]:
     earlier = {repr([row[key] for key in _IDENTITY]): row for row in (file.rows if file else ())}
-    for label, code in codes:
+    stored_inputs = {str(row["input"]) for row in earlier.values()}
+    for label, code, seconds in _timed(codes):
         row = dict.fromkeys(COLUMNS) | {
             "version": BATCH_VERSION,
             "input": printable(label),
@@ -104,11 +113,23 @@ def stream_rows(
         if known is not None and _still_stands(known, row) and _is_real(code, known):
             yield known
             continue
-        row |= _answer(code, options)
+        spent = max(seconds - _FREE_READING, 0)
+        left = None if options.timeout is None else max(options.timeout - spent, 0)
+        row |= _answer(code, options._replace(timeout=left))
         is_same_error = known and row["status"] == "error" and known["message"] == row["message"]
-        if file is not None and not is_same_error:
+        # The last row of an input holds, and one that was not read must not hide an answer.
+        would_hide = isinstance(code, TimeoutError) and row["input"] in stored_inputs
+        if file is not None and not (is_same_error or would_hide):
             file.append(row)
         yield row
+
+
+def _timed(codes: Iterable[Labelled]) -> Iterator[tuple[str, Code | Exception, float]]:
+    """With the seconds that each took to read."""
+    started = perf_counter()
+    for label, code in codes:
+        yield label, code, perf_counter() - started
+        started = perf_counter()
 
 
 def _still_stands(known: Row, asked: Row) -> bool:
@@ -119,7 +140,7 @@ def _still_stands(known: Row, asked: Row) -> bool:
     return isinstance(had, float) and has <= had
 
 
-def _is_real(code: Code | InputError, known: Row) -> bool:
+def _is_real(code: Code | Exception, known: Row) -> bool:
     """A hash covers only the matrices, so a row may be that of a circuit with other channels."""
     if not (isinstance(code, ErrorModel) and code._channels and not code._channels.is_closed):
         return True
@@ -130,11 +151,13 @@ def _is_real(code: Code | InputError, known: Row) -> bool:
         return False
 
 
-def _answer(code: Code | InputError, options: Options) -> Row:
+def _answer(code: Code | Exception, options: Options) -> Row:
     try:
-        if isinstance(code, InputError):
+        if isinstance(code, Exception):
             raise code
         result = solve(code, options)
+    except TimeoutError as error:
+        return {"status": "undecided", "message": str(error)}
     except (InputError, MemoryError) as error:
         return {"status": "error", "message": printable(str(error) or "out of memory")}
     status = "none" if result.lower is None else "exact" if result.exact else "undecided"

@@ -1,27 +1,38 @@
 """The `distverify` command."""
 
 import errno
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from time import perf_counter
 
 from distverify._base import InputError, printable
 from distverify._cli.status import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status. Nothing escapes, as Python would then give 1."""
+    """Run a command and return its exit status. Nothing escapes, as Python would then give 1.
+
+    Without `arguments` the process is the command's own, and is ended if it overstays its limit.
+    """
+    started, session = perf_counter(), None
     try:
         _prepare_streams()
+        if arguments is None:
+            _start_quickly()
         # Here, so that a failure or Ctrl-C during the imports is caught too.
         from distverify._cli.group import run
+        from distverify._cli.session import Session
 
-        status = run(arguments)
+        status = run(arguments, session := Session(started, owns_process=arguments is None))
         sys.stdout.flush()
     except BaseException as error:
         status, cause = _diagnose(error)
+        if session is not None:
+            session.hold()
         if cause is not None:
             with suppress(OSError, ValueError):
                 print(f"distverify: error: {cause}", file=sys.stderr)
@@ -32,7 +43,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # Python must not try again on exit.
             with suppress(OSError, ValueError):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    if session is not None:
+        session.finish(status)
     return status
+
+
+def _start_quickly() -> None:
+    # OpenBLAS would start a thread for each core, which no search uses.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The imports make many objects, and no garbage.
+    gc.set_threshold(100_000)
 
 
 def _prepare_streams() -> None:

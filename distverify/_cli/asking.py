@@ -1,10 +1,10 @@
-"""Runs a function that keeps no checkpoint, under a progress bar."""
+"""Runs a function within the command's time, under a progress bar."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from distverify._cli.advice import note_if_out_of_time
-from distverify._cli.display import ProgressBar
+from distverify._cli.session import current_session
 from distverify._cli.status import INTERRUPTED
 from distverify._codes import Code
 from distverify._search.results import Interrupted, Progress
@@ -16,11 +16,16 @@ def ask(
     question: Callable[..., Answer], *codes: Code, **arguments: Any
 ) -> tuple[Answer, Progress | None]:
     """The answer, or after Ctrl-C the answer so far, and the last step."""
-    with ProgressBar(arguments["timeout"], arguments.get("sector")) as bar:
+    session = current_session()
+    if (seconds := session.seconds_left()) is not None:
+        arguments["timeout"] = seconds
+    with session.step("working", arguments.get("sector")) as bar:
         try:
-            return question(*codes, progress=bar, **arguments), bar.last
+            answer = question(*codes, progress=bar, **arguments)
         except Interrupted as interruption:
-            return interruption.result, bar.last
+            answer, session.was_interrupted = interruption.result, True
+        session.hold()
+    return answer, bar.last
 
 
 def conclude(stopped: str | None, last: Progress | None, status: int = 0) -> int:

@@ -3,8 +3,8 @@
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import nullcontext
+from collections.abc import Generator
+from contextlib import closing, nullcontext
 from time import perf_counter
 from typing import Any
 
@@ -13,11 +13,13 @@ import click
 from distverify._api.batch import Labelled, open_output, stream_rows
 from distverify._base import InputError
 from distverify._base.paths import check_distinct
+from distverify._cli.batch_reader import Group, Reader
 from distverify._cli.display import ProgressBar
 from distverify._cli.flags import flags, take_input_options
 from distverify._cli.gauges import Gauge
-from distverify._cli.inputs import input_files, input_options, read_all, read_input
+from distverify._cli.inputs import input_files, input_options
 from distverify._cli.output import note, rough_duration
+from distverify._cli.session import current_session
 from distverify._search.options import validate
 from distverify._storage.batch_files import first_line, format_row
 from distverify._storage.files import has_content
@@ -45,31 +47,32 @@ def batch(
     if output is not None and not has_content(output):
         for name in inputs:
             check_distinct({"--output": output}, input_files(name, None))
-    file = open_output(output, "csv" if csv else None)
-    format = "csv" if csv else "jsonl"
-    groups: list[tuple[str, ...]]
-    if pairs:
-        groups = list(zip(inputs[::2], inputs[1::2], strict=True))
-    else:
-        groups = [(name,) for given in inputs for name in _files_in(given, output)]
+    format, session = "csv" if csv else "jsonl", current_session()
     statuses: Counter[str] = Counter()
-    bar, stored_seconds = ProgressBar(options.timeout, options.sector), 0.0
+    session.bar = bar = ProgressBar(options.timeout, options.sector)
+    stored_seconds, limit = 0.0, options.timeout if session.watchdog else None
 
-    def codes() -> Iterator[Labelled]:
+    def codes() -> Generator[Labelled, None, None]:
+        if pairs:
+            groups: list[Group] = list(zip(inputs[::2], inputs[1::2], strict=True))
+        else:
+            groups = [(name,) for given in inputs for name in _files_in(given, output)]
         started = perf_counter()
-        for done, group in enumerate(groups):
-            # Rows that were resumed took their time in an earlier run.
-            bar.overall = _overall(done, len(groups), max(perf_counter() - started, stored_seconds))
-            bar.restart(f"reading {' and '.join(group)}")
-            for label, code in _read(group, reading):
-                bar.restart("preparing", heading=label)
-                yield label, code
+        with closing(Reader(groups, reading, limit)) as reader:
+            for done, group in enumerate(groups):
+                # Rows that were resumed took their time in an earlier run.
+                seconds = max(perf_counter() - started, stored_seconds)
+                bar.overall = _overall(done, len(groups), seconds)
+                bar.restart(f"reading {' and '.join(group)}")
+                for label, code in reader.codes_of(done):
+                    bar.restart("preparing", heading=label)
+                    yield label, code
 
-    if file is None:
-        print(first_line(format), end="", flush=True)
-    with bar:
+    with open_output(output, "csv" if csv else None) as file, bar, closing(codes()) as labelled:
+        if file is None:
+            print(first_line(format), end="", flush=True)
         watched = options._replace(progress=bar if sys.stderr.isatty() else None)
-        for row in stream_rows(codes(), watched, file):
+        for row in stream_rows(labelled, watched, file):
             statuses[row["status"]] += 1
             stored_seconds += row["seconds"] if isinstance(row["seconds"], float) else 0
             if file is None:
@@ -97,13 +100,3 @@ def _files_in(name: str, output: str | None) -> list[str]:
         return [name]
     paths = [entry.path for entry in os.scandir(name) if entry.is_file() and entry.name[0] != "."]
     return sorted(path for path in paths if not (output and os.path.samefile(path, output)))
-
-
-def _read(group: tuple[str, ...], reading: dict[str, Any]) -> Iterator[Labelled]:
-    if len(group) == 1 and (group[0] == "-" or os.path.exists(group[0])):
-        yield from read_all(group[0], **reading)
-        return
-    try:
-        yield " ".join(group), read_input(*group, **reading)
-    except InputError as error:
-        yield " ".join(group), error

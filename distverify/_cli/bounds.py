@@ -4,27 +4,25 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from time import perf_counter
 from typing import Any
 
 import click
 
 from distverify._api import distance as api
-from distverify._api.plot import plot, why_no_witness
 from distverify._base import InputError, printable
 from distverify._base.paths import check_distinct, check_no_stored_work, check_writable, is_stream
 from distverify._base.showing import duration
 from distverify._cli.advice import after_a_search
-from distverify._cli.display import ProgressBar
+from distverify._cli.asking import ask
 from distverify._cli.flags import code_arguments, flags, json_flag, take_code
 from distverify._cli.inputs import Command, input_files
 from distverify._cli.output import describe, note, print_json, warn
+from distverify._cli.session import current_session
 from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes import ClassicalCode, Code, ErrorModel, SubsystemCode
 from distverify._io.words import describe_word, save_words
-from distverify._pictures.canvas import check_picture_file, save_picture
 from distverify._search.results import (
-    Interrupted,
+    Bracket,
     Progress,
     Result,
     Verdict,
@@ -32,6 +30,9 @@ from distverify._search.results import (
     describe_bounds,
 )
 from distverify._sectors.find import changes_made
+from distverify._sectors.observable import observable_name
+
+_NO_PROGRESS = Progress(1, None, 0.0, "")
 
 
 def _search_flags(command: Command) -> Command:
@@ -91,20 +92,52 @@ def _connection(address: str | None) -> Iterator[Any]:
 
 
 class _Watcher:
-    """Shows the progress, and says when a cluster has nobody to do the work."""
+    """Keeps the bracket so far at hand, and says when a cluster has nobody to do the work."""
 
-    def __init__(self, client: Any, bar: ProgressBar) -> None:
-        self.client, self.bar = client, bar
+    def __init__(self, client: Any, arguments: dict[str, Any]) -> None:
+        self.client, self.arguments, self.session = client, arguments, current_session()
         self.had_workers, self.next_look = True, 0.0
 
     def __call__(self, progress: Progress) -> None:
+        self.session.bar(progress)
+        if self.arguments["certificate"] is not None:
+            self.session.hold()  # hours of work may wait to be written
+        else:
+            _know(_so_far(self.arguments, progress))
         if self.client is not None and progress.seconds >= self.next_look:
             has_workers, self.next_look = bool(self.client.nthreads()), progress.seconds + 2
             if self.had_workers and not has_workers:
-                with self.bar.hidden():
+                with self.session.bar.hidden():
                     warn("the scheduler has no workers; long steps will wait for one to join")
             self.had_workers = has_workers
-        self.bar(progress)
+
+
+def _so_far(arguments: dict[str, Any], progress: Progress) -> Result:
+    """What is known of a search that has not returned."""
+    bracket = Bracket(progress.lower, None, None)
+    sector, observable, at_least = map(arguments.get, ("sector", "observable", "at_least"))
+    known = vars(bracket) | {key: current_session().fields[key] for key in ("n", "k", "q")}
+    known["sectors"] = {} if sector in (None, "both") else {sector: bracket}
+    known |= {"observable": observable_name(observable), "seconds": progress.seconds}
+    return Result(**known) if at_least is None else Verdict(**known, at_least=at_least)
+
+
+def _know(result: Result) -> None:
+    session = current_session()
+    lines = [session.fields["read"], str(result), *_witness_line(result), ""]
+    if lines[0] is None:
+        # Of an input that is unread, not even d >= 1 is proved.
+        claim = {"status": "undecided"} if isinstance(result, Verdict) else {}
+        session.know("", UNDECIDED if claim else 0, **result.to_dict() | claim)
+    else:
+        session.know("\n".join(lines), _status(result), **result.to_dict())
+
+
+def _status(result: Result) -> int:
+    if result.stopped == "interrupted":
+        return INTERRUPTED
+    status = result.status if isinstance(result, Verdict) else "proved"
+    return {"proved": 0, "refuted": REFUTED, "undecided": UNDECIDED}[status]
 
 
 def _check_outputs(
@@ -119,14 +152,19 @@ def _check_outputs(
         check_writable(witness_path)
         check_no_stored_work(witness_path)
     if picture is not None:
+        from distverify._pictures.canvas import check_picture_file
+
         check_picture_file(picture)
 
 
 def _draw(code: Code, result: Result, path: str) -> None:
     """A search that has no witness has still answered, so that is only a warning."""
+    from distverify._api.plot import plot, why_no_witness
+    from distverify._pictures.canvas import save_picture
+
     if result.witness is None:
         return warn(f"{path} was not written, as {why_no_witness(result)}")
-    with ProgressBar(task=f"drawing {path}"):
+    with current_session().step(f"drawing {path}"):
         save_picture(plot(code, result), path)
 
 
@@ -134,23 +172,26 @@ def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
     as_json, explain, witness_path, words_as, picture, address = map(
         arguments.pop, ("as_json", "explain", "witness", "words_as", "plot", "scheduler")
     )
+    _know(_so_far(arguments, _NO_PROGRESS))
     _check_outputs(arguments, witness_path, picture)
-    started = perf_counter()
     code = take_code(arguments)
+    _know(_so_far(arguments, _NO_PROGRESS))
     if explain:
         if not isinstance(code, ErrorModel):
             raise InputError("--explain needs a Stim circuit")
         code.explain([])
-    if (arguments["timeout"] or 0) > 0:
-        arguments["timeout"] = max(arguments["timeout"] - (perf_counter() - started), 0)
-    bar = ProgressBar(arguments["timeout"], arguments["sector"])
-    with _connection(address) as client, bar:
-        try:
-            result = function(code, progress=_Watcher(client, bar), client=client, **arguments)
-        except Interrupted as interruption:
-            result = interruption.result
+
+    def search(timeout: float | None, **others: Any) -> Result:
+        if timeout is not None and (explain or picture is not None):
+            timeout -= min(timeout / 2, 1 + timeout / 50)  # those must end within the limit too
+        with _connection(address) as client:
+            others["progress"] = _Watcher(client, arguments)
+            _know(result := function(code, timeout=timeout, client=client, **others))
+        return result
+
+    result, last = ask(search, **arguments)
     try:
-        _print_result(code, result, as_json, explain)
+        _print_result(code, result, as_json, explain, arguments["sector"] == "both")
     finally:
         # Even if nobody reads the output.
         if witness_path is not None and result.witness is not None:
@@ -158,12 +199,9 @@ def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
         if picture is not None:
             _draw(code, result, picture)
     if _is_cut_short(result, arguments):
-        advice = after_a_search(result, bar.last, arguments["method"], arguments["checkpoint"])
+        advice = after_a_search(result, last, arguments["method"], arguments["checkpoint"])
         (note if as_json else print)(advice)
-    if result.stopped == "interrupted":
-        return INTERRUPTED
-    status = result.status if isinstance(result, Verdict) else "proved"
-    return {"proved": 0, "refuted": REFUTED, "undecided": UNDECIDED}[status]
+    return _status(result)
 
 
 def _is_cut_short(result: Result, arguments: dict[str, Any]) -> bool:
@@ -176,20 +214,21 @@ def _is_cut_short(result: Result, arguments: dict[str, Any]) -> bool:
     return not all(bracket.exact for bracket in (result, *wanted))
 
 
-def _print_result(code: Code, result: Result, as_json: bool, explain: bool) -> None:
-    if not as_json:
-        print(*_lines(code, result), sep="\n", flush=True)
-    faults, failure = [], None
+def _print_result(code: Code, result: Result, as_json: bool, explain: bool, both: bool) -> None:
+    session, faults, failure = current_session(), [], None
+    _know(result)
     if explain and isinstance(code, ErrorModel) and result.witness is not None:
         try:
-            faults = code.explain(result.witness.support)
+            with session.step("explaining the witness"):
+                faults = code.explain(result.witness.support)
         except InputError as error:
             failure = f"the witness cannot be explained: {error}"
+    session.hold()
     if as_json:
         explanation = {"explanation": [asdict(fault) for fault in faults]} if explain else {}
         print_json(code, result.to_dict() | explanation)
     else:
-        sys.stdout.writelines(printable(f"  {fault}") + "\n" for fault in faults)
+        print(*_lines(code, result, both), *(printable(f"  {f}") for f in faults), sep="\n")
     sys.stdout.flush()
     if failure is not None:
         warn(failure)
@@ -209,11 +248,11 @@ def _k0_warning(code: Code, result: Result) -> str:
     return f"k = 0 as read{claim}; {hint}"
 
 
-def _lines(code: Code, result: Result) -> Iterator[str]:
+def _lines(code: Code, result: Result, both: bool) -> Iterator[str]:
     yield describe(code)
     notes = [result.stopped or ("proved" if result.exact else ""), duration(result.seconds)]
     yield f"{result}  [{', '.join(filter(None, [*notes, *result.methods]))}]"
-    if len(set(result.sectors.values())) > 1:
+    if both or len(set(result.sectors.values())) > 1:
         for name, sector in result.sectors.items():
             yield describe_bounds(sector.lower, sector.upper, bound_name(name, result.observable))
     # The first line has said how the code was changed.
@@ -225,5 +264,9 @@ def _lines(code: Code, result: Result) -> Iterator[str]:
             f"not proved: a lighter word would have escaped {result.confidence.trials} random "
             f"windows with a probability of at most {result.confidence.failure_probability:.2g}"
         )
+    yield from _witness_line(result)
+
+
+def _witness_line(result: Result) -> Iterator[str]:
     if result.witness is not None:
         yield f"witness: {describe_word(result.witness)}"

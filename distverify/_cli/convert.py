@@ -7,9 +7,10 @@ import click
 
 from distverify._base import InputError
 from distverify._base.paths import check_distinct
-from distverify._cli.display import reading
+from distverify._cli.flags import flags
 from distverify._cli.inputs import input_files, input_options, read_input
 from distverify._cli.output import describe
+from distverify._cli.session import current_session
 from distverify._io.save import FORMATS, save
 
 
@@ -23,6 +24,7 @@ from distverify._io.save import FORMATS, save
     type=click.Choice(FORMATS, case_sensitive=False),
     help="Write this format. By default, the output's ending tells.",
 )
+@flags("timeout")
 @input_options
 def convert(
     first: str,
@@ -30,6 +32,7 @@ def convert(
     output: str,
     output_z: str | None,
     to: str | None,
+    timeout: float | None,
     **options: Any,
 ) -> None:
     """Write a code in another format.
@@ -46,7 +49,11 @@ def convert(
     outputs = {"--output": output, "--output-z": output_z}
     files = {flag: path for flag, path in outputs.items() if path != "-"}
     check_distinct(files, input_files(first, second))
-    with reading(first, second):
+    session = current_session()
+    with session.reading(first, second):
         code = read_input(first, second, **options)
-    save(code, output, to, path_z=output_z)
+    with session.step(f"writing {output}") as bar:
+        if "-" in (output, output_z):
+            bar.close()
+        save(code, output, to, path_z=output_z)
     click.echo(describe(code), err=True)

@@ -1,8 +1,4 @@
-"""The progress bar on a terminal.
-
-with ProgressBar(timeout, sector) as bar:
-    answer = api.question(code, progress=bar)
-"""
+"""The progress bar on a terminal."""
 
 import os
 import sys
@@ -21,7 +17,7 @@ _DELAY = 0.4  # s: quicker runs never pay for importing rich
 _FRAME = 0.1  # s
 
 
-def _has_a_screen() -> bool:
+def has_a_screen() -> bool:
     return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
 
 
@@ -55,11 +51,14 @@ class ProgressBar:
         return self._latest[0] if self._latest else None
 
     def __enter__(self) -> "ProgressBar":
-        if _has_a_screen():
+        if has_a_screen():
             self._painter.start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._closed.set()
         if self._painter.ident is not None:
             self._painter.join()
@@ -100,22 +99,3 @@ class ProgressBar:
         if self._live is not None:
             live, self._live = self._live, None
             live.stop()
-
-
-@contextmanager
-def reading(*names: str | None) -> Iterator[None]:
-    """Shows that these inputs are being read. No reader knows how long it will take."""
-    files = [name for name in names if name is not None]
-    if not _has_a_screen() or ("-" in files and sys.stdin.isatty()):
-        yield
-        return
-    size = sum(os.path.getsize(name) for name in files if os.path.isfile(name))
-    task = "reading " + " and ".join("standard input" if name == "-" else name for name in files)
-    # Stim lets no other thread run while it analyses a circuit, so a word goes ahead of the bar.
-    notice = "reading" if size else ""
-    print(notice, end="\r" * bool(notice), file=sys.stderr, flush=True)
-    try:
-        with ProgressBar(task=task + f" ({size / 1e6:,.0f} MB)" * (size >= 1e6)):
-            yield
-    finally:
-        print(" " * len(notice), end="\r" * bool(notice), file=sys.stderr, flush=True)

@@ -6,27 +6,30 @@ import click
 
 from distverify._api import estimate as api
 from distverify._base.showing import duration
-from distverify._cli.display import ProgressBar
+from distverify._cli.asking import ask
 from distverify._cli.flags import code_arguments, flags, json_flag, max_weight_flag, take_code
 from distverify._cli.output import describe, distance_name, print_json
+from distverify._cli.session import current_session
+from distverify._cli.status import INTERRUPTED
 
 
 @click.command()
 @max_weight_flag("Stop at this weight. By default, a witness sets the last one.", required=False)
-@click.option(
-    "--timeout", type=float, metavar="S", default=4.0, help="Sample for so long. The default is 4."
-)
-@flags("method", "threads", "seed", "sector", "k0", "memory")
+@flags("timeout", "method", "threads", "seed", "sector", "k0", "memory")
 @json_flag
 @code_arguments
-def estimate(as_json: bool, **arguments: Any) -> None:
-    """Estimate how long a proof up to each weight would take on this machine."""
+def estimate(as_json: bool, **arguments: Any) -> int:
+    """Estimate how long a proof up to each weight would take on this machine.
+
+    Without --timeout, it samples for 4 seconds after reading INPUT.
+    """
     code = take_code(arguments)
-    with ProgressBar(arguments["timeout"]) as bar:
-        result = api.estimate(code, progress=bar, **arguments)
+    del arguments["timeout"]  # `ask` gives what is left of one that was set
+    result, _ = ask(api.estimate, code, **arguments)
+    status = INTERRUPTED if current_session().was_interrupted else 0
     if as_json:
         print_json(code, result.to_dict())
-        return
+        return status
     print(describe(code))
     name = distance_name(arguments["sector"])
     if result.costs:
@@ -38,3 +41,4 @@ def estimate(as_json: bool, **arguments: Any) -> None:
         print(f"{name} <= {result.upper}, by a witness")
     if result.message is not None:
         print(result.message)
+    return status

@@ -10,7 +10,8 @@ import click
 
 from distverify import theory
 from distverify._base import InputError
-from distverify._cli.flags import json_flag
+from distverify._cli.flags import flags, json_flag
+from distverify._cli.session import current_session
 from distverify.theory._clusters import is_countable
 from distverify.theory._figures import draw_figures
 
@@ -45,6 +46,7 @@ _METHODS = ("sw", "mb", "pb", "cs", "ic")
     type=click.Path(file_okay=False, path_type=Path),
     help="Draw the paper's two figures in this directory.",
 )
+@flags("timeout")
 @json_flag
 def exponents(
     rates: tuple[float, ...],
@@ -55,6 +57,7 @@ def exponents(
     kind: str | None,
     q: int | None,
     plot: Path | None,
+    timeout: float | None,
     as_json: bool,
 ) -> None:
     """Show how the work of each technique grows with the length of the code.
@@ -81,6 +84,7 @@ def exponents(
         "clusters": [_clusters(order, kinds[0], weights) for order in fields if weights],
         "figures": [str(path) for path in draw_figures(plot)] if plot else [],
     }
+    current_session().hold()
     click.echo(json.dumps(report) if as_json else "\n\n".join(_sections(report)))
 
 

@@ -5,6 +5,7 @@ import click
 from distverify._api import export as api
 from distverify._cli.flags import flags
 from distverify._cli.output import note
+from distverify._cli.session import current_session
 from distverify._cli.status import UNDECIDED
 
 
@@ -22,7 +23,7 @@ from distverify._cli.status import UNDECIDED
 def export(certificate: str, form: str, output: str, timeout: float | None) -> int:
     """Write CERTIFICATE in a form that others can check."""
     try:
-        api.export(certificate, output, form, timeout=timeout)
+        api.export(certificate, output, form, timeout=current_session().seconds_left())
     except TimeoutError as error:
         note(f"{error}; run it with a longer --timeout")
         return UNDECIDED

@@ -6,8 +6,10 @@ from typing import Any
 
 import click
 
-from distverify._cli.display import reading
+from distverify._base import InputError
 from distverify._cli.inputs import INPUT_OPTIONS, Command, input_options, read_input
+from distverify._cli.output import about
+from distverify._cli.session import current_session
 from distverify._codes import Code
 from distverify._io.words import WORD_FORMATS
 from distverify._search.options import (
@@ -31,13 +33,38 @@ def _observable(text: str) -> int | list[int] | str:
     return list(map(int, re.split("[,|]", text))) if is_vector else text
 
 
+def _start_clock(context: click.Context, _: object, timeout: float | None) -> float | None:
+    if not (timeout is None or timeout >= 0):
+        raise InputError(f"timeout must be a number of seconds, at least 0, not {timeout}")
+    # The limit of a batch is for each of its codes.
+    limit = None if (command := context.command.name) == "batch" else timeout
+    current_session().begin(command, bool(context.params.get("as_json")), limit)
+    return timeout
+
+
+def _start_log(context: click.Context, _: object, verbosity: int) -> None:
+    if verbosity:
+        context.with_resource(current_session().logging(verbosity))
+
+
 _FLAGS: dict[str, dict[str, Any]] = {
     "method": {
         "type": _choice(("auto", *METHODS)),
         "default": "auto",
         "help": "Search with this method. By default, auto takes the cheapest at each step.",
     },
-    "timeout": {"type": float, "metavar": "S", "help": "Stop after so many seconds."},
+    "timeout": {
+        "type": float,
+        "metavar": "S",
+        "callback": _start_clock,
+        "help": "End after so many seconds, reading included, with the answer so far.",
+    },
+    "verbose": {
+        "count": True,
+        "callback": _start_log,
+        "expose_value": False,
+        "help": "Say on standard error what is tried and found. Give it twice for more.",
+    },
     "threads": {
         "type": int,
         "metavar": "N",
@@ -51,7 +78,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "sector": {
         "type": _choice(SECTORS),
-        "help": "For a CSS code, keep to X or Z operators, or treat both in full.",
+        "help": "Keep to the operators made of one Pauli, or treat both X and Z in full.",
     },
     "observable": {
         "type": _observable,
@@ -83,8 +110,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
 
 
 def flags(*names: str) -> Callable[[Command], Command]:
+    """A command that takes --threads searches, and so takes --verbose too."""
+
     def decorate(command: Command) -> Command:
-        for name in reversed(names):
+        for name in reversed(names + ("verbose",) * ("threads" in names)):
             command = click.option(f"--{name}", **_FLAGS[name])(command)
         return command
 
@@ -95,8 +124,10 @@ def max_weight_flag(help: str, required: bool = True) -> Callable[[Command], Com
     return click.option("--max-weight", type=int, metavar="W", required=required, help=help)
 
 
-def json_flag(command: Command) -> Command:
-    return click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")(command)
+# Eager, so that --timeout knows what to print.
+json_flag = click.option(
+    "--json", "as_json", is_flag=True, is_eager=True, help="Print one JSON object."
+)
 
 
 def code_arguments(command: Command) -> Command:
@@ -111,5 +142,9 @@ def take_input_options(arguments: dict[str, Any]) -> dict[str, Any]:
 def take_code(arguments: dict[str, Any]) -> Code:
     """Read the code, and remove from the arguments those that describe it."""
     names = arguments.pop("input"), arguments.pop("input_z")
-    with reading(*names):
-        return read_input(*names, **take_input_options(arguments))
+    session = current_session()
+    with session.reading(*names):
+        code = read_input(*names, **take_input_options(arguments))
+        fields = about(code)
+    session.know(fields["read"] + "\n", **fields)
+    return code

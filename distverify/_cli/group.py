@@ -8,7 +8,8 @@ from importlib import import_module
 import click
 
 from distverify._base.version import __version__
-from distverify._cli.status import BAD_INPUT, BROKEN_PIPE
+from distverify._cli.session import Session
+from distverify._cli.status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
 _MODULES = {
     "distance": "bounds",
@@ -45,7 +46,11 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         with _own_status_for_a_broken_pipe():
-            return super().invoke(ctx)
+            try:
+                return super().invoke(ctx)
+            except KeyboardInterrupt:
+                ctx.obj.print_after_ctrl_c()
+                return INTERRUPTED
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULES)
@@ -69,9 +74,9 @@ def distverify() -> None:
     """
 
 
-def run(arguments: Sequence[str] | None) -> int:
+def run(arguments: Sequence[str] | None, session: Session) -> int:
     try:
-        return distverify.main(arguments, "distverify", standalone_mode=False) or 0
+        return distverify.main(arguments, "distverify", standalone_mode=False, obj=session) or 0
     except click.ClickException as error:
         error.show()
         return BAD_INPUT

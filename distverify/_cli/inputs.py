@@ -10,7 +10,6 @@ import click
 from distverify._base import InputError, printable
 from distverify._codes import ClassicalCode, Code
 from distverify._codes.column_lists import marked_columns
-from distverify._io.load import load, load_all
 from distverify._io.options import CHOICES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -70,6 +69,8 @@ def read_all(
     path: str, puncture: str | None = None, shorten: str | None = None, **options: Any
 ) -> Iterator[tuple[str, Code | InputError]]:
     """As `load_all`."""
+    from distverify._io.load import load_all
+
     for label, code in load_all(path, **options):
         try:
             yield label, _changed(code, puncture, shorten) if isinstance(code, Code) else code
@@ -91,6 +92,8 @@ def read_input(
 def _as_given(first: str, second: str | None, options: dict[str, Any]) -> Code:
     is_file = first == "-" or (os.path.exists(first) and not os.path.isdir(first))
     if is_file or second is not None or re.search(r"[/\\]|\.[A-Za-z]\w*$", first):
+        from distverify._io.load import load
+
         return load(first, second, **options)
     from distverify.families import named
 

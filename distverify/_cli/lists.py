@@ -5,8 +5,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import chain, islice
+from contextlib import contextmanager, nullcontext
 from time import perf_counter
 from typing import Any
 
@@ -15,15 +14,14 @@ import click
 from distverify._api import codewords as listing
 from distverify._api import decoding
 from distverify._base import InputError, Word, quote
-from distverify._cli.advice import note_if_out_of_time
-from distverify._cli.display import ProgressBar
+from distverify._cli.asking import conclude
 from distverify._cli.flags import code_arguments, flags, json_flag, max_weight_flag, take_code
 from distverify._cli.output import describe, print_json
-from distverify._cli.status import INTERRUPTED
+from distverify._cli.session import GRACE, Session, current_session
 from distverify._codes import Code
 from distverify._io.words import describe_word, format_words
 
-_UNBUFFERED_LINES = 1000
+_UNBUFFERED_LINES, _LINES_AT_ONCE = 1000, 256
 _shared_flags = flags(
     "method", "timeout", "threads", "seed", "sector", "memory", "failure-probability", "backend"
 )
@@ -39,7 +37,7 @@ class _Tally:
         self.started = perf_counter()
 
     @contextmanager
-    def _noting_a_stop(self) -> Iterator[None]:
+    def noting_a_stop(self) -> Iterator[None]:
         try:
             yield
         except TimeoutError:
@@ -48,15 +46,14 @@ class _Tally:
             self.stopped = "interrupted"
 
     def of(self, words: Iterable[Word]) -> Iterator[Word]:
-        with self._noting_a_stop():
+        # Words that have been found can take longer to print than the limit allows.
+        latest = current_session().deadline + GRACE / 3
+        with self.noting_a_stop():
             for word in words:
+                if perf_counter() > latest:
+                    raise TimeoutError
                 self.counts[word.weight] += 1
                 yield word
-
-    def count(self, words: listing.WordList) -> None:
-        with self._noting_a_stop():
-            len(words)
-        self.counts = words._counts
 
     def fields(self) -> dict[str, Any]:
         return {
@@ -71,28 +68,36 @@ class _Tally:
         ending = f" (INCOMPLETE: {self.stopped})" if self.stopped else ""
         return f"{describe(code)}\n{self.counts.total()} {noun}{counts and ': '}{counts}{ending}"
 
-    def conclude(self, bar: ProgressBar) -> int:
-        """Gives the exit status."""
-        note_if_out_of_time(self.stopped, bar.last)
-        return INTERRUPTED if self.stopped == "interrupted" else 0
+
+def _stream(pieces: Iterable[str], tally: _Tally, session: Session) -> None:
+    """Whole pieces, so that the output can be closed properly wherever it is cut off."""
+    waiting: list[str] = []
+
+    def write() -> None:
+        session.hold()
+        text, waiting[:] = "".join(waiting), []
+        session.json_opening = "], "
+        session.fields.pop("words", None)
+        with session.bar.hidden() if is_terminal else nullcontext():
+            print(text, end="", flush=True)
+        session.know("", counts=tally.fields()["counts"])
+
+    is_terminal = sys.stdout.isatty()
+    with tally.noting_a_stop():
+        for number, piece in enumerate(pieces):
+            waiting.append(piece)
+            # The first ones show at once, even through a pipe.
+            if is_terminal or number < _UNBUFFERED_LINES or len(waiting) == _LINES_AT_ONCE:
+                write()
+    if waiting:
+        write()
 
 
-def _write_lines(lines: Iterator[str], bar: ProgressBar) -> None:
-    # The first ones show at once, even through a pipe.
-    for line in lines if sys.stdout.isatty() else islice(lines, _UNBUFFERED_LINES):
-        with bar.hidden():
-            print(line, end="", flush=True)
-    sys.stdout.writelines(lines)
-
-
-def _write_json_words(words: Iterable[Word], bar: ProgressBar) -> None:
+def _json_pieces(words: Iterable[Word]) -> Iterator[str]:
     """The start of an object. The words come first, so that none need be held."""
-    texts = (json.dumps(word.to_dict()) for word in words)
-    pieces = chain(['{"words": [' + next(texts, "")], (", " + text for text in texts))
-    if sys.stdout.isatty():
-        _write_lines((piece + "\n" for piece in pieces), bar)  # the bar needs a line of its own
-    else:
-        sys.stdout.writelines(pieces)
+    ending = "\n" * sys.stdout.isatty()  # the bar needs a line of its own
+    for number, word in enumerate(words):
+        yield (", " if number else '{"words": [') + json.dumps(word.to_dict()) + ending
 
 
 @click.command()
@@ -105,20 +110,26 @@ def _write_json_words(words: Iterable[Word], bar: ProgressBar) -> None:
 @code_arguments
 def codewords(count: bool, words_as: str, as_json: bool, **arguments: Any) -> int:
     """List the codewords, or non-trivial logical operators, of INPUT up to a weight."""
-    code, tally = take_code(arguments), _Tally()
-    with ProgressBar(arguments["timeout"]) as bar:
+    code, tally, session = take_code(arguments), _Tally(), current_session()
+    arguments["timeout"] = session.seconds_left()
+    with session.step("listing the words") as bar:
         words = listing.codewords(code, progress=bar, **arguments)
         if count:
-            tally.count(words)
+            with tally.noting_a_stop():
+                len(words)
+            tally.counts = words._counts
         elif as_json:
-            _write_json_words(tally.of(words), bar)
+            _stream(_json_pieces(tally.of(words)), tally, session)
         else:
-            _write_lines(format_words(tally.of(words), words_as, code.n), bar)
+            session.know("")
+            _stream(format_words(tally.of(words), words_as, code.n), tally, session)
+    session.hold()
     if as_json:
-        print_json(code, tally.fields(), opening="{" if count else "], ")
+        none: dict[str, Any] = {"words": []} if "words" in session.fields and not count else {}
+        print_json(code, none | tally.fields(), session.json_opening)
     else:
         print(tally.summary(code, "words"), file=sys.stdout if count else sys.stderr)
-    return tally.conclude(bar)
+    return conclude(tally.stopped, bar.last)
 
 
 def _vector(text: str | None, flag: str) -> Any:
@@ -139,22 +150,21 @@ def _vector(text: str | None, flag: str) -> Any:
 @code_arguments
 def decode(syndrome: str | None, received: str | None, as_json: bool, **arguments: Any) -> int:
     """List every error up to a weight that explains a syndrome or a received word."""
-    code, tally = take_code(arguments), _Tally()
-    vectors = {
-        "syndrome": _vector(syndrome, "--syndrome"),
-        "received": _vector(received, "--received"),
-    }
-
-    def errors() -> Iterator[Word]:
-        yield from decoding.decode(code, **vectors, progress=bar, **arguments)
-
-    with ProgressBar(arguments["timeout"]) as bar:
-        found = list(tally.of(errors()))
+    code, tally, session = take_code(arguments), _Tally(), current_session()
+    arguments["syndrome"] = _vector(syndrome, "--syndrome")
+    arguments["received"] = _vector(received, "--received")
+    arguments["timeout"], errors = session.seconds_left(), []
+    with session.step("listing the errors") as bar, tally.noting_a_stop():
+        for error in tally.of(decoding.decode(code, progress=bar, **arguments)):
+            errors.append(json.dumps(error.to_dict()) if as_json else _describe_error(error))
+    session.hold()
     if as_json:
-        print_json(code, tally.fields() | {"errors": [error.to_dict() for error in found]})
-        return tally.conclude(bar)
-    print(tally.summary(code, "errors"))
-    for error in found:
-        label = "" if error.logical_class is None else f"  class {list(error.logical_class)}"
-        print((describe_word(error) or "no error") + label)
-    return tally.conclude(bar)
+        print_json(code, tally.fields(), '{"errors": [' + ", ".join(errors) + "], ")
+    else:
+        print("\n".join([tally.summary(code, "errors"), *errors]))
+    return conclude(tally.stopped, bar.last)
+
+
+def _describe_error(error: Word) -> str:
+    label = "" if error.logical_class is None else f"  class {list(error.logical_class)}"
+    return (describe_word(error) or "no error") + label

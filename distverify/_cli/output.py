@@ -10,16 +10,15 @@ import numpy as np
 from distverify._algebra.symplectic import factors
 from distverify._base import printable
 from distverify._base.showing import duration
-from distverify._codes import Code
+from distverify._codes import Code, StabilizerCode, SubsystemCode
 from distverify._io.options import format_polynomial
-from distverify._io.reading import PAULI_KINDS
 
 _KIND_NAMES = {"css": "CSS code", "error-model": "error model"}
 
 
 def _check_weights(code: Code) -> str:
     matrices = [matrix for name, matrix in code._matrices().items() if name != "observables"]
-    if code.kind in PAULI_KINDS:
+    if isinstance(code, (StabilizerCode, SubsystemCode)):
         weights = np.bincount(factors(matrices[0])[0], minlength=matrices[0].rows)
     else:
         weights = np.concatenate([matrix.row_weights for matrix in matrices])
@@ -45,7 +44,7 @@ def describe(code: Code) -> str:
 
 
 def distance_name(sector: str | None) -> str:
-    return f"d{sector}" if sector in ("X", "Z") else "d"
+    return "d" if sector in (None, "both") else f"d{sector}"
 
 
 def note(text: str) -> None:
@@ -59,9 +58,12 @@ def warn(text: str) -> None:
     note(f"distverify: warning: {text}")
 
 
+def about(code: Code) -> dict[str, Any]:
+    return {"kind": code.kind, "read": describe(code), "n": code.n, "k": code._k, "q": code.q}
+
+
 def print_json(code: Code, fields: dict[str, Any], opening: str = "{") -> None:
-    about = {"kind": code.kind, "read": describe(code), "n": code.n, "k": code._k, "q": code.q}
-    print(opening + json.dumps(about | fields)[1:])
+    print(opening + json.dumps(about(code) | fields)[1:])
 
 
 def rough_duration(seconds: float) -> str:

@@ -11,7 +11,6 @@ from distverify._api import logicals as least
 from distverify._api import symmetries as groups
 from distverify._base import InputError
 from distverify._cli.asking import ask, conclude
-from distverify._cli.display import reading
 from distverify._cli.flags import (
     code_arguments,
     flags,
@@ -22,6 +21,7 @@ from distverify._cli.flags import (
 )
 from distverify._cli.inputs import input_options, read_input
 from distverify._cli.output import describe, print_json
+from distverify._cli.session import current_session
 from distverify._cli.status import REFUTED, UNDECIDED
 from distverify._io.words import describe_word
 
@@ -77,7 +77,7 @@ def equivalent(inputs: tuple[str, ...], as_json: bool, **arguments: Any) -> int:
             f"give two codes, or two pairs of Hx and Hz files, not {len(inputs)} inputs"
         )
     options, half = take_input_options(arguments), len(inputs) // 2
-    with reading(*inputs):
+    with current_session().reading(*inputs):
         codes = [read_input(*names, **options) for names in (inputs[:half], inputs[half:])]
     answer, last = ask(groups.equivalent, *codes, **arguments)
     if as_json:

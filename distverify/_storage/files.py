@@ -39,8 +39,9 @@ def explaining_write_errors(path: str, what: str) -> Iterator[None]:
 
 
 def write_document(path: str, document: Document, kind: str) -> None:
+    content = json.dumps(document, separators=(",", ":")).encode() + b"\n"
     with explaining_write_errors(path, kind), replacing(path) as stream:
-        stream.write(json.dumps(document, separators=(",", ":")).encode() + b"\n")
+        stream.write(content)
 
 
 def has_content(path: str) -> bool:

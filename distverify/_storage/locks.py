@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from hashlib import sha256
 
 from distverify._base import InputError, printable
+from distverify._storage.files import explaining_write_errors
 
 
 def _is_free(descriptor: int) -> bool:
@@ -36,7 +37,8 @@ def _lock_path(path: str) -> str:
 def locked(path: str, kind: str) -> Iterator[None]:
     name = _lock_path(path)
     while True:
-        descriptor = os.open(name, os.O_RDWR | os.O_CREAT, 0o666)
+        with explaining_write_errors(path, kind):
+            descriptor = os.open(name, os.O_RDWR | os.O_CREAT, 0o666)
         try:
             if not _is_free(descriptor):
                 raise InputError(

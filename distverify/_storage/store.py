@@ -41,8 +41,7 @@ class _Store(Observer):
         self.question: Document = {"sector": sector, "k0": options.k0}
         if options.observable is not None:
             self.question["observable"] = stored_form(code, options.observable)
-        with files.explaining_write_errors(path, self.kind):
-            locks.enter_context(locked(path, self.kind))
+        locks.enter_context(locked(path, self.kind))
 
     def _document(self, proof: Proof) -> Document:
         sectors = dump_sectors(proof, with_pending=self.kind == "checkpoint")

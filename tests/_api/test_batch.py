@@ -74,7 +74,8 @@ def test_names_are_never_formulas(tmp_path, monkeypatch):
     with open("rows.csv", newline="") as stream:
         cells = [cell for line in csv.reader(stream) for cell in line]
     assert not any(cell.startswith(tuple("=@+-\t\r")) or "\n" in cell for cell in cells)
-    assert batch_module.open_output("rows.csv", None).rows == rows
+    with batch_module.open_output("rows.csv", None) as file:
+        assert file.rows == rows
 
 
 @pytest.mark.parametrize("name", ["batch-1.jsonl", "batch-1.csv"])

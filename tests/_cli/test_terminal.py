@@ -78,7 +78,7 @@ def test_a_long_read_shows_its_clock_and_no_forecast(tmp_path):
 def test_a_quick_run_does_not_import_rich():
     script = (
         "import sys; from distverify._cli import display, main;"
-        "display._has_a_screen = lambda: True; display._DELAY = 1000;"
+        "display.has_a_screen = lambda: True; display._DELAY = 1000;"
         "main(['distance', 'gross']); print('rich' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("False\n")
