@@ -157,6 +157,7 @@ class _RealSearch(Observer):
                 lower=update.lower if is_whole_model else int(self.lower),
                 upper=None if self.best is None else len(self.best),
                 seconds=perf_counter() - self.started,
+                _witness=Word(self.best, (1,) * len(self.best)) if self.best else None,
                 _next_bound=update._next_bound if is_whole_model else None,
             )
         )

@@ -29,7 +29,8 @@ class _Reporter(Observer):
         state = bracket.lower or 0, bracket.upper or 0, step[1] or 0
         if bracket.lower is not None and (state != self.state or now > self.due):
             self.due, self.state = now + tuning.PROGRESS_INTERVAL, state
-            self.progress(Progress(bracket.lower, bracket.upper, now - self.started, *step))
+            seconds = now - self.started
+            self.progress(Progress(bracket.lower, bracket.upper, seconds, *step, bracket.witness))
 
 
 def reporters(options: Options) -> list[Observer]:
@@ -66,7 +67,7 @@ def solve(
     if observable is not None:
         options = options._replace(observable=as_observable(code, observable))
     if (client := options.client) is not None:
-        from distverify._dask.remote import check_workers, run_remotely
+        from distverify._dask.remote import check_workers, run_remotely, with_the_cause_of_a_stop
 
         check_workers(client)
         options = options._replace(remote=partial(run_remotely, client))
@@ -77,9 +78,11 @@ def solve(
 
         with ExitStack() as locks:
             stores = open_stores(code, options, checkpoint, certificate, locks)
-            result = _search_code(code, options, stores, certificate is not None)
-    if result.stopped and client is not None and not client.nthreads():
-        result = replace(result, message="the Dask scheduler has no workers")
+            result = _search_code(code, options, [*stores], certificate is not None)
+            for store in stores:
+                store.improve(result.witness)
+    if client is not None:
+        result = with_the_cause_of_a_stop(result, client)
     if result.stopped == "interrupted":
         raise Interrupted(result)
     return result

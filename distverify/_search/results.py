@@ -197,6 +197,7 @@ class Progress:
     seconds_left: float | None = None
     task: str | None = None
     _next_bound: NextBound | None = field(default=None, repr=False, compare=False)
+    _witness: Word | None = field(default=None, repr=False, compare=False)
 
 
 @public
