@@ -105,7 +105,10 @@ class _Watcher:
         else:
             _know(_so_far(self.arguments, progress))
         if self.client is not None and progress.seconds >= self.next_look:
-            has_workers, self.next_look = bool(self.client.nthreads()), progress.seconds + 2
+            from distverify._dask.remote import threads_of_workers
+
+            has_workers = threads_of_workers(self.client) != {}
+            self.next_look = progress.seconds + 2
             if self.had_workers and not has_workers:
                 with self.session.bar.hidden():
                     warn("the scheduler has no workers; long steps will wait for one to join")
@@ -114,7 +117,8 @@ class _Watcher:
 
 def _so_far(arguments: dict[str, Any], progress: Progress) -> Result:
     """What is known of a search that has not returned."""
-    bracket = Bracket(progress.lower, None, None)
+    witness = progress._witness
+    bracket = Bracket(progress.lower, witness.weight if witness else None, witness)
     sector, observable, at_least = map(arguments.get, ("sector", "observable", "at_least"))
     known = vars(bracket) | {key: current_session().fields[key] for key in ("n", "k", "q")}
     known["sectors"] = {} if sector in (None, "both") else {sector: bracket}

@@ -93,3 +93,28 @@ def test_workers_lift_the_words_of_summed_rounds(client, monkeypatch, tmp_path):
         result = dv.distance(model, client=client, certificate=path)
     assert (result.distance, result.methods) == (5, ("ic",)) and stream.data
     assert "summed" in " ".join(dv.check(path, replay="all").checked)
+
+
+def midway(action):
+    """A `progress` callback that acts once, and the list of what it has still to do."""
+    actions = [action]
+    return (
+        lambda now: now.weight == 22 and now.fraction > 0.1 and actions and actions.pop()(),
+        actions,
+    )
+
+
+def test_a_closed_client_ends_the_search_with_its_bracket(client, tmp_path):
+    code, path, (close, left) = dv.families.named("bb-756"), tmp_path / "run", midway(client.close)
+    verdict = dv.verify(code, 24, "ic", client=client, progress=close, checkpoint=path)
+    assert not left and (verdict.status, verdict.stopped) == ("undecided", "cancelled")
+    assert "client was closed" in verdict.message and dv.verify(code, 24, checkpoint=path)
+    with pytest.raises(dv.InputError, match="closed"):
+        dv.distance(code, client=client)
+
+
+def test_a_restarted_cluster_finishes_the_level(client, tmp_path):
+    path, (restart, left) = tmp_path / "certificate.json", midway(client.restart)
+    code = dv.families.named("bb-756")
+    assert dv.verify(code, 24, "ic", client=client, progress=restart, certificate=path)
+    assert not left and dv.check(path, replay="all").lower == 24
