@@ -41,7 +41,7 @@ class Audit(Shown):
     `status` is "confirmed" if every unit was replayed, and only then is `confirmed` true. It is
     "sampled" if only some were, which is no proof, "unchecked" if there is no verdict, "rejected"
     if the certificate states something false, and "damaged" if it is malformed. With a `sector`,
-    the bounds are on dX or dZ, and with an `observable` they are of that alone.
+    the bounds are on dX, dY or dZ, and with an `observable` they are of that alone.
     """
 
     valid: bool
@@ -229,7 +229,7 @@ class _Auditor:
 
     def _question(self, code: Code) -> Options:
         options = stored_options(self.document, code)
-        if options.sector in ("X", "Z"):
+        if options.sector not in (None, "both"):
             self.sector = options.sector
             self.trusted.append(
                 f"nothing about the other sector: the bounds are on d{options.sector}"

@@ -33,8 +33,10 @@ def _letters(code: QuantumCode) -> SparseMatrix:
     return SparseMatrix.from_entries(rows, columns, ones, (paulis.rows, 3 * code.n), code._field)
 
 
-def _has_pure_generators(letters: SparseMatrix) -> bool:
-    kinds = letters.indices % 3
+def _has_pure_generators(code: Code) -> bool:
+    if not isinstance(code, QuantumCode):
+        return False
+    kinds = (letters := _letters(code)).indices % 3
     return bool((kinds < 2).all() and (kinds == kinds[letters.starts[letters.entry_rows]]).all())
 
 
@@ -60,6 +62,12 @@ class ClaimWriter:
             raise UnsupportedError(
                 f"the checker takes binary codes and error models, but this code is over "
                 f"GF({code.q}); check --replay all repeats its proof with distverify's own kernels"
+            )
+        if question.sector not in (None, "both") and not (
+            question.sector in "XZ" and _has_pure_generators(code)
+        ):
+            raise UnsupportedError(
+                "for one sector, the checker takes X or Z, and generators of just X or Z"
             )
         self.code, self.question, self.control = code, question, control
         self.entries = member(document, "sectors", list)
@@ -128,22 +136,19 @@ class ClaimWriter:
         return min(witnessed, key=lambda entry: len(entry["witness"]["support"]), default={})
 
     def _quantum(self, code: QuantumCode) -> Iterator[str]:
-        letters, asked = _letters(code), self.question.sector or "all"
-        asked = "all" if asked == "both" else asked
+        asked = "all" if self.question.sector in (None, "both") else str(self.question.sector)
         yield f"quantum {code.n}"
         yield "# Each generator is its weight, and then 3q, 3q+1 or 3q+2 for X, Z or Y on qubit q."
-        yield from matrix_lines("", letters)
+        yield from matrix_lines("", _letters(code))
         is_pure = bool(self.sectors) and self.sectors[0].problem.logicals is None
         yield asked + " pure" * is_pure
         yield self._bound()
-        if self.sectors and (self.sectors[0].half is None or _has_pure_generators(letters)):
+        if self.sectors and (self.sectors[0].half is None or _has_pure_generators(code)):
             for sector, entry in zip(self.sectors, self.entries, strict=True):
                 yield f"part {sector.name}"
                 yield from _witness_line(code, entry, sector.half)
                 yield from self._argument(sector, entry)
             return
-        if asked != "all" and not _has_pure_generators(letters):
-            raise UnsupportedError("for one sector, the checker needs generators of just X or Z")
         yield f"part {asked}"
         if not self.sectors:
             yield "empty"

@@ -5,14 +5,16 @@ from contextlib import ExitStack
 from time import perf_counter
 from typing import Any
 
-from distverify._base import InputError, printable, tuning
+from distverify._base import InputError, Word, printable, tuning
 from distverify._base.control import Control
 from distverify._base.paths import check_distinct, check_path, check_writable
 from distverify._codes import Code
+from distverify._problem.plain import plain_word
 from distverify._search.options import Options
 from distverify._search.proof import Proof
 from distverify._search.run import Observer, Step
 from distverify._sectors.observable import stored_form
+from distverify._sectors.words import to_vector
 from distverify._storage import files
 from distverify._storage.files import Document, Flaw, Unfamiliar, member
 from distverify._storage.locks import locked
@@ -23,7 +25,7 @@ from distverify._techniques.contract import PLANNING_VERSION
 
 def open_stores(
     code: Code, options: Options, checkpoint: Any, certificate: Any, locks: ExitStack
-) -> list[Observer]:
+) -> "list[Store]":
     """Claims the files, and finds their faults now rather than after hours of work."""
     given = {Checkpoint: checkpoint, Certificate: certificate}
     paths = {store: check_path(path) for store, path in given.items() if path is not None}
@@ -31,7 +33,7 @@ def open_stores(
     return [store(code, options, path, locks) for store, path in paths.items()]
 
 
-class _Store(Observer):
+class Store(Observer):
     keeps_units = True
     kind: str
 
@@ -43,6 +45,9 @@ class _Store(Observer):
             self.question["observable"] = stored_form(code, options.observable)
         locks.enter_context(locked(path, self.kind))
 
+    def improve(self, witness: Word | None) -> None:
+        """Called last, with the witness of the answer, which the search may not have seen."""
+
     def _document(self, proof: Proof) -> Document:
         sectors = dump_sectors(proof, with_pending=self.kind == "checkpoint")
         return files.header(self.kind, self.question, sectors) | {
@@ -53,9 +58,9 @@ class _Store(Observer):
         }
 
 
-class Checkpoint(_Store):
+class Checkpoint(Store):
     kind = "checkpoint"
-    _due = math.inf
+    _due, _is_resumed = math.inf, False
 
     def resume(self, control: Control) -> Proof | None:
         if not files.has_content(path := self.path):
@@ -83,9 +88,12 @@ class Checkpoint(_Store):
             # Finished levels still hold, but the units of an unfinished one meant something else.
             if part.pending and not has_known_plan(part.pending, document):
                 part.pending = None
+        self._is_resumed = True
         return proof
 
     def save(self, proof: Proof) -> None:
+        if self._is_resumed and any(part.lower > part.upper for part in proof.parts):
+            raise InputError(f"{printable(self.path)} is false: a word is lighter than its bound")
         started = perf_counter()
         times = {"seconds_hunting": proof.seconds_hunting, "seconds_proving": proof.seconds_proving}
         document = self._document(proof) | times
@@ -98,8 +106,9 @@ class Checkpoint(_Store):
             self.save(proof)
 
 
-class Certificate(_Store):
+class Certificate(Store):
     kind = "certificate"
+    _proof: Proof | None = None  # once it is written
 
     def __init__(self, code: Code, options: Options, path: str, locks: ExitStack) -> None:
         check_writable(path)
@@ -125,4 +134,14 @@ class Certificate(_Store):
                 f"bound {claim}; remove it, or name another file"
             )
         files.write_document(self.path, document, self.kind)
+        self._proof = proof
         return None
+
+    def improve(self, witness: Word | None) -> None:
+        if (proof := self._proof) is None or witness is None or witness.weight >= proof.upper:
+            return
+        vector = to_vector(self.code, witness)
+        for part in proof.parts:
+            if proof.checker.accepts(plain_word(vector), part.sector):
+                proof.offer(part, vector, part.found_by or "unknown")
+        self.conclude(proof)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._base import InputError, Word, quote
+from distverify._base import InputError, UnsupportedError, Word, quote
 from distverify._base.control import Control
 from distverify._codes import Code, ErrorModel, QuantumCode
 from distverify._problem import Problem, Symmetry
@@ -83,7 +83,7 @@ def stored_options(document: Document, code: Code) -> Options:
         options = validate(sector=question.get("sector"), k0=question.get("k0"))
         return options._replace(observable=as_observable(code, question.get("observable")))
     except InputError as error:
-        raise Flaw(str(error)) from None
+        raise Unfamiliar(f"this release cannot ask its question: {error}") from None
 
 
 def restore_proof(code: Code, stored: list[Any], options: Options, control: Control) -> Proof:
@@ -146,9 +146,12 @@ def stored_sectors(
         else:
             sectors = find_sectors(code, question, control)
     except InputError as error:
-        raise Flaw(str(error)) from None
-    if [member(entry, "name", str) for entry in stored] != [sector.name for sector in sectors]:
-        raise Flaw("its sectors are not those of the code")
+        raise Unfamiliar(f"this release cannot ask its question: {error}") from None
+    names, own = [member(entry, "name", str) for entry in stored], [each.name for each in sectors]
+    if names != own:
+        # Another release may split the question in another way, but none leaves a part out.
+        kind = Flaw if set(names) <= set(own) else Unfamiliar
+        raise kind("its sectors are not those of the code")
     return sectors
 
 
@@ -217,6 +220,8 @@ def stored_route(sector: Sector, stored: Document, control: Control) -> Reductio
             raise Unfamiliar(f"this release would not reduce {route.name!r} by {quote(name)}")
         try:
             route = reduce(name, route, step.get("hints"), control)
+        except UnsupportedError as error:
+            raise Unfamiliar(f"a reduction cannot be made here: {error}") from None
         except InputError as error:
             raise Flaw(f"a reduction is false: {error}") from None
     return route

@@ -100,3 +100,14 @@ def test_a_row_is_not_reused_if_its_witness_cannot_happen(tmp_path):
     assert rows[0]["sha256"] == rows[1]["sha256"]
     assert [row["status"] for row in rows] == ["exact", "none"]
     assert dv.batch([circuit.without_noise()], at_least=3)[0]["status"] == "undecided"
+
+
+def test_two_runs_cannot_write_one_file(tmp_path):
+    path, codes = tmp_path / "rows.csv", [families.steane()]
+
+    def run_another(row):
+        with pytest.raises(dv.InputError, match="another run is using"):
+            dv.batch(codes, output=path)
+
+    rows = dv.batch(codes, output=path, progress=run_another)
+    assert dv.batch(codes, output=path) == rows and list(tmp_path.iterdir()) == [path]

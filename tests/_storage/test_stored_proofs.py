@@ -19,8 +19,10 @@ from distverify._cli import main
 from distverify._search.budget import Budget
 from distverify._storage import files
 from distverify._storage.stored_codes import rebuild_code
+from distverify._techniques.contract import PLANNING_VERSION
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+KERNELS = FIXTURES / "kernels"  # written by version 0.1.0
 
 
 def stop_midway(code, path, **arguments):
@@ -44,12 +46,9 @@ def long_code():
     return families.named("bb-360")
 
 
-def test_a_resumed_search_runs_only_the_missing_units(tmp_path, long_code, monkeypatch):
-    path = tmp_path / "proof.json"
-    assert stop_midway(long_code, path, threads=1).stopped == "cancelled"
-    pending = json.loads(path.read_text())["sectors"][0]["pending"]
-    done = {unit for unit, _ in pending["work"]}
-    assert 0 < len(done) < pending["units"]
+@pytest.fixture
+def asked(monkeypatch):
+    """The units of each level that is run."""
     run_level, asked = Budget.run, []
 
     def recording(budget, level, units, *rest):
@@ -57,9 +56,19 @@ def test_a_resumed_search_runs_only_the_missing_units(tmp_path, long_code, monke
         return run_level(budget, level, asked[-1], *rest)
 
     monkeypatch.setattr(Budget, "run", recording)
+    return asked
+
+
+def test_a_resumed_search_runs_only_the_missing_units(tmp_path, long_code, asked):
+    path = tmp_path / "proof.json"
+    assert stop_midway(long_code, path, threads=1).stopped == "cancelled"
+    pending = json.loads(path.read_text())["sectors"][0]["pending"]
+    done = {unit for unit, _ in pending["work"]}
+    assert 0 < len(done) < pending["units"]
+    asked.clear()
     certificate = tmp_path / "certificate.json"
     assert dv.verify(long_code, 22, threads=3, checkpoint=path, certificate=certificate)
-    assert asked == [sorted(set(range(pending["units"])) - done)]
+    assert sorted(set().union(*asked)) == sorted(set(range(pending["units"])) - done)
     assert dv.check(certificate, long_code, replay="all").lower == 22
     asked.clear()
     assert dv.verify(long_code, 22, checkpoint=path) and not asked
@@ -291,6 +300,8 @@ def test_a_proof_that_was_planned_or_counted_otherwise_is_replayed_in_full(
         (lambda d: d.update(sectors=7), "damaged", 1),
         (lambda d: search_of(d).update(weight=10**30), "damaged", 1),
         (lambda d: search_of(d).update(method="of a later release"), "unchecked", 3),
+        (lambda d: d["question"].update(sector="of a later release"), "unchecked", 3),
+        (lambda d: d["sectors"][1].update(name="of a later release"), "unchecked", 3),
         (lambda d: search_of(d).update(via=[{"name": "of a later release"}]), "unchecked", 3),
         (lambda d: search_of(d).update(method="bz", symmetries=[], memory=1), "unchecked", 3),
     ],
@@ -357,12 +368,46 @@ def test_version_one_certificates_still_check(name):
     assert audit.lower == audit.upper == json.loads(path.read_text())["lower"]
 
 
-def test_version_one_checkpoints_still_resume(tmp_path, long_code):
+def test_version_one_checkpoints_still_resume(tmp_path, long_code, asked):
     path = Path(shutil.copy(FIXTURES / "checkpoint-1.json", tmp_path))
     stored = json.loads(path.read_text())["sectors"][0]
     assert dv.verify(long_code, 12, checkpoint=path).lower == stored["search"]["weight"] + 2
     assert json.loads(path.read_text())["sectors"][0] == stored
-    assert dv.verify(long_code, 22, checkpoint=path).status == "proved"
+    # Its finished units are those of a kernel that is gone, so none may be credited.
+    assert stored["pending"]["work"] and dv.verify(long_code, 22, checkpoint=path)
+    finished = json.loads(path.read_text())["sectors"][0]["search"]
+    assert finished["plan"] != stored["pending"]["plan"]
+    assert list(range(finished["units"])) in asked
+
+
+@pytest.mark.parametrize("path", sorted(KERNELS.glob("certificate-*")), ids=lambda path: path.stem)
+def test_each_kernel_plans_and_counts_as_it_did_in_the_first_release(path):
+    """If this fails, raise PLANNING_VERSION."""
+    audit, document = dv.check(path, replay="all"), json.loads(path.read_text())
+    assert (audit.status, audit.lower) == ("confirmed", document["lower"]) and audit.units
+    if document["planning"] == PLANNING_VERSION:
+        assert not any("other units or steps" in note for note in audit.checked)
+
+
+@pytest.mark.parametrize("kernel", ["batches", "pb", "sparse-trellis"])
+def test_a_level_that_the_first_release_began_is_finished(tmp_path, kernel, asked):
+    proof = json.loads((KERNELS / f"certificate-{kernel}.json").read_text())
+    path = Path(shutil.copy(KERNELS / f"checkpoint-{kernel}.json", tmp_path))
+    pending = json.loads(path.read_text())["sectors"][0]["pending"]
+    code, claim = rebuild_code(proof["code"]), pending["weight"] + 1
+    assert dv.verify(code, claim, pending["method"], checkpoint=path, **proof["question"])
+    assert set().union(*asked) == set(range(pending["units"])) - dict(pending["work"]).keys()
+    assert json.loads(path.read_text())["sectors"][0]["search"]["work"] == search_of(proof)["work"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_certificate_holds_the_witness_of_the_answer(tmp_path, seed):
+    stim = pytest.importorskip("stim")
+    circuit = stim.Circuit.generated(
+        "color_code:memory_xyz", distance=7, rounds=8, after_clifford_depolarization=0.001
+    )
+    result = dv.distance(circuit, "isd", seed=seed, target=100, certificate=tmp_path / "proof")
+    assert dv.check(tmp_path / "proof", circuit).upper == result.upper
 
 
 @pytest.mark.parametrize("method", ["isd", "cs"])
