@@ -15,6 +15,7 @@ $(VENV)/installed: setup.py pyproject.toml $(KERNELS) $(wildcard csrc/*.h distve
 	$(PYTHON) -m venv $(VENV)
 	@echo "Compiling the kernels, which takes a minute or two."
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q distverify
 	touch $@
 
 $(VENV)/tools: $(VENV)/installed

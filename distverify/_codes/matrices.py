@@ -84,7 +84,8 @@ def as_vector(value: Any, field: Field, name: str, length: int) -> Array:
 
 
 def _as_array(value: Any, name: str) -> Array:
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+    # Importing numpy.ma takes longer than a small search.
+    if hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries; fill them in first")
     try:
         return np.asarray(value)
