@@ -54,10 +54,10 @@ PHASES = {
 
 def make_inputs(folder):
     noise = {"after_clifford_depolarization": 0.001, "before_measure_flip_probability": 0.001}
-    for name, size, rounds in (("long", 35, 100), ("medium", 15, 30)):
+    for name, size, rounds in (("long", 35, 150), ("medium", 15, 30)):
         kind = "surface_code:rotated_memory_z"
         circuit = stim.Circuit.generated(kind, distance=size, rounds=rounds, **noise)
-        circuit.flattened().to_file(folder / f"{name}.stim")
+        circuit.to_file(folder / f"{name}.stim")
     dv.distance(dv.families.toric(150), certificate=folder / "large.json")
     # A claim that would take long to replay, without the time that it would take to prove.
     dv.verify(dv.families.named("bb-756"), 22, "ic", certificate=folder / "hard.json")
@@ -89,7 +89,7 @@ def overrun(arguments, folder, is_interrupted, by_itself):
         seconds = time.perf_counter() - started - LIMIT
     notes = [f"exit {process.returncode}"]
     last_line = "".join((folder / "err").read_text().splitlines()[-1:])
-    if seconds > 0.55 and " while " in last_line and ";" not in last_line:
+    if seconds > 0.45 and " while " in last_line and ";" not in last_line:
         notes.append("cut off")
     if has_json and process.returncode in (0, 3, 130):
         json.loads((folder / "out").read_text())

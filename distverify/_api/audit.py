@@ -33,6 +33,12 @@ _OUT_OF_TIME, _INTERRUPTED = "the time ran out", "it was interrupted"
 STOPS: dict[str | None, str] = {_OUT_OF_TIME: "timeout", _INTERRUPTED: "interrupted"}
 
 
+def _bound_name(sector: str | None, observable: str | None) -> str:
+    if sector == "both":
+        return f"min({bound_name('X', observable)}, {bound_name('Z', observable)})"
+    return bound_name(sector, observable)
+
+
 @public
 @dataclass(frozen=True, repr=False)
 class Audit(Shown):
@@ -41,7 +47,8 @@ class Audit(Shown):
     `status` is "confirmed" if every unit was replayed, and only then is `confirmed` true. It is
     "sampled" if only some were, which is no proof, "unchecked" if there is no verdict, "rejected"
     if the certificate states something false, and "damaged" if it is malformed. With a `sector`,
-    the bounds are on dX, dY or dZ, and with an `observable` they are of that alone.
+    the bounds are on dX, dY or dZ, or for "both" on the lesser of dX and dZ. With an `observable`
+    they are of that alone.
     """
 
     valid: bool
@@ -68,9 +75,11 @@ class Audit(Shown):
 
     @property
     def _claim(self) -> str:
-        name = bound_name(self.sector, self.observable)
+        name = _bound_name(self.sector, self.observable)
         if self.lower is None:
-            return f"no {self.sector + ' ' if self.sector else ''}word exists"
+            return f"no {self.sector + ' ' if self.sector else ''}word exists".replace(
+                "both", "X or Z"
+            )
         # Both bounds stand even where they meet, as each is checked in its own way.
         return f"{self.lower} <= {name}" + ("" if self.upper is None else f" <= {self.upper}")
 
@@ -224,16 +233,15 @@ class _Auditor:
         return lower, upper
 
     def _begin(self, part: str, method: str, weight: int) -> None:
-        claim = describe_bounds(*self.meter.bounds, bound_name(self.sector, self.observable))
+        claim = describe_bounds(*self.meter.bounds, _bound_name(self.sector, self.observable))
         self.meter.begin(f"checking {claim}{part and ', '}{part}", method, weight)
 
     def _question(self, code: Code) -> Options:
         options = stored_options(self.document, code)
-        if options.sector not in (None, "both"):
+        if options.sector is not None:
             self.sector = options.sector
-            self.trusted.append(
-                f"nothing about the other sector: the bounds are on d{options.sector}"
-            )
+            name = _bound_name(self.sector, None)
+            self.trusted.append(f"nothing about the other sector: the bounds are on {name}")
         if options.observable is not None:
             self.observable = observable_name(options.observable)
             self.trusted.append(

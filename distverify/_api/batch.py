@@ -23,7 +23,7 @@ from distverify._techniques.contract import DEFAULT_MEMORY
 Labelled = tuple[str, Code | Exception]
 
 _IDENTITY = ("input", "sha256", "at_least", "method", "sector", "k0")
-_FREE_READING = 0.5  # s that do not count, or the first input would pay for the imports
+_FREE_READING = 0.3  # s that do not count, or the first input would pay for the imports
 
 
 def batch(

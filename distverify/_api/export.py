@@ -83,7 +83,7 @@ def export(
 def _claim_files(document: Document, code: Code, folder: str, control: Control) -> dict[str, bytes]:
     question = stored_options(document, code).question
     writer = ClaimWriter(document, code, question, control)
-    name = "d" if question.sector in (None, "both") else f"d{question.sector}"
+    name = f"d{question.sector or ''}"
     statement = f"{writer.lower} <= {name}" + (f" <= {writer.upper}" if writer.upper else "")
     if question.observable is not None:
         statement += ", for one observable"

@@ -11,9 +11,9 @@ from typing import Any
 from distverify._api.batch import Labelled
 from distverify._base import InputError
 from distverify._cli.inputs import read_all, read_input
-from distverify._cli.session import GRACE
 
 Group = tuple[str, ...]  # one input, or Hx and Hz
+_LEAST_TIME, _LONGEST_POLL = 1.0, 1e6  # s: the first input waits for imports too
 
 
 class Reader:
@@ -38,7 +38,7 @@ class Reader:
             far_end.close()
         failure: Exception = TimeoutError("the time ran out while it was read")
         try:
-            while self.pipe.poll(min(self.timeout + GRACE, 1e6)):
+            while self.pipe.poll(min(max(self.timeout, _LEAST_TIME), _LONGEST_POLL)):
                 if (labelled := self.pipe.recv()) is None:
                     return
                 yield labelled

@@ -16,7 +16,7 @@ from distverify._cli.advice import after_a_search
 from distverify._cli.asking import ask
 from distverify._cli.flags import code_arguments, flags, json_flag, take_code
 from distverify._cli.inputs import Command, input_files
-from distverify._cli.output import describe, note, print_json, warn
+from distverify._cli.output import describe, distance_name, note, print_json, warn
 from distverify._cli.session import current_session
 from distverify._cli.status import INTERRUPTED, REFUTED, UNDECIDED
 from distverify._codes import ClassicalCode, Code, ErrorModel, SubsystemCode
@@ -121,7 +121,12 @@ def _so_far(arguments: dict[str, Any], progress: Progress) -> Result:
     bracket = Bracket(progress.lower, witness.weight if witness else None, witness)
     sector, observable, at_least = map(arguments.get, ("sector", "observable", "at_least"))
     known = vars(bracket) | {key: current_session().fields[key] for key in ("n", "k", "q")}
-    known["sectors"] = {} if sector in (None, "both") else {sector: bracket}
+    if sector == "both":
+        # The witness is of one of them, but the lower bound holds for each.
+        known["sectors"] = dict.fromkeys("XZ", Bracket(progress.lower, None, None))
+        known["_least_of_both"] = distance_name(sector)
+    elif sector is not None:
+        known["sectors"] = {sector: bracket}
     known |= {"observable": observable_name(observable), "seconds": progress.seconds}
     return Result(**known) if at_least is None else Verdict(**known, at_least=at_least)
 
@@ -195,7 +200,7 @@ def _search(function: Callable[..., Result], arguments: dict[str, Any]) -> int:
 
     result, last = ask(search, **arguments)
     try:
-        _print_result(code, result, as_json, explain, arguments["sector"] == "both")
+        _print_result(code, result, as_json, explain)
     finally:
         # Even if nobody reads the output.
         if witness_path is not None and result.witness is not None:
@@ -218,7 +223,7 @@ def _is_cut_short(result: Result, arguments: dict[str, Any]) -> bool:
     return not all(bracket.exact for bracket in (result, *wanted))
 
 
-def _print_result(code: Code, result: Result, as_json: bool, explain: bool, both: bool) -> None:
+def _print_result(code: Code, result: Result, as_json: bool, explain: bool) -> None:
     session, faults, failure = current_session(), [], None
     _know(result)
     if explain and isinstance(code, ErrorModel) and result.witness is not None:
@@ -232,7 +237,7 @@ def _print_result(code: Code, result: Result, as_json: bool, explain: bool, both
         explanation = {"explanation": [asdict(fault) for fault in faults]} if explain else {}
         print_json(code, result.to_dict() | explanation)
     else:
-        print(*_lines(code, result, both), *(printable(f"  {f}") for f in faults), sep="\n")
+        print(*_lines(code, result), *(printable(f"  {f}") for f in faults), sep="\n")
     sys.stdout.flush()
     if failure is not None:
         warn(failure)
@@ -252,11 +257,11 @@ def _k0_warning(code: Code, result: Result) -> str:
     return f"k = 0 as read{claim}; {hint}"
 
 
-def _lines(code: Code, result: Result, both: bool) -> Iterator[str]:
+def _lines(code: Code, result: Result) -> Iterator[str]:
     yield describe(code)
     notes = [result.stopped or ("proved" if result.exact else ""), duration(result.seconds)]
     yield f"{result}  [{', '.join(filter(None, [*notes, *result.methods]))}]"
-    if both or len(set(result.sectors.values())) > 1:
+    if len(set(result.sectors.values())) > 1:
         for name, sector in result.sectors.items():
             yield describe_bounds(sector.lower, sector.upper, bound_name(name, result.observable))
     # The first line has said how the code was changed.

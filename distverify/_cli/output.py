@@ -44,7 +44,8 @@ def describe(code: Code) -> str:
 
 
 def distance_name(sector: str | None) -> str:
-    return "d" if sector in (None, "both") else f"d{sector}"
+    """Both sectors give d only if the code is CSS."""
+    return "min(dX, dZ)" if sector == "both" else f"d{sector or ''}"
 
 
 def note(text: str) -> None:

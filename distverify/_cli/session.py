@@ -17,10 +17,10 @@ from distverify._cli.display import ProgressBar, has_a_screen
 from distverify._cli.status import INTERRUPTED, UNDECIDED
 from distverify._cli.watchdog import Watchdog
 
-GRACE = 0.6  # s, in which a command may still end by itself
+GRACE = 0.5  # s, in which a command may still end by itself
 
 _UNREAD = dict.fromkeys(("kind", "read", "n", "k", "q"))
-_NO_LIST = _UNREAD | {"counts": {}, "complete": False, "seconds": None}
+_NO_LIST: dict[str, Any] = _UNREAD | {"counts": {}, "complete": False, "seconds": None}
 # The exit status and the JSON keys of a command whose time ends before it has found anything.
 _NOTHING_YET: dict[str | None, tuple[int, dict[str, Any]]] = {
     "codewords": (0, _NO_LIST | {"words": []}),

@@ -32,7 +32,7 @@ def require_board_code(code: Code, question: Document) -> CSSCode | StabilizerCo
             f"the board takes CSS and stabilizer codes on qubits, not this {type(code).__name__} "
             f"over GF({code.q})"
         )
-    if question.get("sector") not in (None, "both"):
+    if question.get("sector") is not None:
         raise InputError("the board needs both sides, but this certificate is for one sector")
     if question.get("observable") is not None:
         raise InputError("the board needs the distance, but this certificate is for one observable")

@@ -63,9 +63,7 @@ class ClaimWriter:
                 f"the checker takes binary codes and error models, but this code is over "
                 f"GF({code.q}); check --replay all repeats its proof with distverify's own kernels"
             )
-        if question.sector not in (None, "both") and not (
-            question.sector in "XZ" and _has_pure_generators(code)
-        ):
+        if question.sector and not (question.sector in ("X", "Z") and _has_pure_generators(code)):
             raise UnsupportedError(
                 "for one sector, the checker takes X or Z, and generators of just X or Z"
             )
@@ -136,7 +134,7 @@ class ClaimWriter:
         return min(witnessed, key=lambda entry: len(entry["witness"]["support"]), default={})
 
     def _quantum(self, code: QuantumCode) -> Iterator[str]:
-        asked = "all" if self.question.sector in (None, "both") else str(self.question.sector)
+        asked = self.question.sector or "all"
         yield f"quantum {code.n}"
         yield "# Each generator is its weight, and then 3q, 3q+1 or 3q+2 for X, Z or Y on qubit q."
         yield from matrix_lines("", _letters(code))

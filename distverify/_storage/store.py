@@ -1,6 +1,7 @@
 """The checkpoint and the certificate of one search, as its observers."""
 
 import math
+from collections.abc import Sequence
 from contextlib import ExitStack
 from time import perf_counter
 from typing import Any
@@ -13,7 +14,9 @@ from distverify._problem.plain import plain_word
 from distverify._search.options import Options
 from distverify._search.proof import Proof
 from distverify._search.run import Observer, Step
+from distverify._sectors.find import find_sectors
 from distverify._sectors.observable import stored_form
+from distverify._sectors.sector import Sector
 from distverify._sectors.words import to_vector
 from distverify._storage import files
 from distverify._storage.files import Document, Flaw, Unfamiliar, member
@@ -39,21 +42,28 @@ class Store(Observer):
 
     def __init__(self, code: Code, options: Options, path: str, locks: ExitStack) -> None:
         self.code, self.options, self.path = code, options, path
-        sector = None if options.sector == "both" else options.sector
-        self.question: Document = {"sector": sector, "k0": options.k0}
-        if options.observable is not None:
-            self.question["observable"] = stored_form(code, options.observable)
         locks.enter_context(locked(path, self.kind))
 
     def improve(self, witness: Word | None) -> None:
         """Called last, with the witness of the answer, which the search may not have seen."""
 
+    def _question(self, sectors: Sequence[Sector]) -> Document:
+        options = self.options
+        question: Document = {"sector": options.sector, "k0": options.k0}
+        # The two sectors of a CSS code, and of no other, give its distance.
+        if options.sector == "both" and all(sector.half is not None for sector in sectors):
+            question["sector"] = None
+        if options.observable is not None:
+            question["observable"] = stored_form(self.code, options.observable)
+        return question
+
     def _document(self, proof: Proof) -> Document:
+        question = self._question([part.sector for part in proof.parts])
         sectors = dump_sectors(proof, with_pending=self.kind == "checkpoint")
-        return files.header(self.kind, self.question, sectors) | {
+        return files.header(self.kind, question, sectors) | {
             "planning": PLANNING_VERSION,
             "code": describe_code(self.code, with_matrices=self.kind == "certificate"),
-            "question": self.question,
+            "question": question,
             "sectors": sectors,
         }
 
@@ -71,7 +81,9 @@ class Checkpoint(Store):
                 raise Flaw("its checksum is wrong")
             if document.get("code") != describe_code(self.code, with_matrices=False):
                 raise InputError(f"{name} is the checkpoint of another code; name another file")
-            if document.get("question") != self.question:
+            is_both = self.options.sector == "both"
+            sectors = find_sectors(self.code, self.options.question, control) if is_both else []
+            if document.get("question") != self._question(sectors):
                 raise InputError(
                     f"{name} is the checkpoint of a search with another sector or k0, or "
                     "another observable; name another file"

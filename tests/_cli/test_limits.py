@@ -136,4 +136,4 @@ def test_the_log_goes_to_standard_error_as_text(monkeypatch, capsys, flags, line
 
 def test_both_sectors_are_printed_even_if_they_are_alike(capsys):
     assert main(["distance", "steane", "--sector", "both"]) == 0
-    assert "\ndX = 3\ndZ = 3\n" in capsys.readouterr().out
+    assert "dX = 3, dZ = 3" in capsys.readouterr().out

@@ -39,6 +39,8 @@ KINDS = {
     "one sector": (lambda: families.surface(3, 2), {"sector": "X", "method": "trellis"}),
     "operator": (lambda: families.surface(2, 3), {"observable": "found"}),
     "stabilizer": (families.five_qudit, {"method": "ic"}),
+    "two letters": (families.five_qudit, {"sector": "both"}),
+    "letter Y": (lambda: families.surface(2, 3), {"sector": "Y"}),
     "qutrits": (lambda: families.five_qudit(3), {"method": "sw"}),
     "subsystem": (lambda: families.bacon_shor(2, 3), {"backend": "reference"}),
     "mixed subsystem": (lambda: random_code(3, 2, "subsystem"), {}),
@@ -74,8 +76,9 @@ def least_weight(description, question):
             flipped = twisted(np.array([observable], np.uint8), field)
             words = words[field.matmul(words, flipped.T).any(axis=1)]
         x, z = np.hsplit(words, 2)
-        others = {"X": z, "Z": x, "Y": x != z}.get(question.get("sector"), 0 * x)
-        words = words[~others.any(axis=1)]
+        is_x, is_y, is_z = (~others.any(axis=1) for others in (z, x != z, x))
+        is_asked = {"X": is_x, "Y": is_y, "Z": is_z, "both": is_x | is_z}
+        words = words[is_asked.get(question.get("sector"), slice(None))]
     return min(filter(None, weights(code, words).tolist()), default=math.inf)
 
 
@@ -235,7 +238,7 @@ def audit(document, path, **how):
         assert "not a distverify certificate" in str(error) or "format version" in str(error)
         return "unread"
     if found.valid:
-        assert found.confirmed
+        assert found.confirmed and found.sector == document["question"].get("sector")
         lower, upper = (
             math.inf if bound is None else bound for bound in (found.lower, found.upper)
         )
