@@ -68,6 +68,8 @@ def start_up(options):
     code = dv.families.steane()
     fresh = [dv.families.steane() for _ in range(2000)]
     print_header("Step", "Median ms")
+    seconds = median(run_command("distance", "steane")[1] for _ in range(9))
+    print_row("`distverify distance steane`, as a whole process", 1000 * seconds)
     print_row("`import distverify`, after NumPy", 1000 * median(imports))
     print_row("Steane's code, again", 1000 * median(timed(dv.distance, code)[1] for _ in fresh))
     print_row("Steane's code, first call", 1000 * median(timed(dv.distance, c)[1] for c in fresh))
