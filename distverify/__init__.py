@@ -2,45 +2,60 @@
 
 import sys
 from importlib import import_module
+from itertools import chain
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from distverify._base.version import __version__
+from distverify._base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from distverify import families, theory
-    from distverify._api.audit import Audit, check
-    from distverify._api.batch import batch
-    from distverify._api.codewords import WordList, codewords
-    from distverify._api.confinement import Confinement, confinement
-    from distverify._api.decoding import Decoder, decode
-    from distverify._api.distance import distance, verify
-    from distverify._api.embedding import get_include
-    from distverify._api.estimate import Cost, Estimate, estimate
-    from distverify._api.export import export
-    from distverify._api.logicals import Basis, logicals
-    from distverify._api.plot import plot
-    from distverify._api.spectrum import Spectrum, spectrum
-    from distverify._api.symmetries import Equivalence, Group, equivalent, symmetries
-    from distverify._base.errors import InputError, UnsupportedError
-    from distverify._base.word import Word
-    from distverify._codes.base import Code
-    from distverify._codes.classical import ClassicalCode
-    from distverify._codes.error_model import ErrorModel
-    from distverify._codes.quantum import CSSCode, StabilizerCode, SubsystemCode
-    from distverify._codes.stim_faults import ErrorLocation
-    from distverify._counting.blame import Blame
-    from distverify._io.load import load
-    from distverify._io.save import save
-    from distverify._io.words import save_words
-    from distverify._search.results import (
-        Bracket,
-        Confidence,
-        Interrupted,
-        Progress,
-        Result,
-        Verdict,
-    )
+    from distverify import families as families
+    from distverify import theory as theory
+    from distverify._api.audit import Audit as Audit
+    from distverify._api.audit import check as check
+    from distverify._api.batch import batch as batch
+    from distverify._api.codewords import WordList as WordList
+    from distverify._api.codewords import codewords as codewords
+    from distverify._api.confinement import Confinement as Confinement
+    from distverify._api.confinement import confinement as confinement
+    from distverify._api.decoding import Decoder as Decoder
+    from distverify._api.decoding import decode as decode
+    from distverify._api.distance import distance as distance
+    from distverify._api.distance import verify as verify
+    from distverify._api.embedding import get_include as get_include
+    from distverify._api.estimate import Cost as Cost
+    from distverify._api.estimate import Estimate as Estimate
+    from distverify._api.estimate import estimate as estimate
+    from distverify._api.export import export as export
+    from distverify._api.logicals import Basis as Basis
+    from distverify._api.logicals import logicals as logicals
+    from distverify._api.plot import plot as plot
+    from distverify._api.spectrum import Spectrum as Spectrum
+    from distverify._api.spectrum import spectrum as spectrum
+    from distverify._api.symmetries import Equivalence as Equivalence
+    from distverify._api.symmetries import Group as Group
+    from distverify._api.symmetries import equivalent as equivalent
+    from distverify._api.symmetries import symmetries as symmetries
+    from distverify._base.errors import InputError as InputError
+    from distverify._base.errors import UnsupportedError as UnsupportedError
+    from distverify._base.word import Word as Word
+    from distverify._codes.base import Code as Code
+    from distverify._codes.classical import ClassicalCode as ClassicalCode
+    from distverify._codes.error_model import ErrorModel as ErrorModel
+    from distverify._codes.quantum import CSSCode as CSSCode
+    from distverify._codes.quantum import StabilizerCode as StabilizerCode
+    from distverify._codes.quantum import SubsystemCode as SubsystemCode
+    from distverify._codes.stim_faults import ErrorLocation as ErrorLocation
+    from distverify._counting.blame import Blame as Blame
+    from distverify._io.load import load as load
+    from distverify._io.save import save as save
+    from distverify._io.words import save_words as save_words
+    from distverify._search.results import Bracket as Bracket
+    from distverify._search.results import Confidence as Confidence
+    from distverify._search.results import Interrupted as Interrupted
+    from distverify._search.results import Progress as Progress
+    from distverify._search.results import Result as Result
+    from distverify._search.results import Verdict as Verdict
 
 # These load on first use. So importing is quick, and the command can report a broken installation
 # with its own exit status, where Python would give 1.
@@ -72,60 +87,12 @@ _HOMES = {
     "_base.word": ("Word",),
 }
 
-__all__ = [
-    "Audit",
-    "Basis",
-    "Blame",
-    "Bracket",
-    "CSSCode",
-    "ClassicalCode",
-    "Code",
-    "Confidence",
-    "Confinement",
-    "Cost",
-    "Decoder",
-    "Equivalence",
-    "ErrorLocation",
-    "ErrorModel",
-    "Estimate",
-    "Group",
-    "InputError",
-    "Interrupted",
-    "Progress",
-    "Result",
-    "Spectrum",
-    "StabilizerCode",
-    "SubsystemCode",
-    "UnsupportedError",
-    "Verdict",
-    "Word",
-    "WordList",
-    "__version__",
-    "batch",
-    "check",
-    "codewords",
-    "confinement",
-    "decode",
-    "distance",
-    "equivalent",
-    "estimate",
-    "export",
-    "families",
-    "get_include",
-    "load",
-    "logicals",
-    "plot",
-    "save",
-    "save_words",
-    "spectrum",
-    "symmetries",
-    "theory",
-    "verify",
-]
+_PACKAGES = ("families", "theory")
+__all__ = sorted(chain(["__version__"], _PACKAGES, *_HOMES.values()))
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("families", "theory"):
+    if name in _PACKAGES:
         return import_module(f"{__name__}.{name}")
     for home, names in _HOMES.items():
         if name in names:

@@ -70,7 +70,11 @@ def _prepare_streams() -> None:
 def _diagnose(error: BaseException) -> tuple[int, str | None]:
     if isinstance(error, SystemExit):  # from shell completion
         return FAILED if error.code else 0, None
-    if isinstance(error, KeyboardInterrupt):
+    # A compiled module turns a Ctrl-C during its import into an ImportError.
+    cause: BaseException | None = error
+    while isinstance(cause, (ImportError, InputError)):
+        cause = cause.__cause__ or cause.__context__
+    if isinstance(cause, KeyboardInterrupt):
         return INTERRUPTED, None
     if isinstance(error, BrokenPipeError):
         return BROKEN_PIPE, None

@@ -100,6 +100,8 @@ class Session:
         """All is printed, but freeing the memory or closing a connection can take long."""
         self._prepare([("", "", status)] * 2)
         if self.watchdog is not None:
+            if status == INTERRUPTED:
+                os._exit(status)  # a module that was half imported may abort as Python ends
             gc.freeze()  # or Python would look through every object on its way out
 
     def _renew(self) -> None:

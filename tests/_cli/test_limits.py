@@ -137,3 +137,11 @@ def test_the_log_goes_to_standard_error_as_text(monkeypatch, capsys, flags, line
 def test_both_sectors_are_printed_even_if_they_are_alike(capsys):
     assert main(["distance", "steane", "--sector", "both"]) == 0
     assert "dX = 3, dZ = 3" in capsys.readouterr().out
+
+
+def test_ctrl_c_in_an_import_is_no_missing_package(monkeypatch, capsys):
+    def fail(*_):
+        raise ImportError("initialization failed") from KeyboardInterrupt()
+
+    monkeypatch.setattr(distance, "solve", fail)
+    assert main(["distance", "steane"]) == 130 and "error" not in capsys.readouterr().err
