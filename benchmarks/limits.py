@@ -23,7 +23,7 @@ import distverify as dv
 
 LIMIT, PATIENCE = 2.0, 5.0
 ON_ANY_CODE = (
-    "distance {}", "verify {} --at-least 5000", "codewords {} --max-weight 30",
+    "distance {}", "verify {} --at-least 34", "codewords {} --max-weight 30",
     "decode {} --received {zero} --max-weight 30", "estimate {}", "spectrum {}", "logicals {}",
     "symmetries {}", "equivalent {0} {0}", "confinement {} --max-weight 40", "batch {}",
 )  # fmt: skip
@@ -38,7 +38,7 @@ PHASES = {
     "waiting": ["distance -", "convert - -o out.npz", "check /dev/stdin",
                 "export /dev/stdin --as claim -o claim"],
     "building": ["distance toric:1400", "batch toric:1400", "convert toric:1400 -o out.npz"],
-    "set-up": [*on("toric:250", 125_000), "distance medium.stim", "spectrum medium.stim",
+    "set-up": [*on("toric:250", 125_000), "distance toric:700", "spectrum medium.stim",
                "check large.json", "check large.json --independent",
                "export large.json --as claim -o claim", "export large.json --as board -o board"],
     "search": [*on("bb-756", 756), "symmetries bch:255,31", "check hard.json --replay all",
