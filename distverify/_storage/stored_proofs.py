@@ -81,9 +81,12 @@ def stored_options(document: Document, code: Code) -> Options:
     question = member(document, "question", dict)
     try:
         options = validate(sector=question.get("sector"), k0=question.get("k0"))
-        return options._replace(observable=as_observable(code, question.get("observable")))
     except InputError as error:
         raise Unfamiliar(f"this release cannot ask its question: {error}") from None
+    try:
+        return options._replace(observable=as_observable(code, question.get("observable")))
+    except InputError as error:
+        raise Flaw(str(error)) from None
 
 
 def restore_proof(code: Code, stored: list[Any], options: Options, control: Control) -> Proof:

@@ -19,7 +19,7 @@ def shown_text(answer):
 @pytest.mark.parametrize(
     ("ask", "headline", "detail"),
     [
-        (lambda: dv.distance(named("surface:3,5"), sector="both"), "Result: d = 3", "dZ = 5"),
+        (lambda: dv.distance(named("surface:3,5")), "Result: d = 3", "dX = 3"),
         (lambda: dv.verify(named("steane"), 4), "Verdict: d >= 4 is refuted", "witness X"),
         (lambda: dv.estimate(named("golay")), "a witness has weight 7", "lower bound"),
         (lambda: dv.logicals(named("surface:3,5")), "2 words of total weight 8", "weight 5 Z"),

@@ -210,7 +210,8 @@ def drop_check(document):
 
 
 def move_witness(document):
-    document["sectors"][0]["witness"]["support"][0] ^= 256
+    support = document["sectors"][0]["witness"]["support"]
+    support[0] = min(set(range(288)) - set(support))
 
 
 def stabilizer_as_witness(document):
