@@ -52,7 +52,7 @@ cdef class BinaryWalk(Basis):
             self.slots = <int32_t*>self.arena.take(self.check_count + 1, 4)
             self.keys = <uint64_t*>self.arena.take(2 * self.tableau.stride, 8)
             self.sketches = self.keys + self.tableau.stride
-            buckets = min(1 << MAX_KEY_BITS, self.capacity * self.capacity)
+            buckets = min(1 << MAX_KEY_BITS, <int64_t>self.capacity * self.capacity)
             self.table = <uint64_t*>self.arena.take(BUCKET * buckets, 8)
             self.pairs = <uint16_t*>self.arena.take(BUCKET * buckets, 2)
             self.fills = <uint8_t*>self.arena.take(buckets, 1)
