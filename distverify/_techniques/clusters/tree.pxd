@@ -13,7 +13,7 @@ cdef enum:
 cdef enum:
     # One unit of weight in the cover bound. It is lcm(1..16), so that common shares are exact.
     WHOLE = 720720
-    POLL_STEPS = 256
+    POLL_STEPS = 32  # on long, heavy checks one step takes milliseconds
 
 
 cdef struct Rules:

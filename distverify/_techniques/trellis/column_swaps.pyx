@@ -168,6 +168,7 @@ def closing_order(checks, int start):
     cdef int32_t* is_taken = <int32_t*>arena.take(n, 4)
     cdef int32_t* taken = <int32_t*>arena.take(checks.rows, 4)
     cdef int32_t* opened = <int32_t*>arena.take(checks.rows, 4)
+    cdef int32_t[::1] ends = checks.starts[1:].copy()  # of each check, less its taken last columns
     cdef int left, fewest
     with nogil:
         for place in range(n):
@@ -190,7 +191,7 @@ def closing_order(checks, int start):
                 unvisited += 1
             column = unvisited
             if best != NONE:
-                for entry in range(rows.starts[best], rows.starts[best + 1]):
-                    if not is_taken[rows.indices[entry]]:
-                        column = rows.indices[entry]
+                while is_taken[rows.indices[ends[best] - 1]]:
+                    ends[best] -= 1
+                column = rows.indices[ends[best] - 1]
     return np.asarray(order)

@@ -23,9 +23,8 @@ def position_checks(problem: Problem) -> SparseMatrix:
     checks = problem.checks
     if problem.is_binary:
         return checks
-    cells = np.unique(
-        checks.entry_rows.astype(np.int64) * problem.n + checks.indices // problem.block
-    )
+    cells = checks.entry_rows.astype(np.int64) * problem.n + checks.indices // problem.block
+    cells = cells[np.diff(cells, prepend=-1) > 0]
     ones = np.ones(len(cells), np.uint8)
     return SparseMatrix.from_entries(
         *np.divmod(cells, problem.n), ones, (checks.rows, problem.n), get_field(2)
