@@ -26,22 +26,24 @@ class Field:
         return self._number(x + y for x, y in zip(self._digits(a), self._digits(b), strict=True))
 
     def negate(self, a: int) -> int:
-        return self.multiply(self.p - 1, a)
+        return self.multiply(a, self.p - 1)
 
     def multiply(self, a: int, b: int) -> int:
         if self.m == 1:
             return a * b % self.p
         if (a, b) not in self._products:
-            product = [0] * (2 * self.m - 1)
-            for i, x in enumerate(self._digits(a)):
-                for j, y in enumerate(self._digits(b)):
-                    product[i + j] += x * y
-            while len(product) > self.m:
-                top = product.pop()
-                for i, coefficient in enumerate(self._digits(self.polynomial)):
-                    product[i - self.m] -= top * coefficient
-            self._products[a, b] = self._number(product)
+            self._products[a, b] = self._by_horner(a, b)
         return self._products[a, b]
+
+    def _by_horner(self, a: int, b: int) -> int:
+        """The number p stands for the polynomial x."""
+        p = self.p
+        if b < p:
+            return self._number(b * digit for digit in self._digits(a))
+        if b == p:
+            overflow = self.multiply(self.polynomial % self.q, a * p // self.q)
+            return self.add(a * p % self.q, self.negate(overflow))
+        return self.add(self.multiply(self.multiply(a, b // p), p), self.multiply(a, b % p))
 
     def invert(self, a: int) -> int:
         return next(b for b in range(1, self.q) if self.multiply(a, b) == 1)
