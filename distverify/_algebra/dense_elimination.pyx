@@ -129,41 +129,29 @@ cdef Py_ssize_t _reduce_packed(
 REDUCE_PACKED = PyCapsule_New(<void*>_reduce_packed, NULL, NULL)
 
 
-def reduce_packed(uint64_t[:, ::1] matrix, Py_ssize_t columns, Control control not None):
-    """Reduce in place, with pivots among the first `columns` columns; return the pivots."""
-    pivots = np.empty(matrix.shape[0], np.int32)
-    cdef int32_t[::1] view = pivots
-    cdef Py_ssize_t rank = 0
-    if matrix.shape[0] and columns:
-        with nogil:
-            rank = _reduce_packed(
-                &matrix[0, 0], matrix.shape[0], matrix.shape[1], columns, &view[0], control
-            )
-    if rank < 0:
-        control.check()
-    return pivots[:rank]
-
-
-cdef void _set_bits(matrix, uint64_t* packed, Py_ssize_t words, Arena arena) except *:
+cdef int _set_bits(matrix, uint64_t* packed, Py_ssize_t words, Control control) except -1:
+    cdef Arena arena = Arena()
     cdef Rows rows = arena.borrow(matrix)
     cdef Py_ssize_t count = matrix.rows, row, entry, column
     with nogil:
         for row in range(count):
+            # Touching much fresh memory takes long enough to need a time limit.
+            if row % 256 == 255 and control.stopped():
+                break
             for entry in range(rows.starts[row], rows.starts[row + 1]):
                 column = rows.indices[entry]
                 packed[row * words + (column >> 6)] |= (<uint64_t>1) << (column & 63)
+    control.check()
+    return 0
 
 
-cdef uint64_t* _pack(matrix, Py_ssize_t words, Arena arena) except NULL:
-    cdef uint64_t* packed = <uint64_t*>arena.take(matrix.rows * words, sizeof(uint64_t))
-    _set_bits(matrix, packed, words, arena)
-    return packed
-
-
-def pack_rows(matrix, uint64_t[:, ::1] packed):
-    """Set a bit for each entry of a sparse matrix."""
-    if packed.shape[0] and packed.shape[1]:
-        _set_bits(matrix, &packed[0, 0], packed.shape[1], Arena())
+def pack_rows(matrix, Control control not None):
+    """As `linear.pack_bits`, for a sparse matrix."""
+    result = np.zeros((matrix.rows, (matrix.columns + 63) // 64), np.uint64)
+    cdef uint64_t[:, ::1] packed = result
+    if result.size:
+        _set_bits(matrix, &packed[0, 0], packed.shape[1], control)
+    return result
 
 
 def null_space_modulo(matrix, known, Control control not None):
@@ -171,10 +159,12 @@ def null_space_modulo(matrix, known, Control control not None):
     cdef Py_ssize_t columns = matrix.columns, rows = matrix.rows, known_rows = known.rows
     cdef Py_ssize_t words = (columns + 63) // 64, known_rank, rank = -1, row, column, count = 0
     cdef Arena arena = Arena()
-    cdef uint64_t* packed = _pack(matrix, words, arena)
-    cdef uint64_t* packed_known = _pack(known, words, arena)
+    cdef uint64_t* packed = <uint64_t*>arena.take((rows + known_rows) * words, sizeof(uint64_t))
+    cdef uint64_t* packed_known = packed + rows * words
     cdef uint64_t* taken = <uint64_t*>arena.take(words, sizeof(uint64_t))
     cdef int32_t* pivots = <int32_t*>arena.take(columns, sizeof(int32_t))
+    _set_bits(matrix, packed, words, control)
+    _set_bits(known, packed_known, words, control)
     with nogil:
         known_rank = _reduce_packed(packed_known, known_rows, words, columns, pivots, control)
         for row in range(known_rank):
@@ -216,6 +206,15 @@ cdef struct Arithmetic:
     const uint8_t* multiply
     const uint8_t* negate
     const uint8_t* invert
+
+
+cdef Arithmetic _arithmetic(field) except *:
+    cdef const uint8_t[:, ::1] add = field.add, multiply = field.multiply
+    cdef const uint8_t[::1] negate = field.negate, invert = field.invert
+    return Arithmetic(
+        field.q, field.p, field.polynomial % field.q,
+        &add[0, 0], &multiply[0, 0], &negate[0], &invert[0],
+    )
 
 
 cdef void _tabulate_nibbles(
@@ -312,25 +311,31 @@ cdef Py_ssize_t _reduce_bytes(
     return rank
 
 
-def reduce_bytes(uint8_t[:, ::1] matrix, Py_ssize_t columns, field, Control control not None):
-    """As `reduce_packed`, over any field."""
-    cdef const uint8_t[:, ::1] add = field.add, multiply = field.multiply
-    cdef const uint8_t[::1] negate = field.negate, invert = field.invert
-    cdef Arithmetic arithmetic = Arithmetic(
-        field.q, field.p, field.polynomial % field.q,
-        &add[0, 0], &multiply[0, 0], &negate[0], &invert[0],
-    )
+def reduce(rows, Py_ssize_t columns, field, Control control not None):
+    """Reduce in place, with pivots among the first `columns` columns; return the pivots.
+
+    Over GF(2) the rows are packed, in whole words.
+    """
+    result = np.empty(min(len(rows), columns), np.int32)
+    if not len(result):
+        return result
+    cdef uint8_t[:, ::1] matrix = rows.view(np.uint8)
+    cdef int32_t[::1] pivots = result
+    cdef Py_ssize_t rank, count = matrix.shape[0], width = matrix.shape[1]
     cdef Arena arena = Arena()
-    cdef uint8_t* multiples = <uint8_t*>arena.take(max(32, field.q), matrix.shape[1])
-    pivots = np.empty(matrix.shape[0], np.int32)
-    cdef int32_t[::1] view = pivots
-    cdef Py_ssize_t rank = 0
-    if matrix.shape[0] and columns:
+    cdef Arithmetic arithmetic
+    if field.q == 2:
+        with nogil:
+            rank = _reduce_packed(
+                <uint64_t*>&matrix[0, 0], count, width // 8, columns, &pivots[0], control
+            )
+    else:
+        arithmetic = _arithmetic(field)
+        multiples = <uint8_t*>arena.take(max(32, field.q), width)
         with nogil:
             rank = _reduce_bytes(
-                &arithmetic, &matrix[0, 0], matrix.shape[0], matrix.shape[1], columns, &view[0],
-                multiples, control,
+                &arithmetic, &matrix[0, 0], count, width, columns, &pivots[0], multiples, control
             )
     if rank < 0:
         control.check()
-    return pivots[:rank]
+    return result[:rank]

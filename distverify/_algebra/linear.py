@@ -30,23 +30,6 @@ def unpack_bits(packed: Array, columns: int) -> Array:
     return np.unpackbits(packed.view(np.uint8), axis=1, count=columns, bitorder="little")
 
 
-def pack_sparse(
-    matrix: SparseMatrix, words: int | None = None, control: Control | None = None
-) -> Array:
-    """As `pack_bits`, without the dense form."""
-    packed = np.zeros((matrix.rows, words or -(-matrix.columns // 64)), np.uint64)
-    if control is None or packed.nbytes <= _SMALL_DENSE_BYTES:
-        _kernel.pack_rows(matrix, packed)
-        return packed
-    # Touching this much fresh memory takes long enough to need a time limit.
-    step = max(1, 8 * _SMALL_DENSE_BYTES // packed[0].nbytes)
-    for first in range(0, matrix.rows, step):
-        control.check()
-        rows = np.arange(first, min(first + step, matrix.rows))
-        _kernel.pack_rows(matrix.take_rows(rows), packed[first : first + step])
-    return packed
-
-
 def row_reduce(
     dense: Array, field: Field, control: Control | None = None, pivot_columns: int | None = None
 ) -> tuple[Array, Array]:
@@ -54,22 +37,15 @@ def row_reduce(
 
     Pivots are sought among the first `pivot_columns` columns only, if that is given.
     """
-    control = control or Control()
     columns = dense.shape[1] if pivot_columns is None else pivot_columns
-    if field.q == 2:
-        packed = pack_bits(dense)
-        pivots = _kernel.reduce_packed(packed, columns, control)
-        return unpack_bits(packed, dense.shape[1]), pivots
-    reduced = np.array(dense, np.uint8, order="C")
-    return reduced, _kernel.reduce_bytes(reduced, columns, field, control)
+    rows = pack_bits(dense) if field.q == 2 else np.array(dense, np.uint8, order="C")
+    pivots = _kernel.reduce(rows, columns, field, control or Control())
+    return unpack_bits(rows, dense.shape[1]) if field.q == 2 else rows, pivots
 
 
 def null_vectors(rows: Array, columns: int, most: int, field: Field, control: Control) -> Array:
     """Some independent ones, of rows that are reduced in place. Over GF(2) the bytes hold bits."""
-    if field.q == 2:
-        pivots = _kernel.reduce_packed(rows.view(np.uint64), columns, control)
-    else:
-        pivots = _kernel.reduce_bytes(rows, columns, field, control)
+    pivots = _kernel.reduce(rows, columns, field, control)
     return _solved(rows, pivots, _complement(pivots, columns)[:most], columns, field)
 
 
@@ -128,12 +104,8 @@ class _Reduction:
                 f"row reduction of a {matrix.rows} x {matrix.columns} matrix fills it in, and "
                 f"would need more than {_MAX_DENSE_BYTES >> 30} GB"
             )
-        if field.q == 2:
-            self.dense = pack_sparse(matrix, control=control)
-            self.pivots = _kernel.reduce_packed(self.dense, matrix.columns, control)
-        else:
-            self.dense = matrix.to_dense()
-            self.pivots = _kernel.reduce_bytes(self.dense, matrix.columns, field, control)
+        self.dense = _kernel.pack_rows(matrix, control) if field.q == 2 else matrix.to_dense()
+        self.pivots = _kernel.reduce(self.dense, matrix.columns, field, control)
 
     def null_space(self) -> SparseMatrix:
         free = _complement(self.pivots, self.columns)
@@ -166,6 +138,19 @@ def rank(matrix: SparseMatrix, field: Field, control: Control | None = None) -> 
 def null_space(matrix: SparseMatrix, field: Field, control: Control | None = None) -> SparseMatrix:
     """A basis, as rows, of the vectors that the matrix sends to zero."""
     return _Reduction(matrix, field, control or Control()).null_space()
+
+
+def labelled_null_space(
+    matrix: SparseMatrix, labels: SparseMatrix, field: Field, control: Control
+) -> Array:
+    """A dense basis of the null vectors x, each followed by -(labels @ x)."""
+    count = labels.rows
+    if not count:
+        return null_space(matrix, field, control).to_dense()
+    # The labels' own columns go first, where they are pivots at no cost.
+    own = SparseMatrix(np.arange(count + 1), np.arange(count), np.ones(count), count + matrix.rows)
+    extended = SparseMatrix.stack([own, SparseMatrix.stack([labels, matrix]).transposed]).transposed
+    return np.roll(null_space(extended, field, control).to_dense(), -count, axis=1)
 
 
 def null_space_modulo(
