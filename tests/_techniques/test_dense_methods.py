@@ -22,7 +22,6 @@ from problems import (
 from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space
 from distverify._algebra.sparse import SparseMatrix
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.errors import Stopped, UnsupportedError
 from distverify._base.vector_levels import load_kernel, supported_levels
@@ -136,9 +135,9 @@ def test_reference_matches_brute_force(method, q, kind):
 @pytest.mark.parametrize(("q", "n", "k"), [(2, 26, 12), (2, 31, 9), (3, 15, 7), (4, 13, 5)])
 def test_small_units_lose_no_word(monkeypatch, method, q, n, k):
     """Listing at every weight fails if a radius is too small, or a unit's edge drops a word."""
-    monkeypatch.setattr(tuning, "UNIT_COMBINATIONS", 37)
-    monkeypatch.setattr(tuning, "TAIL_REUSE", 1)
-    monkeypatch.setattr(tuning, "UNIT_MATCHES", 500)
+    monkeypatch.setattr(combinations, "_UNIT_COMBINATIONS", 37)
+    monkeypatch.setattr(combinations, "_TAIL_REUSE", 1)
+    monkeypatch.setattr(bipartition, "_UNIT_MATCHES", 500)
     problem = random_code(n, n, k, q)
     words, weights = all_words(problem)
     for choice in range(1, 6):
@@ -147,7 +146,7 @@ def test_small_units_lose_no_word(monkeypatch, method, q, n, k):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_units_try_each_combination_once(monkeypatch, kind):
-    monkeypatch.setattr(tuning, "UNIT_COMBINATIONS", 11)
+    monkeypatch.setattr(combinations, "_UNIT_COMBINATIONS", 11)
     for seed in range(6):
         for problem, _, _ in cases(seed, 3, kind):
             level = with_shape("bz", 2, problem).level(Goal(4, listing=True), Control())

@@ -7,7 +7,7 @@ from math import gcd, inf
 from typing import Any
 
 from distverify._algebra import Array
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
 from distverify._problem import Problem
@@ -30,6 +30,9 @@ from distverify._techniques.windows.planning import (
 
 _kernel = load_kernel("_techniques.windows.hash_matching")
 
+# Plans depend on these, so a change needs a new PLANNING_VERSION.
+_UNIT_MATCHES = 1 << 21  # stores and probes: some 20 ms
+_TABLES = 4  # in `memory`, where it is short: room for other threads
 _MAX_PARTS = 1 << 31
 _MAX_CAPACITY = 1 << 30
 _MAX_WINDOWS = 8
@@ -74,13 +77,13 @@ class _Halves:
 class _Matching:
     """The search of one ball, as units of some cuts and one share of the hash values."""
 
-    def __init__(self, ball: Ball, memory: int) -> None:
+    def __init__(self, ball: Ball, memory: int, control: Control) -> None:
         encoding, self.radius = ball
         columns = encoding.problem.checks.columns
         fixed = _kernel.scratch_bytes(encoding.move_count, columns, self.radius)
         smallest = fixed + _kernel.table_bytes(1, self.radius // 2)
         require_memory(smallest, memory, "besides the moves, the smallest table of syndromes")
-        table_memory = (memory - fixed) // tuning.TABLES
+        table_memory = (memory - fixed) // _TABLES
         self.halves = halves = _Halves(
             encoding.problem, len(encoding.widths), self.radius, table_memory
         )
@@ -90,17 +93,17 @@ class _Matching:
                 f"{table_memory} bytes"
             )
         self.thread_bytes = fixed + _kernel.table_bytes(halves.capacity, self.radius // 2)
-        self.cuts_per_unit = max(1, tuning.UNIT_MATCHES // (halves.stored + halves.probes))
+        self.cuts_per_unit = max(1, _UNIT_MATCHES // (halves.stored + halves.probes))
         self.units = -(-halves.cuts // self.cuts_per_unit) * halves.parts
-        self.moves = Moves(encoding)
+        self.moves = Moves(encoding, control)
 
 
 class MatchingLevel(Level):
-    def __init__(self, balls: list[Ball], goal: Goal, memory: int) -> None:
+    def __init__(self, balls: list[Ball], goal: Goal, memory: int, control: Control) -> None:
         shared = sum(ball.encoding.move_bytes for ball in balls)
         require_memory(shared, memory, "the moves")
         self.balls, self.goal = balls, goal
-        self.matchings = [_Matching(ball, memory - shared) for ball in balls]
+        self.matchings = [_Matching(ball, memory - shared, control) for ball in balls]
         self.starts = [0, *accumulate(each.units for each in self.matchings)]
         self.units = max(1, self.starts[-1])
         if balls:
@@ -128,7 +131,7 @@ class _MatchingRunner:
         each = level.matchings[index]
         if each is not self.prepared:
             self.prepared = self.kernel = None  # the old table must go before the new one comes
-            self.kernel = _kernel.Matcher(each.moves, each.radius, each.halves.capacity)
+            self.kernel = _kernel.Matcher(each.moves, each.radius, each.halves.capacity, control)
             self.prepared = each
         group, part = divmod(unit - level.starts[index], each.halves.parts)
         cuts = range(each.halves.cuts)[group * each.cuts_per_unit :][: each.cuts_per_unit]
@@ -149,9 +152,7 @@ class MatchingBipartition(Technique):
         packed_bytes = problem.n * (q**problem.block - 1) * (88 + rows * q.bit_length() // 8)
         if cells + packed_bytes > memory:
             return inf
-        halves = _Halves(
-            problem, problem.n, max(0, min(weight, problem.n)), memory // tuning.TABLES
-        )
+        halves = _Halves(problem, problem.n, max(0, min(weight, problem.n)), memory // _TABLES)
         if halves.parts > _MAX_PARTS:
             return inf
         syndromes = q ** min(problem.checks.rows, 64)
@@ -160,7 +161,7 @@ class MatchingBipartition(Technique):
     def level(self, goal: Goal, control: Control) -> Level:
         goal = goal._replace(weight=max(-1, min(goal.weight, self.problem.n)))
         ball = Ball(syndrome_encoding(self.problem, self.settings.memory), max(goal.weight, 0))
-        return MatchingLevel([ball], goal, self.settings.memory)
+        return MatchingLevel([ball], goal, self.settings.memory, control)
 
 
 class PuncturedBipartition(WindowTechnique):
@@ -181,10 +182,10 @@ class PuncturedBipartition(WindowTechnique):
         return super()._order(attempt + 1)
 
     def _search_seconds(self, singles: int, doubles: int, radius: int, dimension: int) -> float:
-        table_memory = self.settings.memory // tuning.TABLES
+        table_memory = self.settings.memory // _TABLES
         halves = _Halves(self.problem, singles + doubles, radius, table_memory)
         checks = max(0, min(singles + 2 * doubles - dimension, 64))
         return 5e-5 + halves.seconds(self.problem.field.q**checks)
 
-    def _level(self, balls: list[Ball], goal: Goal) -> Level:
-        return MatchingLevel(balls, goal, self.settings.memory)
+    def _level(self, balls: list[Ball], goal: Goal, control: Control) -> Level:
+        return MatchingLevel(balls, goal, self.settings.memory, control)

@@ -9,7 +9,6 @@ from math import sqrt
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
 from distverify._problem import first_symbols
@@ -27,7 +26,11 @@ from distverify._techniques.windows.planning import (
 
 _kernel = load_kernel("_techniques.windows.reencoding")
 
-
+# Plans depend on these, so a change needs a new PLANNING_VERSION.
+_UNIT_COMBINATIONS = 1 << 25  # some 20 ms
+_MOST_TAIL_WORDS = 1 << 16  # of 8 bytes: the table stays in the cache
+_TAIL_REUSE = 16  # scans that cost as much as making a tail
+_SPARE_WINDOWS = 24  # beyond the disjoint ones: each takes an elimination
 _SECONDS_PER_WORD = 4.5e-10
 _SECONDS_PER_PREFIX = 2.5e-8
 _SECONDS_PER_WEIGHT = 3e-5
@@ -36,8 +39,8 @@ _SECONDS_PER_WEIGHT = 3e-5
 def _tail_depth(q: int, singles: int, doubles: int, weight: int, sketch_words: int) -> int:
     """The number of moves to sum in advance. The first move stays in the prefix, if it can."""
     limit = min(
-        tuning.MOST_TAIL_WORDS // sketch_words,
-        sphere(q, singles, doubles, weight) // tuning.TAIL_REUSE,
+        _MOST_TAIL_WORDS // sketch_words,
+        sphere(q, singles, doubles, weight) // _TAIL_REUSE,
     )
     depth = min(weight, 1)
     while depth + 1 < weight and sphere(q, singles, doubles, depth + 1) <= limit:
@@ -116,21 +119,21 @@ class _Sphere:
 class CombinationLevel(Level):
     """The spheres are laid end to end, lightest first, and cut into units of equal length."""
 
-    def __init__(self, balls: list[Ball], goal: Goal, memory: int) -> None:
+    def __init__(self, balls: list[Ball], goal: Goal, memory: int, control: Control) -> None:
         require_memory(sum(each.encoding.move_bytes for each in balls), memory, "the moves")
         self.balls, self.goal = balls, goal
         self.spheres = []
         for index, (encoding, radius) in enumerate(balls, 1):
-            moves = Moves(encoding)
+            moves = Moves(encoding, control)
             weights = range(encoding.problem.syndrome is None, min(radius, goal.weight) + 1)
             self.spheres += [_Sphere(balls[:index], moves, w, goal.weight) for w in weights]
         self.spheres.sort(key=lambda each: each.weight)
         self.starts = [0, *accumulate(each.count for each in self.spheres)]
-        self.units = max(1, -(-self.starts[-1] // tuning.UNIT_COMBINATIONS))
+        self.units = max(1, -(-self.starts[-1] // _UNIT_COMBINATIONS))
 
     def plan(self) -> bytes:
         depths = [each.depth for each in self.spheres]
-        return plan_digest(self.balls, depths, tuning.UNIT_COMBINATIONS)
+        return plan_digest(self.balls, depths, _UNIT_COMBINATIONS)
 
     def runner(self, sink: Sink | None = None) -> Runner:
         return _CombinationRunner(self, sink)
@@ -143,7 +146,7 @@ class _CombinationRunner:
 
     def __call__(self, unit: int, control: Control) -> Outcome:
         level, limit = self.level, self.level.goal.weight
-        begin, end = unit * tuning.UNIT_COMBINATIONS, (unit + 1) * tuning.UNIT_COMBINATIONS
+        begin, end = unit * _UNIT_COMBINATIONS, (unit + 1) * _UNIT_COMBINATIONS
         work = 0
         words: list[Array] = []
         for index in range(bisect_right(level.starts, begin) - 1, len(level.spheres)):
@@ -174,7 +177,7 @@ class SlidingWindow(WindowTechnique):
 
     def _shapes(self, information: int) -> Iterable[Shape]:
         n = self.problem.n
-        most = min(n, n // max(information, 1) + tuning.SPARE_WINDOWS)
+        most = min(n, n // max(information, 1) + _SPARE_WINDOWS)
         return (Shape(windows, 0) for windows in range(1, max(most, 1) + 1))
 
     def _search_seconds(self, singles: int, doubles: int, radius: int, dimension: int) -> float:
@@ -198,5 +201,5 @@ class SlidingWindow(WindowTechnique):
             seconds += _SECONDS_PER_PREFIX * share * prefixes
         return seconds
 
-    def _level(self, balls: list[Ball], goal: Goal) -> Level:
-        return CombinationLevel(balls, goal, self.settings.memory)
+    def _level(self, balls: list[Ball], goal: Goal, control: Control) -> Level:
+        return CombinationLevel(balls, goal, self.settings.memory, control)

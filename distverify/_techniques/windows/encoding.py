@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
-from distverify._algebra.linear import null_space, row_reduce
+from distverify._algebra.linear import labelled_null_space, null_space, row_reduce
 from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._problem import Problem
@@ -90,10 +90,7 @@ class Solutions:
         self.problem = problem
         field, checks = problem.field, problem.checks
         if problem.syndrome is None:
-            self.rows = null_space(checks, field, control).to_dense()
-            if problem.logicals is not None:
-                labels = field.matmul(self.rows, problem.logicals.to_dense().T)
-                self.rows = np.hstack([self.rows, labels])
+            self.rows = labelled_null_space(checks, label_rows(problem), field, control)
         else:
             last_column = SparseMatrix.from_dense(field.negate[problem.syndrome][None])
             extended = SparseMatrix.stack([checks.transposed, last_column]).transposed
@@ -128,6 +125,11 @@ class Window:
         self.is_inside[:size] = True
         self.positions = order[self.is_inside]
         self.widths = [block] * len(self.positions) if size else counts[self.is_inside].tolist()
+
+    @property
+    def image_bytes(self) -> int:
+        """Of the encoding. That of a punctured window is far larger than the generator."""
+        return (sum(self.widths) + 1) * (self.rows.shape[1] - len(self.pivots))
 
     @cached_property
     def encoding(self) -> Encoding:

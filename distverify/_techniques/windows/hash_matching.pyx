@@ -97,7 +97,7 @@ cdef class Matcher:
     cdef uint64_t part, parts
     cdef int64_t work, next_poll
 
-    def __init__(self, Moves moves not None, int radius, uint32_t capacity):
+    def __init__(self, Moves moves not None, int radius, uint32_t capacity, Control control):
         self.arena = Arena()
         self.moves, self.layout = moves, moves.layout
         self.radius, self.capacity = radius, max(capacity, 1)
@@ -118,17 +118,19 @@ cdef class Matcher:
         self.entries[0].weight = 1 << 30
         self.probing.chosen, self.stored.chosen = self.chosen, self.chosen + radius
         self.keys = <uint64_t*>self.arena.take(moves.count + 1, 8)
-        self._hash_syndromes()
+        self._hash_syndromes(control)
 
-    cdef int _hash_syndromes(self) except -1:
+    cdef int _hash_syndromes(self, Control control) except -1:
         """Keep the first word of a syndrome, and add a random image of each later digit."""
         cdef const Layout* layout = &self.layout
-        cdef Py_ssize_t words = self.moves.outside_start, move, k
+        cdef Py_ssize_t words = self.moves.outside_start, row, k
+        cdef Py_ssize_t offset_row = self.moves.variable_count * layout.m
         cdef int place, digit, bits = layout.digit_bits, digits = layout.symbols * layout.m
-        cdef uint64_t rest, state = 0
+        cdef uint64_t rest, image, state = 0
         cdef const uint64_t* vector
         cdef Arena scratch = Arena()
         cdef uint64_t* images = <uint64_t*>scratch.take(words * digits, 8)
+        cdef uint64_t* keys = <uint64_t*>scratch.take(offset_row + 1, 8)  # of the basis
         with nogil:
             for k in range(digits, words * digits):
                 if layout.p == 2:
@@ -136,22 +138,21 @@ cdef class Matcher:
                     continue
                 for place in range(digits):
                     images[k] |= <uint64_t>dv_random_below(&state, layout.p) << (place * bits)
-            for move in range(self.moves.count + 1):
-                vector = self.moves.vectors + move * self.moves.words
-                if move == self.moves.count:
-                    vector = self.moves.offset
-                self.keys[move] = vector[0] if words else 0
+            for row in range(offset_row + 1):
+                if row % 256 == 255 and control.stopped():
+                    break
+                vector = self.moves.basis + row * self.moves.words
+                keys[row] = vector[0] if words else 0
                 for k in range(1, words):
                     rest = vector[k]
                     while rest:
                         place = dv_lowest_bit(rest) // bits
                         digit = <int>(rest >> (place * bits) & ((1 << bits) - 1))
                         rest ^= <uint64_t>digit << (place * bits)
-                        self.keys[move] = packed_add(
-                            layout, self.keys[move],
-                            packed_scale(layout, images[k * digits + place], digit),
-                        )
-        return 0
+                        image = packed_scale(layout, images[k * digits + place], digit)
+                        keys[row] = packed_add(layout, keys[row], image)
+        self.keys[self.moves.count] = keys[offset_row]
+        return self.moves.extend(keys, 1, self.keys, control)
 
     cdef void _list_steps(self, Half* half, Step* steps, Py_ssize_t cut) noexcept nogil:
         """Half of a circle whose length is rounded up to even, from `cut`."""

@@ -3,6 +3,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from distverify._base.arena cimport Arena
+from distverify._base.control cimport Control
 from distverify._base.primitives cimport dv_popcount
 
 
@@ -78,6 +79,10 @@ cdef class Moves(Images):
     cdef int32_t* position_of
     cdef int32_t* value_of
     cdef uint64_t* vectors
+
+    cdef int extend(
+        self, const uint64_t* basis, Py_ssize_t words, uint64_t* vectors, Control control
+    ) except -1
 
 
 cdef class Finds:

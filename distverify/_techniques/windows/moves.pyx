@@ -1,13 +1,14 @@
 """Packs an Encoding for the dense kernels, and confirms and collects the words that they find."""
 
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from distverify._base.arena cimport Arena
+from distverify._base.control cimport Control, poll
 
 import numpy as np
 
-cdef Py_ssize_t BUFFERED_WORDS = 64, BATCH_BYTES = 1 << 18
+cdef Py_ssize_t BUFFERED_WORDS = 64, BATCH_BYTES = 1 << 18, POLL_WORDS = 1 << 16
 
 
 cdef Layout _layout(int p, int m, int block):
@@ -111,57 +112,67 @@ cdef class Images:
 
 
 cdef void _add_image(
-    Images images, Py_ssize_t variable, int symbol, uint64_t* vector
+    const Layout* layout, const uint64_t* image, Py_ssize_t words, int symbol, uint64_t* vector
 ) noexcept nogil:
-    cdef const Layout* layout = &images.layout
-    cdef const uint64_t* image = images.basis + variable * layout.m * images.words
+    """`image` is that of the first digit of a variable, and those of the others follow it."""
     cdef Py_ssize_t k
     cdef int digit
     while symbol:
         digit = symbol % layout.p
         if digit:
-            for k in range(images.words):
+            for k in range(words):
                 vector[k] = packed_add(layout, vector[k], packed_scale(layout, image[k], digit))
         symbol //= layout.p
-        image += images.words
+        image += words
 
 
 cdef class Moves(Images):
     """The image of every move: a position with one non-zero value of its variables."""
 
-    def __init__(self, encoding):
+    def __init__(self, encoding, Control control not None):
         Images.__init__(self, encoding)
-        cdef Py_ssize_t position, variable, move = 0
-        cdef int value, values, leading, q = self.q
-        widths = encoding.widths
-        self.positions = len(widths)
-        self.count = sum([(<object>q) ** width - 1 for width in widths])
+        cdef Py_ssize_t position, move = 0
+        cdef int value, values, leading, width, q = self.q
+        self.positions, self.count = len(encoding.widths), encoding.move_count
         self.starts = <int32_t*>self.arena.take(3 * self.positions + 2 + 2 * self.count, 4)
         self.first_variables = self.starts + self.positions + 1
         self.leading_ends = self.first_variables + self.positions + 1
         self.position_of = self.leading_ends + self.positions
         self.value_of = self.position_of + self.count
-        self.vectors = <uint64_t*>self.arena.take(self.count * self.words, 8)
-        for position in range(self.positions):
-            self.first_variables[position + 1] = self.first_variables[position] + widths[position]
-        with nogil:
-            for position in range(self.positions):
-                variable = self.first_variables[position + 1] - 1
-                values = q if variable == self.first_variables[position] else q * q
-                for leading in range(1, -1, -1):
-                    for value in range(1, values):
-                        if (value == 1 or value // q == 1) != leading:
-                            continue
+        for position, width in enumerate(encoding.widths):
+            self.first_variables[position + 1] = self.first_variables[position] + width
+            values = q if width == 1 else q * q
+            for leading in range(1, -1, -1):
+                for value in range(1, values):
+                    if (value == 1 or value // q == 1) == leading:
                         self.position_of[move], self.value_of[move] = <int32_t>position, value
-                        _add_image(self, variable, value % q, self.vectors + move * self.words)
-                        if value >= q:
-                            _add_image(
-                                self, variable - 1, value // q, self.vectors + move * self.words
-                            )
                         move += 1
-                    if leading:
-                        self.leading_ends[position] = <int32_t>move
-                self.starts[position + 1] = <int32_t>move
+                if leading:
+                    self.leading_ends[position] = <int32_t>move
+            self.starts[position + 1] = <int32_t>move
+        self.vectors = <uint64_t*>self.arena.take(self.count * self.words, 8)
+        self.extend(self.basis, self.words, self.vectors, control)
+
+    cdef int extend(
+        self, const uint64_t* basis, Py_ssize_t words, uint64_t* vectors, Control control
+    ) except -1:
+        """Extend a linear function from the digits of the variables to the moves."""
+        cdef Py_ssize_t move, stride = self.layout.m * words
+        cdef int64_t next_poll = POLL_WORDS
+        cdef int value, q = self.q
+        cdef const uint64_t* last
+        cdef uint64_t* vector
+        with nogil:
+            for move in range(self.count):
+                if poll(control, move * words, &next_poll, POLL_WORDS):
+                    break
+                value, vector = self.value_of[move], vectors + move * words
+                last = basis + (self.first_variables[self.position_of[move] + 1] - 1) * stride
+                _add_image(&self.layout, last, words, value % q, vector)
+                if value >= q:
+                    _add_image(&self.layout, last - stride, words, value // q, vector)
+        control.check()
+        return 0
 
 
 cdef class Finds:

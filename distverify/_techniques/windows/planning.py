@@ -16,7 +16,6 @@ import numpy as np
 
 from distverify._algebra import Array
 from distverify._algebra.linear import rank
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._techniques.contract import Goal, Level, Settings, Sink, Technique
@@ -37,6 +36,10 @@ _LOOK_SECONDS = 1e-3, 1e6
 _SECONDS_PER_REPEAT = 5e-7
 # Larger counts are all equally out of reach, and would overflow a float.
 MAX_COUNT = 10**100
+# Plans depend on these, so a change needs a new PLANNING_VERSION.
+_MOST_SHUFFLES = 24  # of the positions, for windows that overlap less
+_LONGEST_SHUFFLING = 0.25  # s, by the cost model: later shuffles gain little
+_SHUFFLING_SHARE = 0.1  # of the level's cost
 
 Plan = list[tuple[Window, int]]  # windows and their radii
 
@@ -111,7 +114,7 @@ class WindowTechnique(Technique):
         """The cost of one window, with these numbers of positions of one and two variables."""
 
     @abstractmethod
-    def _level(self, balls: list[Ball], goal: Goal) -> Level: ...
+    def _level(self, balls: list[Ball], goal: Goal, control: Control) -> Level: ...
 
     def _place(self, shape: Shape, attempt: int, control: Control) -> list[Window]:
         """Windows at even steps around the circle of positions."""
@@ -217,9 +220,9 @@ class WindowTechnique(Technique):
         ranking = self._ranking(weight, self._measure(control))
         best: Plan = []
         best_seconds, spent = inf, 0.0
-        for attempt in range(tuning.MOST_SHUFFLES):
+        for attempt in range(_MOST_SHUFFLES):
             for hoped, shape in ranking[: attempt + 2]:
-                budget = min(tuning.SHUFFLING_SHARE * best_seconds, tuning.LONGEST_SHUFFLING)
+                budget = min(_SHUFFLING_SHARE * best_seconds, _LONGEST_SHUFFLING)
                 if best and (1.05 * hoped > best_seconds or spent > budget):
                     break
                 plan, seconds = self._try(shape, attempt, weight, control)
@@ -245,14 +248,13 @@ class WindowTechnique(Technique):
 
     def level(self, goal: Goal, control: Control) -> Level:
         if goal.weight < 0 or self._solve(control).is_empty:
-            return self._level([], goal)
+            return self._level([], goal, control)
         goal = goal._replace(weight=min(goal.weight, self.problem.n))
         plan = self._plan(goal.weight, control)
         if goal.listing and (shape := self._shape_for_many_words(goal.weight, control)):
             plan = self._try(shape, 0, goal.weight, control)[0]
-        balls = [
-            Ball(window.encoding, min(radius, len(window.widths)))
-            for window, radius in plan
-            if radius >= 0
-        ]
-        return self._level(balls, goal)
+        plan = [(window, min(radius, len(window.widths))) for window, radius in plan if radius >= 0]
+        needed = sum(window.image_bytes for window, _ in plan)
+        require_memory(needed, self.settings.memory, "the windows")
+        balls = [Ball(window.encoding, radius) for window, radius in plan]
+        return self._level(balls, goal, control)
