@@ -141,11 +141,10 @@ def null_space(matrix: SparseMatrix, field: Field, control: Control | None = Non
 
 
 def labelled_null_space(
-    matrix: SparseMatrix, labels: SparseMatrix, field: Field, control: Control
+    matrix: SparseMatrix, labels: SparseMatrix | None, field: Field, control: Control
 ) -> Array:
     """A dense basis of the null vectors x, each followed by -(labels @ x)."""
-    count = labels.rows
-    if not count:
+    if labels is None or not (count := labels.rows):
         return null_space(matrix, field, control).to_dense()
     # The labels' own columns go first, where they are pivots at no cost.
     own = SparseMatrix(np.arange(count + 1), np.arange(count), np.ones(count), count + matrix.rows)

@@ -13,7 +13,6 @@ from problems import FIELDS, KINDS, all_words, as_set, random_matrix, random_pro
 from distverify._algebra.field import get_field
 from distverify._algebra.linear import null_space, null_space_modulo
 from distverify._algebra.sparse import SparseMatrix
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.errors import Stopped
 from distverify._base.vector_levels import load_kernel, supported_levels
@@ -189,9 +188,7 @@ def test_a_small_window_still_holds_a_word_that_counts(capacity, depth):
         centre = np.array([seed])
         weight = inf
         for _ in range(2):
-            walk = kernel.BinaryWalk(
-                problem.checks, problem.logicals, seed, 50_000, depth, 1, capacity, centre
-            )
+            walk = kernel.BinaryWalk(problem, seed, 50_000, Strategy(depth, 1), capacity, centre)
             walk.advance(inf, Control())
             assert counts(problem, walk.word())
             assert walk.weight == problem.weight(walk.word()) <= weight
@@ -276,9 +273,9 @@ def test_found_symmetries_give_only_words_that_count(q):
     assert 0 < found < 40
 
 
-@pytest.mark.parametrize("memory", [tuning.HUNTING_MEMORY, 1_500_000])
+@pytest.mark.parametrize("memory", [search_spaces.MEMORY, 1_500_000])
 def test_threads_share_a_hunter_even_with_memory_for_one_walk(memory, monkeypatch):
-    monkeypatch.setattr(tuning, "HUNTING_MEMORY", memory)
+    monkeypatch.setattr("distverify._techniques.light_words.hunter.MEMORY", memory)
     problem = bicycle_756()
     hunter = WordHunter(problem, 3, Control())
     hunter.use_symmetries(find_symmetries(problem, Control()))

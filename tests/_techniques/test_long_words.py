@@ -11,7 +11,7 @@ from problems import FIELDS, KINDS, all_words, random_problem
 
 import distverify as dv
 from distverify._algebra import SparseMatrix, get_field
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._reductions.symmetries.finding import find_symmetries
@@ -89,7 +89,7 @@ def test_a_code_too_long_to_eliminate_gets_a_witness_in_little_memory(n, q):
 
 
 def test_a_gap_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(tuning, "HUNTING_MEMORY", 10_000)
+    monkeypatch.setattr("distverify._techniques.light_words.first_word.MEMORY", 10_000)
     with pytest.raises(UnsupportedError, match="of the 20000 checks do not peel off"):
         first_word(Problem(GF2, regular(40_000)), 0, Control())
 
@@ -157,8 +157,8 @@ def test_lopsided_walks_keep_their_pivots_in_the_stripe():
 
 @pytest.mark.parametrize("q", [2, 3])
 def test_blocks_and_balls_give_small_subcodes_whose_words_count(q, monkeypatch):
-    monkeypatch.setattr(tuning, "BALL_CHECKS", 60)
-    monkeypatch.setattr(tuning, "BALL_SYMBOLS", 240)
+    monkeypatch.setattr(subcodes, "_BALL_CHECKS", 60)
+    monkeypatch.setattr(subcodes, "CACHED_ROWS", 240)
     shifts = np.random.default_rng(0).integers(23, size=(3, 12)).tolist()
     problem = Problem(get_field(q), dv.families.quasi_cyclic(shifts, 23)._h)
     whole, symmetries = search_spaces(problem)[0], find_symmetries(problem, Control())

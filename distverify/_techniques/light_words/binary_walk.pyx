@@ -39,16 +39,14 @@ cdef class BinaryWalk(Basis):
     cdef uint16_t* pairs
     cdef uint8_t* fills
 
-    def __init__(
-        self, checks, logicals, uint64_t seed, int64_t patience, int depth, double temperature,
-        int capacity, centre=None, bint is_lopsided=False,
-    ):
-        self.prepare(checks, checks.columns, seed, patience, depth, temperature)
-        self.set_up(checks, logicals, capacity, centre)
-        self.is_lopsided = is_lopsided
+    def __init__(self, problem, uint64_t seed, int64_t patience, strategy, int capacity, centre):
+        self.prepare(problem.checks, problem.n, seed, patience)
+        self.set_up(problem.checks, problem.logicals, capacity, centre)
+        self.depth, self.temperature = strategy.depth, strategy.temperature
+        self.is_lopsided = strategy.is_lopsided
         self.current = <uint64_t*>self.arena.take(self.check_count // 64 + 2, 8)
         self.held = <int32_t*>self.arena.take(self.columns, 4)
-        if depth == 2:
+        if self.depth == 2:
             self.slots = <int32_t*>self.arena.take(self.check_count + 1, 4)
             self.keys = <uint64_t*>self.arena.take(2 * self.tableau.stride, 8)
             self.sketches = self.keys + self.tableau.stride

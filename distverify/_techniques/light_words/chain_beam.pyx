@@ -52,7 +52,7 @@ cdef class ChainBeam(Walk):
     def __init__(self, chains, uint64_t seed, int width, int penalty):
         self.chains, self.width, self.penalty, self.cutoff = chains, width, penalty, FAR
         self.place_count, self.columns = chains.checks.shape
-        self.prepare(chains.checks, min(chains.length, FAR - 1), seed, 0, 0, 0)
+        self.prepare(chains.checks, min(chains.length, FAR - 1), seed, 0)
         cdef const int32_t[:, ::1] places = chains.places
         self.places = <const Place*>&places[0, 0]
         self.moves = <Move*>self.arena.take(MOST_DEPTH * width, sizeof(Move))

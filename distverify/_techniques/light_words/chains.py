@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._techniques.light_words.chain_beam import ChainBeam, lay_out
-from distverify._techniques.light_words.search_spaces import Space, Strategy
+from distverify._techniques.light_words.search_spaces import LONGEST_WALK, Space, Strategy
 from distverify._techniques.light_words.walk import Walk
 
 _FAR = 1 << 24
 _BYTES_PER_STATE = 2000
+_BEAM_WIDTH = 256  # sets of columns, in the shortest walk: some 30 ms
 
 
 class Chains:
@@ -76,9 +76,9 @@ class Chains:
 
 
 class ChainSpace(Space):
-    """A strategy's temperature is the price of a check that is left open."""
+    """A strategy's temperature is the price of a check left open: more suits a longer code."""
 
-    strategies = tuple(Strategy(0, penalty) for penalty in tuning.OPEN_CHECK_PRICES)
+    strategies = tuple(Strategy(0, penalty) for penalty in (1, 3, 9, 27))
 
     def __init__(self, problem: Problem, chains: Chains) -> None:
         super().__init__(problem)
@@ -88,16 +88,15 @@ class ChainSpace(Space):
     def find(cls, problem: Problem) -> ChainSpace | None:
         if not problem.is_binary or problem.logicals is not None or not problem.checks.rows:
             return None
-        enough = tuning.CHAINED_SHARE * problem.checks.rows
-        if np.count_nonzero(problem.checks.transposed.row_weights <= 2) < enough:
+        if 2 * np.count_nonzero(problem.checks.transposed.row_weights <= 2) < problem.checks.rows:
             return None
         chains = Chains(problem)
         return cls(problem, chains) if chains.checks.columns else None
 
     def memory(self) -> int:
-        return _BYTES_PER_STATE * tuning.BEAM_WIDTH * tuning.LONGEST_WALK
+        return _BYTES_PER_STATE * _BEAM_WIDTH * LONGEST_WALK
 
     def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk:
-        width = min(tuning.BEAM_WIDTH, 1 + self.problem.n // 8) * patience // self.patience
+        width = min(_BEAM_WIDTH, 1 + self.problem.n // 8) * patience // self.patience
         penalty = round(strategy.temperature * 3 ** (seed % 64 / 64))
         return ChainBeam(self._chains, seed, max(width, 1), penalty)

@@ -9,9 +9,10 @@ import numpy as np
 from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.linear import null_vectors
 from distverify._algebra.sparse_elimination import peeling_order
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._problem import Problem
+from distverify._techniques.light_words.search_spaces import MEMORY
 from distverify._techniques.light_words.substitution import substitute
 
 _SPARE = 64  # assignments beyond the gap's checks, and so words to choose from
@@ -80,10 +81,10 @@ def first_word(problem: Problem, seed: int, control: Control) -> Array | None:
     """A word that counts, as a rule a heavy one; None if this attempt met only trivial words."""
     triangle = _Triangle(problem, control)
     count = triangle.gap + _SPARE
-    if (memory := triangle.gap * count // triangle.per_byte) > tuning.HUNTING_MEMORY:
+    if (memory := triangle.gap * count // triangle.per_byte) > MEMORY:
         raise UnsupportedError(
             f"{triangle.gap} of the {problem.checks.rows} checks do not peel off, and solving them "
-            f"would need {memory // 10**6} MB; the limit is {tuning.HUNTING_MEMORY // 10**6} MB"
+            f"would need {memory // 10**6} MB; the limit is {MEMORY // 10**6} MB"
         )
     random = np.random.default_rng(seed)
     words = triangle.words(triangle.single_columns(count, random))

@@ -15,10 +15,18 @@ from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry
 from distverify._techniques.light_words import subcodes
-from distverify._techniques.light_words.arms import Arm, FamilyArm, WalkArm, charges
+from distverify._techniques.light_words.arms import (
+    STEPS_PER_SECOND,
+    Arm,
+    FamilyArm,
+    WalkArm,
+    by_turn,
+)
 from distverify._techniques.light_words.chains import ChainSpace
 from distverify._techniques.light_words.first_word import first_word
 from distverify._techniques.light_words.search_spaces import (
+    LONGEST_WALK,
+    MEMORY,
     BinarySpace,
     LopsidedSpace,
     Space,
@@ -28,6 +36,9 @@ from distverify._techniques.light_words.search_spaces import (
 from distverify._techniques.light_words.stripes import find_stripes
 from distverify._techniques.light_words.subgroups import SubgroupSampler
 from distverify._techniques.light_words.walk import Walk
+
+_SMALL_WALK = 32 * 10**6  # bytes: beyond it, one elimination takes seconds
+_POLISH_MARGIN = 1.2  # times the best weight: a subcode's word this light may shrink
 
 
 @dataclass(eq=False)
@@ -57,13 +68,11 @@ class WordHunter:
         self._seed, self._draws = int(seed), 0
         self._problem = problem = sketched(problem, self._next_seed())
         self._lock = Lock()
-        self._free_memory = tuning.HUNTING_MEMORY
+        self._free_memory = MEMORY
         spaces = search_spaces(problem)
         self._whole = spaces[0]
-        self._is_small = self._whole.memory() <= tuning.SMALL_WALK_MEMORY
+        self._is_small = self._whole.memory() <= _SMALL_WALK
         self._arms: list[Arm] = []
-        for space in spaces:
-            self._add_space(space)
         self._paused: list[_Attempt] = []  # by the clock, so they go on first
         self._waiting: list[_Attempt] = []  # for their arm's next turn
         self._families: dict[type, FamilyArm] = {}
@@ -72,11 +81,18 @@ class WordHunter:
         self._weight: float = inf
         self._may_give_up = self._knows_structure = False
         self._work_done = 0
+        if is_sampled := subcodes.Samples.suit(problem):
+            self._add_family(subcodes.Samples(self._whole, problem, Random(self._next_seed())))
+            self._work(inf, control)
+        for space in spaces if self._is_small or not is_sampled else ():
+            self._add_space(space)
         # A circuit's first walk ends within a few rounds, and its word is far lighter.
         is_model = problem.logicals is not None and problem.trivial is None
-        if self._whole.memory() > tuning.WORTH_PEELING and not (is_model and self._arms):
+        is_slow = tuning.WORTH * self._whole.memory() > _SMALL_WALK
+        has_walks = any(isinstance(arm, WalkArm) for arm in self._arms)
+        if is_slow and self._lightest is None and not (is_model and has_walks):
             self._offer(first_word(problem, self._next_seed(), control))
-            self._may_give_up = self._lightest is not None or not self._arms
+            self._may_give_up = self._lightest is not None or not has_walks
             self._find_structure()
 
     def use_symmetries(self, symmetries: Sequence[Symmetry]) -> None:
@@ -105,7 +121,7 @@ class WordHunter:
                     return self._lightest if self._weight < below else None
 
     def _add_space(self, space: Space | None) -> None:
-        if space is not None and _fits(space.memory(), tuning.HUNTING_MEMORY):
+        if space is not None and _fits(space.memory(), MEMORY):
             self._arms += [WalkArm(space, strategy) for strategy in space.strategies]
 
     def _add_family(self, family: subcodes.Family | None) -> None:
@@ -137,7 +153,8 @@ class WordHunter:
         if attempt is None:
             sleep(1e-3)
             return
-        is_over, walk, until = False, attempt.walk, attempt.charged + tuning.LONGEST_STINT
+        is_over, walk = False, attempt.walk
+        until = attempt.charged + int(tuning.MOMENT * STEPS_PER_SECOND)
         try:
             is_over = walk.advance(deadline - perf_counter(), control, until)
         finally:
@@ -160,11 +177,10 @@ class WordHunter:
         try:
             if self._paused:
                 return self._paused.pop()
-            if not self._knows_structure and self._work_done > tuning.WORTH_STRUCTURE:
+            if not self._knows_structure and self._work_done > tuning.NEGLIGIBLE * STEPS_PER_SECOND:
                 self._find_structure()
-            owed = charges(self._arms)
-            for index in sorted(range(len(owed)), key=owed.__getitem__):
-                if attempt := self._attempt_of(self._arms[index], control):
+            for arm in by_turn(self._arms):
+                if attempt := self._attempt_of(arm, control):
                     return attempt
             return None
         finally:
@@ -175,7 +191,7 @@ class WordHunter:
             if attempt.arms[0] is parent:
                 self._waiting.remove(attempt)
                 return attempt
-        if self._free_memory < min(self._whole.memory(), tuning.SMALL_WALK_MEMORY):
+        if self._free_memory < min(self._whole.memory(), _SMALL_WALK):
             return None
         arm = parent.choose(self._lightest_support) if isinstance(parent, FamilyArm) else parent
         assert isinstance(arm, WalkArm)
@@ -188,11 +204,11 @@ class WordHunter:
             return None
         for each in arms:
             each.walks += 1
-            each.work += tuning.WALK_START + 4 * self._problem.n
+            each.work += 20_000 + 4 * self._problem.n  # the set-up, lest short walks be favoured
         seed = self._next_seed()
         strategy = arm.strategy or space.strategies[seed % len(space.strategies)]
         # Every second walk is twice as patient, every fourth four times, and so on.
-        patience = space.patience * min(arm.walks & -arm.walks, tuning.LONGEST_WALK)
+        patience = space.patience * min(arm.walks & -arm.walks, LONGEST_WALK)
         walk = space.start(strategy, patience, self._next_seed(), control)
         self._free_memory -= memory
         return _Attempt(arms, space, walk, patience, memory, strategy.is_windowed and arm is parent)
@@ -204,7 +220,7 @@ class WordHunter:
 
     def _collect(self, attempt: _Attempt) -> None:
         walk = attempt.walk
-        self._may_give_up |= not walk.is_placing and attempt.space is self._whole
+        self._may_give_up |= not walk.is_placing
         if walk.weight >= attempt.weight_seen or (word := walk.word()) is None:
             return
         attempt.weight_seen = walk.weight
@@ -233,7 +249,7 @@ class WordHunter:
         self._charge(attempt)
         whole, word = self._whole, attempt.word
         if len(attempt.arms) > 1 and self._is_small:
-            attempt.goes_on |= attempt.weight <= tuning.POLISH_MARGIN * self._weight
+            attempt.goes_on |= attempt.weight <= _POLISH_MARGIN * self._weight
         if attempt.goes_on and attempt.has_improved and isinstance(whole, BinarySpace):
             assert word is not None
             attempt.walk = whole.resume(word, attempt.patience, self._next_seed())
@@ -248,9 +264,7 @@ class WordHunter:
 
 def _fits(memory: int, free: int) -> bool:
     """Large walks seldom pay, so they keep to half of the memory, unless there is just one."""
-    if memory <= tuning.SMALL_WALK_MEMORY:
+    if memory <= _SMALL_WALK:
         return memory <= free
-    is_alone = tuning.HUNTING_MEMORY - free <= 2 * tuning.SMALL_WALK_MEMORY
-    return free - memory >= (
-        3 * tuning.SMALL_WALK_MEMORY if is_alone else tuning.HUNTING_MEMORY / 2
-    )
+    is_alone = MEMORY - free <= 2 * _SMALL_WALK
+    return free - memory >= (3 * _SMALL_WALK if is_alone else MEMORY / 2)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
-from distverify._algebra.linear import null_space
+from distverify._algebra.linear import labelled_null_space
 from distverify._algebra.repeated_columns import distinct_table, repeated_rows
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
 from distverify._problem import Problem, Symmetry
@@ -24,6 +23,11 @@ from distverify._techniques.light_words.walk import Walk
 _binary_kernel = load_kernel("_techniques.light_words.binary_walk")
 _symbol_kernel = load_kernel("_techniques.light_words.symbol_walk")
 
+MEMORY = 500 * 10**6  # bytes for all walks, beside the proof's
+LONGEST_WALK = 8  # times the shortest: longer ones do worse than restarts
+CACHED_ROWS = 1500  # of a basis that stays in the cache
+_DENSE_SHARE = 0.15  # of cells non-zero: above it all columns are in effect neighbours
+_MOST_QUBITS_AS_SYMBOLS = 512  # beyond, rows of bytes are no match for rows of bits
 _MAX_TABLEAU_BITS = 1 << 26
 _SKETCH_ROWS = 24
 
@@ -84,12 +88,12 @@ class BinarySpace(WholeSpace):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         checks = problem.checks
-        is_dense = len(checks.indices) > tuning.DENSE_SHARE * checks.rows * checks.columns
+        is_dense = len(checks.indices) > _DENSE_SHARE * checks.rows * checks.columns
         self.strategies = _DENSE_STRATEGIES if is_dense else _SPARSE_STRATEGIES
 
     def _capacity(self, is_windowed: bool) -> int:
         most = 0 if is_windowed else _MAX_TABLEAU_BITS // (self.problem.checks.rows + 64)
-        return min(max(most, tuning.LOCAL_ROWS), self.problem.n)
+        return min(max(most, CACHED_ROWS), self.problem.n)
 
     def memory(self) -> int:
         rows, columns = self.problem.checks.shape
@@ -107,17 +111,8 @@ class BinarySpace(WholeSpace):
         return word.nonzero()[0]
 
     def _walk(self, strategy: Strategy, patience: int, seed: int, centre: Array | None) -> Walk:
-        return _binary_kernel.BinaryWalk(
-            self.problem.checks,
-            self.problem.logicals,
-            seed,
-            patience,
-            strategy.depth,
-            strategy.temperature,
-            self._capacity(strategy.is_windowed),
-            centre,
-            strategy.is_lopsided,
-        )
+        capacity = self._capacity(strategy.is_windowed)
+        return _binary_kernel.BinaryWalk(self.problem, seed, patience, strategy, capacity, centre)
 
     def _permutation(self, symmetry: Symmetry) -> Array:
         return symmetry.image
@@ -147,7 +142,7 @@ class PartSpace(Space):
             is_free = np.ones(len(columns), bool)
             is_free[checks.indices[checks.starts[:-1][checks.row_weights == 1]]] = False
             columns, checks = columns[is_free], checks.take_columns(is_free.nonzero()[0])
-        logicals = None if problem.logicals is None else problem.logicals.take_columns(columns)
+        logicals = problem.logicals and problem.logicals.take_columns(columns).distinct_rows()
         part = Problem(problem.field, checks.distinct_rows(), logicals, block=problem.block)
         self._inner, self._columns = type(whole)(part), columns
         self._length, self.strategies = problem.checks.columns, self._inner.strategies
@@ -211,35 +206,12 @@ class SymbolSpace(WholeSpace):
         columns, logicals = self.problem.checks.columns, self.problem.logicals
         return 4 * columns * (columns + (0 if logicals is None else logicals.rows)) + (1 << 20)
 
-    def _labelled_basis(self, control: Control) -> Array:
-        """The solutions (x, y) of checks @ x = 0 and logicals @ x + y = 0."""
-        checks, logicals, field = self.problem.checks, self.problem.logicals, self.problem.field
-        if logicals is not None:
-            # The spare label, always zero, keeps a problem with no logical from looking classical.
-            rows, count = np.arange(logicals.rows + 1), checks.columns
-            checks = SparseMatrix.from_entries(
-                np.concatenate([checks.entry_rows, checks.rows + np.r_[logicals.entry_rows, rows]]),
-                np.concatenate([checks.indices, logicals.indices, count + rows]),
-                np.concatenate([checks.values, logicals.values, np.ones(len(rows), np.uint8)]),
-                (checks.rows + len(rows), count + len(rows)),
-                field,
-            )
-        return null_space(checks, field, control).to_dense()
-
     def start(self, strategy: Strategy, patience: int, seed: int, control: Control) -> Walk:
         if self._basis is None:
-            self._basis = self._labelled_basis(control)
-        problem = self.problem
-        return _symbol_kernel.SymbolWalk(
-            problem.checks,
-            self._basis,
-            problem.block,
-            problem.field,
-            seed,
-            patience,
-            strategy.depth,
-            strategy.temperature,
-        )
+            self._basis = labelled_null_space(
+                self.problem.checks, self.problem.logicals, self.problem.field, control
+            )
+        return _symbol_kernel.SymbolWalk(self.problem, self._basis, seed, patience, strategy)
 
     def fixed_by(self, symmetries: Sequence[Symmetry]) -> Space:
         return SymbolSpace(require_fixed(self.problem, symmetries))
@@ -268,6 +240,6 @@ def search_spaces(problem: Problem) -> list[WholeSpace]:
     if problem.is_binary:
         return [BinarySpace(problem)]
     if problem.field.q == 2 and problem.block == 2:
-        is_small = problem.n <= tuning.MOST_QUBITS_AS_SYMBOLS
+        is_small = problem.n <= _MOST_QUBITS_AS_SYMBOLS
         return [PauliSpace(problem), *([SymbolSpace(problem)] if is_small else [])]
     return [SymbolSpace(problem)]

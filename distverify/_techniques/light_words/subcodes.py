@@ -11,8 +11,16 @@ from distverify._algebra import Array, SparseMatrix
 from distverify._base import tuning
 from distverify._problem import Problem, Symmetry
 from distverify._reductions.symmetries.orbits import orbit_labels, position_maps
-from distverify._techniques.light_words.search_spaces import PartSpace, Space, WholeSpace
+from distverify._techniques.light_words.search_spaces import (
+    CACHED_ROWS,
+    PartSpace,
+    Space,
+    WholeSpace,
+)
 from distverify._techniques.light_words.subgroups import SubgroupSampler
+
+_MOST_BLOCKS = 1000  # orbits: each one drawn takes a pass over the others
+_BALL_CHECKS = 4000  # a binary walk then starts within 0.1 s
 
 
 class Family(ABC):
@@ -54,6 +62,26 @@ class Stripes(_Parts):
         return self._within(next(self._stripes))
 
 
+class Samples(_Parts):
+    """Random positions, a few times as many as the checks.
+
+    Rows of bytes are as long as the code, so this is how their set-up comes to go by the checks.
+    """
+
+    @staticmethod
+    def size(problem: Problem) -> int:
+        return 2 * problem.checks.rows + 128
+
+    @classmethod
+    def suit(cls, problem: Problem) -> bool:
+        most = min(problem.n / tuning.WORTH, CACHED_ROWS)
+        return problem.field.q > 2 and cls.size(problem) < most
+
+    def draw(self, good_words: Sequence[Array]) -> Space:
+        positions = self._random.sample(range(self._problem.n), self.size(self._problem))
+        return self._within(np.sort(positions))
+
+
 class Blocks(_Parts):
     """A few orbits of positions, such as the block columns of a quasi-cyclic code.
 
@@ -85,7 +113,7 @@ class Blocks(_Parts):
             return None  # a circuit's light words meet orbits all over
         labels = orbit_labels(position_maps(problem, symmetries), problem.n)
         orbits = np.unique(labels, return_inverse=True)[1]
-        is_useful = 3 <= orbits.max() + 1 <= min(problem.n // 4, tuning.MOST_BLOCKS)
+        is_useful = 3 <= orbits.max() + 1 <= min(problem.n // 4, _MOST_BLOCKS)
         return cls(whole, problem, random, orbits) if is_useful else None
 
     def draw(self, good_words: Sequence[Array]) -> Space:
@@ -122,9 +150,9 @@ class Balls(_Parts):
         if good_words and random.random() < 0.7:
             positions = good_words[0]
         columns = (problem.block * positions[:, None] + np.arange(problem.block)).ravel()
-        is_inside, room = np.zeros(checks.rows, bool), tuning.BALL_CHECKS
+        is_inside, room = np.zeros(checks.rows, bool), _BALL_CHECKS
         if problem.field.q > 2:
-            room = max(tuning.BALL_SYMBOLS * checks.rows // checks.columns, 1)
+            room = max(CACHED_ROWS * checks.rows // checks.columns, 1)
         while room and len(met := np.unique(by_column.take_rows(columns).indices)):
             if not len(new := met[~is_inside[met]][:room]):
                 break

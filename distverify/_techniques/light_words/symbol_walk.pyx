@@ -26,7 +26,7 @@ cdef class SymbolWalk(Walk):
     """Depth 0 anneals; depths 1 and 2 match sums over that many positions.
 
     `basis` has independent rows. Its first `n * block` columns are the word, and any others are
-    its label, which must then be non-zero for the word to count.
+    its label, which must be non-zero for the word to count where the problem has logicals.
     """
 
     cdef object field
@@ -53,21 +53,20 @@ cdef class SymbolWalk(Walk):
     cdef Py_ssize_t window[MAX_WINDOW]
     cdef int64_t clock
 
-    def __init__(
-        self, checks, const uint8_t[:, ::1] basis, int block, field, uint64_t seed,
-        int64_t patience, int depth, double temperature,
-    ):
-        cdef int n = checks.columns // block
+    def __init__(self, problem, const uint8_t[:, ::1] basis, seed, patience, strategy):
+        field = problem.field
+        cdef int n = problem.n, block = problem.block
         cdef const uint8_t[:, ::1] add = field.add, multiply = field.multiply
         cdef const uint8_t[::1] negate = field.negate, invert = field.invert
         cdef int label_count = basis.shape[1] - n * block
-        self.prepare(checks, n, seed, patience, depth, temperature)
+        self.prepare(problem.checks, n, seed, patience)
+        self.depth, self.temperature = strategy.depth, strategy.temperature
         self.basis = basis
         self.field, self.q, self.p = field, field.q, field.p
         self.add, self.multiply = &add[0, 0], &multiply[0, 0]
         self.negate, self.invert = &negate[0], &invert[0]
         self.rows, self.n, self.block = basis.shape[0], n, block
-        self.has_labels = label_count > 0
+        self.has_labels = problem.logicals is not None
         self.plane = (self.n + CHUNK - 1) // CHUNK * CHUNK
         self.label_start = self.plane * block
         self.width = self.label_start + (label_count + CHUNK - 1) // CHUNK * CHUNK

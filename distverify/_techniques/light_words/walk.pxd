@@ -18,9 +18,7 @@ cdef class Walk:
     cdef readonly int weight  # of the lightest word so far; more than `length` if there is none
     cdef readonly bint is_placing  # until the first information set is complete
 
-    cdef int prepare(
-        self, checks, int length, uint64_t seed, int64_t patience, int depth, double temperature
-    ) except -1
+    cdef int prepare(self, checks, int length, uint64_t seed, int64_t patience) except -1
     cdef int neighbour(self, int column) noexcept nogil
     cdef bint stays_near(self) noexcept nogil
     cdef bint moves_anchor(self) noexcept nogil

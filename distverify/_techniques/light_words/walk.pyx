@@ -12,7 +12,7 @@ cdef extern from "system.h" nogil:
     double dv_seconds()
 
 cdef enum:
-    WORK_BETWEEN_POLLS = 2000
+    WORK_BETWEEN_POLLS = 20000  # about the cost of a pause, and enough for a small code's first word
 
 
 cdef inline int _follow_edge(Rows graph, int node, uint64_t* random) noexcept nogil:
@@ -26,15 +26,12 @@ cdef class Walk:
     Its course depends on the seed alone, and not on where it pauses.
     """
 
-    cdef int prepare(
-        self, checks, int length, uint64_t seed, int64_t patience, int depth, double temperature
-    ) except -1:
+    cdef int prepare(self, checks, int length, uint64_t seed, int64_t patience) except -1:
         self.arena = Arena()
         self.columns_of = self.arena.borrow(checks)
         self.checks_of = self.arena.borrow_transposed(checks)
         self.length, self.weight = length, length + 1
-        self.random = dv_mix(seed)
-        self.patience, self.depth, self.temperature = patience, depth, temperature
+        self.random, self.patience = dv_mix(seed), patience
         self.is_placing = length > 0
         return 0
 
