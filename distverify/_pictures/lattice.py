@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -113,13 +112,8 @@ def _draw_faces(sheet: Sheet, subject: Subject, plane: _Plane) -> Array:
         shapes += (copies := plane.copies(outline))
         shades += [PALE[fill]] * len(copies)
     rim = min(sheet.points(plane.spacing) / 40, 0.8)
-    style: dict[str, Any] = {
-        "facecolors": shades,
-        "edgecolors": GREY,
-        "linewidths": rim,
-        "gid": "faces",
-    }
-    sheet.ax.add_collection(PolyCollection(shapes, zorder=1, **style), autolim=False)
+    patches = PolyCollection(shapes, fc=shades, ec=GREY, linewidths=rim, zorder=1, gid="faces")
+    sheet.ax.add_collection(patches, autolim=False)
     return drawn
 
 
@@ -145,9 +139,7 @@ def _draw_tripped(sheet: Sheet, subject: Subject, plane: _Plane, size: float) ->
     shapes = (plane.corners(subject.checks.support(row)) for row in subject.tripped.nonzero()[0])
     if centres := [at for shape in shapes for at in plane.copies(shape.mean(axis=0)[None])]:
         text = f"tripped {subject.check_noun()}"
-        style = {"marker": "s", "edgecolors": INK, "linewidths": 0.8, "zorder": 4, "gid": text}
-        sheet.dots(np.vstack(centres), 0.5 * size, ALARM, **style)
-        sheet.key(text, ALARM, "s", INK)
+        sheet.squares(np.vstack(centres), 0.5 * size, text, ALARM, INK, linewidths=0.8, zorder=4)
 
 
 def draw_lattice(

@@ -82,6 +82,12 @@ class Sheet:
         style = {"linewidths": 0, "zorder": 3, "rasterized": len(at) > _MANY_MARKS} | style
         self.ax.scatter(at[:, 0], at[:, 1], size**2, colour, **style)
 
+    def squares(self, at: Array, size: float, text: str, fill: str, rim: str, **style: Any) -> None:
+        """Checks of one kind, with their line of the legend."""
+        if len(at):
+            self.dots(at, size, fill, marker="s", edgecolors=rim, gid=text, **style)
+            self.key(text, fill, "s", rim)
+
     def lines(self, segments: Any, width: float, colour: Any, **style: Any) -> None:
         style = {"zorder": 2, "capstyle": "round", **style}
         style["rasterized"] = len(segments) > _MANY_MARKS

@@ -25,31 +25,16 @@ def met_checks(subject: Subject) -> tuple[Array, Array]:
 def draw_graph(sheet: Sheet, subject: Subject, marks: Marks, at: Array, size: float) -> None:
     """`at` has a place for each node of `met_checks`."""
     checks, edges = met_checks(subject)
-    weight, kinds, tripped = (
-        len(subject.support),
-        subject.check_kinds[checks],
-        subject.tripped[checks],
-    )
+    weight, tripped = len(subject.support), subject.tripped[checks]
     marks.list_keys(sheet)
     sheet.keep_clear(np.vstack([at, at[edges].mean(axis=1)]))
     sheet.lines(at[edges], min(size / 14, 1.4), GREY, gid="edges")
-    styles = [
-        (
-            ~tripped & (kinds == kind),
-            subject.check_noun(kind),
-            PALE[kind],
-            STRONG[kind] if kind else INK,
-        )
-        for kind in ("X", "Z", "")
-    ]
-    for chosen, text, fill, rim in [
-        *styles,
-        (tripped, f"tripped {subject.check_noun()}", ALARM, INK),
-    ]:
-        if chosen.any():
-            style = {"marker": "s", "edgecolors": rim, "linewidths": size / 25, "gid": text}
-            sheet.dots(at[weight:][chosen], 0.45 * size, fill, **style)
-            sheet.key(text, fill, "s", rim)
+    side, width = 0.45 * size, size / 25
+    for kind, rim in (("X", STRONG["X"]), ("Z", STRONG["Z"]), ("", INK)):
+        chosen = at[weight:][~tripped & (subject.check_kinds[checks] == kind)]
+        sheet.squares(chosen, side, subject.check_noun(kind), PALE[kind], rim, linewidths=width)
+    text = f"tripped {subject.check_noun()}"
+    sheet.squares(at[weight:][tripped], side, text, ALARM, INK, linewidths=width)
     marks.draw(sheet, at[:weight], size)
 
 

@@ -25,16 +25,12 @@ def triangle_sites(distance: int) -> tuple[Array, Array]:
 
 
 def _grid(rows: int, columns: int) -> Array:
-    return np.column_stack(np.divmod(np.arange(rows * columns), max(columns, 1))[::-1]).astype(
-        float
-    )
+    return np.mgrid[:rows, :columns].reshape(2, -1)[::-1].T.astype(float)
 
 
 def _torus(rows: int, columns: int) -> Layout:
-    grid = _grid(rows, columns)
-    return np.vstack([grid + np.array([0.5, 0]), grid + np.array([0, 0.5])]), np.array(
-        [columns, rows]
-    )
+    halves = [_grid(rows, columns) + offset for offset in np.eye(2) / 2]
+    return np.vstack(halves), np.array([columns, rows])
 
 
 def _unrotated(rows: int, columns: int) -> Layout:

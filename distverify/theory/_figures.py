@@ -64,26 +64,15 @@ def _draw_ldpc(axes: Any) -> None:
     generic = generic_costs(_RATES)
     axes.plot(_RATES, _window_or_matching(generic), "C0--", label="SW or MB, GV bound")
     axes.plot(_RATES, generic.exponents["cs"].bits, "C3-", label="CS, GV bound")
-    for weights in _ENSEMBLES:
-        ensemble = Ensemble(*weights)
-        costs = ensemble.costs()
-        rate, exact, covering = (
-            ensemble.rate,
-            _window_or_matching(costs),
-            costs.exponents["cs"].bits,
-        )
-        squares = axes.plot(rate, exact, "C0s", markersize=4)
-        circles = axes.plot(rate, covering, "C3o", markersize=4)
-        for height, colour in ((exact, "C0"), (covering, "C3")):
-            axes.annotate(
-                "({},{})".format(*weights),
-                (rate, height),
-                (4, -2),
-                textcoords="offset points",
-                fontsize=7,
-                color=colour,
-            )
-    squares[0].set_label(r"SW or MB, $(\ell,m)$ LDPC")
-    circles[0].set_label(r"CS, $(\ell,m)$ LDPC")
+    ensembles = [Ensemble(*weights) for weights in _ENSEMBLES]
+    rates, costs = [each.rate for each in ensembles], [each.costs() for each in ensembles]
+    for name, colour, marker, heights in (
+        ("SW or MB", "C0", "s", [_window_or_matching(each) for each in costs]),
+        ("CS", "C3", "o", [each.exponents["cs"].bits for each in costs]),
+    ):
+        axes.plot(rates, heights, colour + marker, markersize=4, label=rf"{name}, $(\ell,m)$ LDPC")
+        for weights, *point in zip(_ENSEMBLES, rates, heights, strict=True):
+            text = "({},{})".format(*weights)
+            axes.annotate(text, point, (4, -2), textcoords="offset points", size=7, color=colour)
     axes.set_title("Binary codes on the GV bound, and regular LDPC codes")
     axes.legend(fontsize=8)

@@ -1,6 +1,7 @@
 """The strategies for light words of long codes: peeling, chains, stripes and blocks."""
 
 import tracemalloc
+from functools import partial
 from itertools import combinations
 from math import inf
 from random import Random
@@ -23,6 +24,7 @@ from distverify._techniques.light_words.chains import Chains, ChainSpace
 from distverify._techniques.light_words.first_word import first_word
 from distverify._techniques.light_words.search_spaces import (
     LopsidedSpace,
+    PartSpace,
     search_spaces,
     sketched,
 )
@@ -162,11 +164,11 @@ def test_blocks_and_balls_give_small_subcodes_whose_words_count(q, monkeypatch):
     shifts = np.random.default_rng(0).integers(23, size=(3, 12)).tolist()
     problem = Problem(get_field(q), dv.families.quasi_cyclic(shifts, 23)._h)
     whole, symmetries = search_spaces(problem)[0], find_symmetries(problem, Control())
-    blocks = subcodes.Blocks.find(whole, problem, Random(0), symmetries)
-    for family in (blocks, subcodes.Balls(whole, problem, Random(0))):
+    blocks = subcodes.Blocks.find(problem, Random(0), symmetries)
+    for family in (blocks, partial(subcodes.ball, problem, Random(0))):
         supports = []
         for seed in range(12):
-            space = family.draw(supports)
+            space = PartSpace(whole, problem, family(supports))
             assert space.problem.n < problem.n
             if (word := finish(space, space.strategies[0], seed)) is not None:
                 assert counts(problem, word)

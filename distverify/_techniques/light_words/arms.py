@@ -4,18 +4,20 @@ Work is counted in steps of a nanosecond or so, and never by the clock.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import TypeVar
 
 from distverify._algebra import Array
 from distverify._base import tuning
 from distverify._techniques.light_words.search_spaces import Space, Strategy
-from distverify._techniques.light_words.subcodes import Family
 
 STEPS_PER_SECOND = 10**9
 _JUDGED_WALKS = 3  # the lightest few rank an arm, as one may be luck
 _KEPT_SUBCODES = 32  # of a family: each holds its own matrices
+
+# Draws a subcode, perhaps round one of these supports; the lightest is first.
+Family = Callable[[Sequence[Array]], Space]
 
 
 class Arm:
@@ -44,11 +46,14 @@ SomeArm = TypeVar("SomeArm", bound=Arm)
 
 
 def by_turn(arms: Sequence[SomeArm]) -> list[SomeArm]:
-    """An arm that r others beat gets 1 / (1 + r) of the work of the best, over its backoff."""
+    """The least charged first. Work costs more as an arm ranks lower, trails and stops paying."""
     merits = sorted(arm.merit for arm in arms)
-    return sorted(
-        arms, key=lambda arm: arm.work * (1 + bisect_left(merits, arm.merit)) * arm.backoff
-    )
+
+    def charge(arm: Arm) -> float:
+        lag = min(arm.merit / merits[0], tuning.WORTH) if 0 < merits[0] < inf else 1
+        return arm.work * (1 + bisect_left(merits, arm.merit)) * lag**2 * arm.backoff
+
+    return sorted(arms, key=charge)
 
 
 class WalkArm(Arm):
@@ -86,7 +91,7 @@ class FamilyArm(Arm):
         del members[_KEPT_SUBCODES - 1 :]
         supports = [lightest, *(arm.support for arm in members)]
         good_words = [support for support in supports if support is not None]
-        self._newest = WalkArm(self.family.draw(good_words))
+        self._newest = WalkArm(self.family(good_words))
         members.append(self._newest)
         self.work += self._price
         self._work_on_new += self._price

@@ -3,12 +3,16 @@
 Nothing here bears on a lower bound.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import cycle
 from math import inf
 from random import Random
 from threading import Lock
 from time import perf_counter, sleep
+
+import numpy as np
 
 from distverify._algebra import Array
 from distverify._base import tuning
@@ -18,6 +22,7 @@ from distverify._techniques.light_words import subcodes
 from distverify._techniques.light_words.arms import (
     STEPS_PER_SECOND,
     Arm,
+    Family,
     FamilyArm,
     WalkArm,
     by_turn,
@@ -29,6 +34,7 @@ from distverify._techniques.light_words.search_spaces import (
     MEMORY,
     BinarySpace,
     LopsidedSpace,
+    PartSpace,
     Space,
     search_spaces,
     sketched,
@@ -75,16 +81,17 @@ class WordHunter:
         self._arms: list[Arm] = []
         self._paused: list[_Attempt] = []  # by the clock, so they go on first
         self._waiting: list[_Attempt] = []  # for their arm's next turn
-        self._families: dict[type, FamilyArm] = {}
+        self._families: dict[str, FamilyArm] = {}
         self._lightest: Array | None = None
         self._lightest_support: Array | None = None
         self._weight: float = inf
         self._may_give_up = self._knows_structure = False
         self._work_done = 0
-        if is_sampled := subcodes.Samples.suit(problem):
-            self._add_family(subcodes.Samples(self._whole, problem, Random(self._next_seed())))
+        if size := subcodes.sample_size(problem):
+            draw = np.random.default_rng(self._next_seed()).choice
+            self._add_parts("samples", lambda _: draw(problem.n, size, replace=False))
             self._work(inf, control)
-        for space in spaces if self._is_small or not is_sampled else ():
+        for space in spaces if self._is_small or not size else ():
             self._add_space(space)
         # A circuit's first walk ends within a few rounds, and its word is far lighter.
         is_model = problem.logicals is not None and problem.trivial is None
@@ -103,8 +110,9 @@ class WordHunter:
             random, whole = Random(self._next_seed()), self._whole
             if self._is_small or isinstance(whole, BinarySpace):
                 sampler = SubgroupSampler(symmetries, self._problem.field, random)
-                self._add_family(subcodes.FixedWords(whole, sampler))
-            self._add_family(subcodes.Blocks.find(whole, self._problem, random, symmetries))
+                self._add_family("fixed words", lambda _: whole.fixed_by(sampler.draw()))
+            if blocks := subcodes.Blocks.find(self._problem, random, symmetries):
+                self._add_parts("blocks", blocks)
 
     def hunt(self, below: int, seconds: float, control: Control) -> Array | None:
         """Search for about this long; return the lightest word so far, if lighter than `below`.
@@ -124,23 +132,27 @@ class WordHunter:
         if space is not None and _fits(space.memory(), MEMORY):
             self._arms += [WalkArm(space, strategy) for strategy in space.strategies]
 
-    def _add_family(self, family: subcodes.Family | None) -> None:
-        if family is None:
-            return
-        if type(family) not in self._families:
-            self._families[type(family)] = FamilyArm(family, len(self._problem.checks.indices))
-            self._arms.append(self._families[type(family)])
-        self._families[type(family)].family = family
+    def _add_family(self, name: str, family: Family) -> None:
+        """It takes over the record of an earlier one of that name."""
+        if name not in self._families:
+            self._families[name] = FamilyArm(family, len(self._problem.checks.indices))
+            self._arms.append(self._families[name])
+        self._families[name].family = family
+
+    def _add_parts(self, name: str, draw: Callable[[Sequence[Array]], Array]) -> None:
+        whole, problem = self._whole, self._problem
+        self._add_family(name, lambda good_words: PartSpace(whole, problem, draw(good_words)))
 
     def _find_structure(self) -> None:
         self._knows_structure = True
-        whole, random = self._whole, Random(self._next_seed())
-        self._add_space(ChainSpace.find(self._problem))
-        if stripes := find_stripes(self._problem):
-            self._add_family(subcodes.Stripes(whole, self._problem, random, stripes))
-            self._add_space(LopsidedSpace.find(self._problem, stripes))
+        problem, random = self._problem, Random(self._next_seed())
+        self._add_space(ChainSpace.find(problem))
+        if stripes := find_stripes(problem):
+            turns = cycle(random.sample(stripes, len(stripes)))
+            self._add_parts("stripes", lambda _: next(turns))
+            self._add_space(LopsidedSpace.find(problem, stripes))
         if not self._is_small:
-            self._add_family(subcodes.Balls(whole, self._problem, random))
+            self._add_parts("balls", partial(subcodes.ball, problem, random))
 
     def _next_seed(self) -> int:
         """A multiplicative hash, which is far cheaper than seeding a generator."""
