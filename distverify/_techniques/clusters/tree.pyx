@@ -193,6 +193,7 @@ cdef class Tree:
                 self.leave(depth, move, True)
                 frame.cursor += 1
                 continue
+            next_poll -= count >> 10  # so many children took long to list
             depth += 1
             frame += 1
             frame.count, frame.cursor = count, 0

@@ -111,6 +111,7 @@ def sample_tree(
                 break
             weighted += node.stands_for
             count = _descend(tree)
+            next_poll -= count >> 10  # so many children took long to list
             node[1] = Sampled(node.stands_for, 0, _slack_class(tree) if count else 0)
             node += 1
             if tree.is_word and is_whole:
