@@ -36,10 +36,10 @@ class Arm:
         self.merit = sum(self.weights) / len(self.weights)
 
     @property
-    def backoff(self) -> float:
-        """Its work beside that which its lightest word took, within bounds so that none starves."""
+    def share(self) -> float:
+        """Subcodes are small: quick to pay, and likely spent once they stop improving."""
         paid = self.work_at_record + tuning.NEGLIGIBLE * STEPS_PER_SECOND
-        return min(max(self.work / paid, 1), tuning.WORTH**2)
+        return min(max(tuning.WORTH * paid / (self.work + 1), 1 / tuning.WORTH), tuning.WORTH)
 
 
 SomeArm = TypeVar("SomeArm", bound=Arm)
@@ -50,8 +50,10 @@ def by_turn(arms: Sequence[SomeArm]) -> list[SomeArm]:
     merits = sorted(arm.merit for arm in arms)
 
     def charge(arm: Arm) -> float:
+        if isinstance(arm, FamilyArm) and arm.work < tuning.MOMENT * STEPS_PER_SECOND:
+            return arm.work  # too soon to rank it: most subcodes are poor, and a few excellent
         lag = min(arm.merit / merits[0], tuning.WORTH) if 0 < merits[0] < inf else 1
-        return arm.work * (1 + bisect_left(merits, arm.merit)) * lag**2 * arm.backoff
+        return arm.work * (1 + bisect_left(merits, arm.merit)) * lag**2 / arm.share
 
     return sorted(arms, key=charge)
 
@@ -62,6 +64,10 @@ class WalkArm(Arm):
     def __init__(self, space: Space, strategy: Strategy | None = None) -> None:
         super().__init__()
         self.space, self.strategy = space, strategy
+
+    @property
+    def share(self) -> float:
+        return super().share if self.strategy is None else 1
 
     @property
     def is_spent(self) -> bool:
