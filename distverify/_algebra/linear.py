@@ -46,7 +46,7 @@ def row_reduce(
 def null_vectors(rows: Array, columns: int, most: int, field: Field, control: Control) -> Array:
     """Some independent ones, of rows that are reduced in place. Over GF(2) the bytes hold bits."""
     pivots = _kernel.reduce(rows, columns, field, control)
-    return _solved(rows, pivots, _complement(pivots, columns)[:most], columns, field)
+    return _solved(rows, pivots, complement(pivots, columns)[:most], columns, field)
 
 
 def _solved(reduced: Array, pivots: Array, free: Array, columns: int, field: Field) -> Array:
@@ -61,7 +61,7 @@ def _solved(reduced: Array, pivots: Array, free: Array, columns: int, field: Fie
     return vectors
 
 
-def _complement(columns: Array, count: int) -> Array:
+def complement(columns: Array, count: int) -> Array:
     is_other = np.ones(count, bool)
     is_other[columns] = False
     return is_other.nonzero()[0]
@@ -108,7 +108,7 @@ class _Reduction:
         self.pivots = _kernel.reduce(self.dense, matrix.columns, field, control)
 
     def null_space(self) -> SparseMatrix:
-        free = _complement(self.pivots, self.columns)
+        free = complement(self.pivots, self.columns)
         step = max(1, _SMALL_DENSE_BYTES // max(self.columns, 1))
         parts, entries = [], 0
         for first in range(0, len(free), step):
@@ -163,6 +163,6 @@ def null_space_modulo(
     if field.q == 2 and max(matrix.rows, known.rows, matrix.columns) <= _MAX_SIDE_IN_ONE_CALL:
         starts, indices = _kernel.null_space_modulo(matrix, known, control)
         return SparseMatrix(starts, indices, np.ones(len(indices), np.uint8), matrix.columns)
-    kept = _complement(_Reduction(known, field, control).pivots, matrix.columns)
+    kept = complement(_Reduction(known, field, control).pivots, matrix.columns)
     basis = null_space(matrix.take_columns(kept), field, control)
     return SparseMatrix(basis.starts, kept[basis.indices], basis.values, matrix.columns)

@@ -13,6 +13,12 @@ from distverify._algebra import compressed_rows as kernel
 from distverify._algebra.field import Array, Field
 
 
+def sorted_set(numbers: Array) -> Array:
+    """The distinct ones of these naturals. `np.unique` can take seconds over millions."""
+    numbers = np.sort(numbers)
+    return numbers[np.diff(numbers, prepend=-1) > 0]
+
+
 class SparseMatrix:
     """Compressed rows of non-zero field elements, sorted by column. Never changed once built."""
 

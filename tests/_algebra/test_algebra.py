@@ -6,6 +6,7 @@ from distverify import InputError
 from distverify._algebra import linear
 from distverify._algebra.field import CONWAY_POLYNOMIALS, get_field
 from distverify._algebra.sparse import SparseMatrix
+from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel, supported_levels
 from distverify._problem.plain import plain_field
 from distverify._reference import algebra
@@ -84,6 +85,23 @@ def test_null_space_matches_the_reference(monkeypatch, dense_limit, q):
         assert len(rest) == basis.rows - known.rows
         if dense_limit:
             assert (basis.to_dicts(), found) == (expected, rest)
+
+
+@pytest.mark.parametrize("dense_limit", [0, 1 << 21], ids=["sparse", "dense"])
+@pytest.mark.parametrize("q", FIELDS)
+def test_null_vectors_carry_their_labels(monkeypatch, dense_limit, q):
+    monkeypatch.setattr(linear, "_SMALL_DENSE_BYTES", dense_limit)
+    field, rng = get_field(q), np.random.default_rng(q)
+    for count in (0, 1, 40):
+        checks, labels = (random_matrix(rng, rows, 30, q, 0.2) for rows in (12, count))
+        matrix = SparseMatrix.from_dense(checks)
+        basis = linear.labelled_null_space(
+            matrix, SparseMatrix.from_dense(labels), field, Control()
+        )
+        words = basis[:, :30]
+        expected = linear.null_space(matrix, field).to_dicts()
+        assert_same_span(field, SparseMatrix.from_dense(words).to_dicts(), expected)
+        assert np.array_equal(field.negate[basis[:, 30:]], field.matmul(words, labels.T))
 
 
 @pytest.mark.parametrize("q", [2, 3])

@@ -21,10 +21,11 @@ from distverify._problem.plain import dense_word, plain_problem, plain_word
 from distverify._reductions.symmetries.finding import find_symmetries
 from distverify._reference import information_sets as reference
 from distverify._techniques.light_words import search_spaces
+from distverify._techniques.light_words.arms import Arm, by_turn
 from distverify._techniques.light_words.hunter import WordHunter
 from distverify._techniques.light_words.search_spaces import BinarySpace, Strategy, SymbolSpace
 from distverify._techniques.light_words.subgroups import SubgroupSampler
-from distverify.families import repetition
+from distverify.families import hamming, repetition
 
 GF2 = get_field(2)
 
@@ -84,10 +85,10 @@ def finish(space, strategy, patience, seed):
     return walk
 
 
-def hunt_down(hunter, problem, target):
+def hunt_down(hunter, problem, target, turn=1e-3):
     control, below = Control(30), problem.n + 1
     while below > target:
-        if (word := hunter.hunt(below, 1e-3, control)) is not None:
+        if (word := hunter.hunt(below, turn, control)) is not None:
             assert problem.weight(word) < below
             assert counts(problem, word)
             below = problem.weight(word)
@@ -288,6 +289,34 @@ def test_the_first_call_completes_an_information_set(q):
     problem = toric(16, q)
     assert counts(problem, WordHunter(problem, 0, Control()).hunt(problem.n + 1, 0, Control()))
     assert WordHunter(problem, 0, Control()).hunt(16, 0, Control()) is None
+
+
+@pytest.mark.parametrize("q", [2, 3])
+def test_many_short_turns_reach_the_word_that_a_few_long_ones_do(q):
+    problem, words = toric(16, q), set()
+    for turn in (0, 0.02):
+        hunter = WordHunter(problem, 0, Control())
+        assert hunt_down(hunter, problem, 16, turn) == 16
+        words.add(bytes(hunter.hunt(17, 0, Control())))
+    assert len(words) == 1
+
+
+def test_work_goes_to_the_arms_that_pay_and_none_starves():
+    arms = best, second, far_behind, barren = [Arm() for _ in range(4)]
+    for arm, weight in zip(arms, (20, 21, 200, inf), strict=True):
+        arm.record(weight, None)
+    for _ in range(5000):
+        by_turn(arms)[0].work += 10**6
+    assert best.work > 2 * second.work > 20 * far_behind.work > 20 * barren.work > 20 * 10**6
+    second.record(19, None)
+    assert by_turn(arms)[0] is second
+
+
+@pytest.mark.parametrize("depth", [0, 1, 2])
+def test_a_walk_takes_more_rows_than_the_root_of_2_to_the_31(depth):
+    problem = Problem(GF2, hamming(16)._h)
+    word = finish(BinarySpace(problem), Strategy(depth), 1000, 0).word()
+    assert word.any() and not problem.checks.apply(word, GF2).any()
 
 
 @pytest.mark.parametrize("q", [2, 3])

@@ -22,6 +22,7 @@ from distverify._techniques.light_words import subcodes
 from distverify._techniques.light_words.chain_beam import ChainBeam
 from distverify._techniques.light_words.chains import Chains, ChainSpace
 from distverify._techniques.light_words.first_word import first_word
+from distverify._techniques.light_words.hunter import WordHunter
 from distverify._techniques.light_words.search_spaces import (
     LopsidedSpace,
     PartSpace,
@@ -88,6 +89,26 @@ def test_a_code_too_long_to_eliminate_gets_a_witness_in_little_memory(n, q):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert result.upper is not None and peak < 150e6
+
+
+@pytest.mark.parametrize(("r", "q"), [(9, 3), (7, 5), (4, 16)])
+def test_few_checks_over_any_field_need_no_generator(r, q):
+    code = dv.families.hamming(r, q=q)
+    tracemalloc.start()
+    result = dv.distance(code, "isd", timeout=60, threads=1, target=3)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.upper == 3 and peak < code.n**2 / 2
+
+
+@pytest.mark.parametrize("block", [1, 2])
+def test_samples_that_miss_the_logical_still_leave_a_first_word(block):
+    columns, field = 20_000, get_field(3)
+    # The one word that counts is a string of ten columns, which no sample holds.
+    checks = dv.families.repetition(10, q=3)._h
+    checks = SparseMatrix(checks.starts, checks.indices, checks.values, columns)
+    problem = Problem(field, checks, SparseMatrix([0, 1], [0], [1], columns), block=block)
+    assert counts(problem, WordHunter(problem, 0, Control()).hunt(columns, 0, Control()))
 
 
 def test_a_gap_too_large_for_memory_is_refused(monkeypatch):

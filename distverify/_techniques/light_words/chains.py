@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from distverify._algebra import Array
+from distverify._algebra.linear import complement
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._techniques.light_words.chain_beam import ChainBeam, lay_out
@@ -39,7 +40,8 @@ class Chains:
         self._exits = exits[order]
         self._nearest_exit, exit_cost = self._find_exits(chain)
         self.places = np.column_stack([chain, exit_cost]).astype(np.int32)
-        self._others = np.setdiff1d(np.arange(problem.n), np.r_[self._links, self._exits])
+        chained = np.r_[self._links, self._exits]
+        self._others = complement(chained[chained >= 0], problem.n)
         self.checks = problem.checks.take_rows(order).take_columns(self._others)
 
     def _find_exits(self, chain: Array) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.permutations import components
+from distverify._algebra.sparse import sorted_set
 from distverify._problem import Problem
 
 _MOST_PAIRS = 1 << 22
@@ -14,7 +15,8 @@ def _pairs(matrix: SparseMatrix) -> Array:
     later = matrix.starts[1:].repeat(matrix.row_weights) - np.arange(len(matrix.indices)) - 1
     first = np.arange(len(later)).repeat(later)
     second = first + 1 + np.arange(len(first)) - (later.cumsum() - later).repeat(later)
-    return matrix.indices[first].astype(np.int64) * matrix.columns + matrix.indices[second]
+    columns = matrix.indices.astype(np.int64)
+    return sorted_set(columns[first] * matrix.columns + columns[second])
 
 
 def find_stripes(problem: Problem) -> list[Array]:
@@ -27,7 +29,8 @@ def find_stripes(problem: Problem) -> list[Array]:
         return []
     if max((m.row_weights.astype(np.int64) ** 2).sum() for m in (checks, trivial)) > _MOST_PAIRS:
         return []
-    left, right = np.divmod(np.setdiff1d(_pairs(checks), _pairs(trivial)), problem.n)
+    pairs = np.setdiff1d(_pairs(checks), _pairs(trivial), assume_unique=True)
+    left, right = np.divmod(pairs, problem.n)
     labels = components(problem.n, left.astype(np.int32), right.astype(np.int32))
     order = labels.argsort(kind="stable")
     classes = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)

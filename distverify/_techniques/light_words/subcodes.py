@@ -9,6 +9,7 @@ from random import Random
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
+from distverify._algebra.sparse import sorted_set
 from distverify._base import tuning
 from distverify._problem import Problem, Symmetry
 from distverify._reductions.symmetries.orbits import orbit_labels, position_maps
@@ -29,7 +30,7 @@ class Blocks:
         self._orbits, self._sizes = orbits, problem.block * np.bincount(orbits)
         checks, count = problem.checks, len(self._sizes)
         cells = checks.entry_rows.astype(np.int64) * count + orbits[checks.indices // problem.block]
-        rows, columns = np.divmod(np.unique(cells), count)
+        rows, columns = np.divmod(sorted_set(cells), count)
         ones = np.ones(len(rows), np.uint8)
         met = SparseMatrix.from_entries(rows, columns, ones, (checks.rows, count), problem.field)
         kinds, self._hard_checks = np.unique(met.first_equal_rows(), return_counts=True)
@@ -86,11 +87,11 @@ def ball(problem: Problem, random: Random, good_words: Sequence[Array]) -> Array
     is_inside, room = np.zeros(checks.rows, bool), _BALL_CHECKS
     if problem.field.q > 2:
         room = max(CACHED_ROWS * checks.rows // checks.columns, 1)
-    while room and len(met := np.unique(by_column.take_rows(columns).indices)):
+    while room and len(met := sorted_set(by_column.take_rows(columns).indices)):
         if not len(new := met[~is_inside[met]][:room]):
             break
         is_inside[new], room = True, room - len(new)
-        columns = np.unique(checks.take_rows(new).indices)
+        columns = sorted_set(checks.take_rows(new).indices)
     is_kept = np.ones(problem.n, bool)
     is_kept[checks.indices[~is_inside[checks.entry_rows]] // problem.block] = False
     return is_kept.nonzero()[0]

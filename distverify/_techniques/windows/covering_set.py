@@ -14,8 +14,8 @@ from distverify._problem import Problem
 from distverify._problem.plain import dense_word, plain_problem
 from distverify._reference import covering_set as reference
 from distverify._techniques.contract import DEFAULT_MEMORY, Goal, Level, Outcome, Runner, Sink
-from distverify._techniques.windows.encoding import syndrome_encoding
-from distverify._techniques.windows.moves import Images
+from distverify._techniques.windows.encoding import require_memory, syndrome_encoding
+from distverify._techniques.windows.moves import Images, symbols_per_word
 
 _kernel = load_kernel("_techniques.windows.covering_trials")
 
@@ -36,6 +36,10 @@ def _rate(n: int, window: int, weight: int) -> Fraction | None:
     return rate * (1 - Fraction(1, 10**9))
 
 
+def _widest_window(problem: Problem, weight: int) -> int:
+    return min(problem.n, max(weight, problem.checks.rows + 32))
+
+
 def _choose_window(
     problem: Problem, images: Images, weight: int, failure_probability: float, control: Control
 ) -> tuple[int, float]:
@@ -44,8 +48,7 @@ def _choose_window(
     The co-ranks are measured on a few windows, since stabilizers make them far larger than on a
     random code. The choice affects the time only: every size gives the promised probability.
     """
-    n, field = problem.n, problem.field
-    widest = min(n, max(weight, problem.checks.rows + 32))
+    n, field, widest = problem.n, problem.field, _widest_window(problem, weight)
     coverer = _kernel.Coverer(images, widest)
     sizes = np.arange(weight, widest + 1)
     digits = problem.block * field.m
@@ -91,6 +94,10 @@ class CoveringLevel(Level):
             self.window = reference.choose_window(self.plain, weight, control.check)
             self.trials_per_unit = 16
         else:
+            # Each digit of a window records the columns that it combines.
+            columns, field = _widest_window(problem, weight) * problem.block, problem.field
+            words = columns // symbols_per_word(field, problem.block)
+            require_memory(8 * words * columns * field.m, memory, "the elimination of a window")
             self.images = Images(syndrome_encoding(problem, memory))
             self.window, steps = _choose_window(
                 problem, self.images, weight, failure_probability, control
