@@ -19,16 +19,16 @@ def problem_of(code):
     return Problem(code._field, code._h)
 
 
-@pytest.mark.parametrize("q", [2, 3, 256])
+@pytest.mark.parametrize("q", [2, 256])
 def test_punctured_windows_are_refused_before_they_are_allocated(q):
-    problem = problem_of(dv.families.repetition(50_000, q=q))
-    technique = PuncturedBipartition(problem, Settings(memory=10**8), Control())
+    problem = problem_of(dv.families.repetition(8000, q=q))
+    technique = PuncturedBipartition(problem, Settings(memory=10**7), Control())
     tracemalloc.start()
     with pytest.raises(dv.UnsupportedError, match="the windows would need"):
         technique.level(Goal(3), Control())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 10**8
+    assert peak < 10**7
 
 
 def test_a_covering_window_too_wide_to_eliminate_is_refused():

@@ -92,7 +92,7 @@ class WordHunter:
             self._add_parts("samples", lambda _: draw(problem.n, size, replace=False))
             self._work(inf, control)
         for space in spaces if self._is_small or not size else ():
-            self._add_space(space)
+            self._arms += _arms_in(space)
         # A circuit's first walk ends within a few rounds, and its word is far lighter.
         is_model = problem.logicals is not None and problem.trivial is None
         is_slow = tuning.WORTH * self._whole.memory() > _SMALL_WALK
@@ -128,10 +128,6 @@ class WordHunter:
                     self._may_give_up = True
                     return self._lightest if self._weight < below else None
 
-    def _add_space(self, space: Space | None) -> None:
-        if space is not None and _fits(space.memory(), MEMORY):
-            self._arms += [WalkArm(space, strategy) for strategy in space.strategies]
-
     def _add_family(self, name: str, family: Family) -> None:
         """It takes over the record of an earlier one of that name."""
         if name not in self._families:
@@ -146,11 +142,12 @@ class WordHunter:
     def _find_structure(self) -> None:
         self._knows_structure = True
         problem, random = self._problem, Random(self._next_seed())
-        self._add_space(ChainSpace.find(problem))
+        # These go first: where they apply, no walk comes near them.
+        self._arms[:0] = _arms_in(ChainSpace.find(problem))
         if stripes := find_stripes(problem):
             turns = cycle(random.sample(stripes, len(stripes)))
             self._add_parts("stripes", lambda _: next(turns))
-            self._add_space(LopsidedSpace.find(problem, stripes))
+            self._arms += _arms_in(LopsidedSpace.find(problem, stripes))
         if not self._is_small:
             self._add_parts("balls", partial(subcodes.ball, problem, random))
 
@@ -272,6 +269,12 @@ class WordHunter:
         for arm in attempt.arms:
             arm.record(attempt.weight, support)
         return False
+
+
+def _arms_in(space: Space | None) -> list[WalkArm]:
+    if space is None or not _fits(space.memory(), MEMORY):
+        return []
+    return [WalkArm(space, strategy) for strategy in space.strategies]
 
 
 def _fits(memory: int, free: int) -> bool:
