@@ -12,7 +12,7 @@ cdef extern from "system.h" nogil:
     double dv_seconds()
 
 cdef enum:
-    WORK_BETWEEN_POLLS = 20000  # about the cost of a pause, and enough for a small code's first word
+    WORK_BETWEEN_POLLS = 20000  # it outweighs a pause, and gives a small code its first word
 
 
 cdef inline int _follow_edge(Rows graph, int node, uint64_t* random) noexcept nogil:
