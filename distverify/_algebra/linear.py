@@ -30,23 +30,6 @@ def unpack_bits(packed: Array, columns: int) -> Array:
     return np.unpackbits(packed.view(np.uint8), axis=1, count=columns, bitorder="little")
 
 
-def pack_sparse(
-    matrix: SparseMatrix, words: int | None = None, control: Control | None = None
-) -> Array:
-    """As `pack_bits`, without the dense form."""
-    packed = np.zeros((matrix.rows, words or -(-matrix.columns // 64)), np.uint64)
-    if control is None or packed.nbytes <= _SMALL_DENSE_BYTES:
-        _kernel.pack_rows(matrix, packed)
-        return packed
-    # Touching this much fresh memory takes long enough to need a time limit.
-    step = max(1, 8 * _SMALL_DENSE_BYTES // packed[0].nbytes)
-    for first in range(0, matrix.rows, step):
-        control.check()
-        rows = np.arange(first, min(first + step, matrix.rows))
-        _kernel.pack_rows(matrix.take_rows(rows), packed[first : first + step])
-    return packed
-
-
 def row_reduce(
     dense: Array, field: Field, control: Control | None = None, pivot_columns: int | None = None
 ) -> tuple[Array, Array]:
@@ -54,23 +37,16 @@ def row_reduce(
 
     Pivots are sought among the first `pivot_columns` columns only, if that is given.
     """
-    control = control or Control()
     columns = dense.shape[1] if pivot_columns is None else pivot_columns
-    if field.q == 2:
-        packed = pack_bits(dense)
-        pivots = _kernel.reduce_packed(packed, columns, control)
-        return unpack_bits(packed, dense.shape[1]), pivots
-    reduced = np.array(dense, np.uint8, order="C")
-    return reduced, _kernel.reduce_bytes(reduced, columns, field, control)
+    rows = pack_bits(dense) if field.q == 2 else np.array(dense, np.uint8, order="C")
+    pivots = _kernel.reduce(rows, columns, field, control or Control())
+    return unpack_bits(rows, dense.shape[1]) if field.q == 2 else rows, pivots
 
 
 def null_vectors(rows: Array, columns: int, most: int, field: Field, control: Control) -> Array:
     """Some independent ones, of rows that are reduced in place. Over GF(2) the bytes hold bits."""
-    if field.q == 2:
-        pivots = _kernel.reduce_packed(rows.view(np.uint64), columns, control)
-    else:
-        pivots = _kernel.reduce_bytes(rows, columns, field, control)
-    return _solved(rows, pivots, _complement(pivots, columns)[:most], columns, field)
+    pivots = _kernel.reduce(rows, columns, field, control)
+    return _solved(rows, pivots, complement(pivots, columns)[:most], columns, field)
 
 
 def _solved(reduced: Array, pivots: Array, free: Array, columns: int, field: Field) -> Array:
@@ -85,7 +61,7 @@ def _solved(reduced: Array, pivots: Array, free: Array, columns: int, field: Fie
     return vectors
 
 
-def _complement(columns: Array, count: int) -> Array:
+def complement(columns: Array, count: int) -> Array:
     is_other = np.ones(count, bool)
     is_other[columns] = False
     return is_other.nonzero()[0]
@@ -128,15 +104,11 @@ class _Reduction:
                 f"row reduction of a {matrix.rows} x {matrix.columns} matrix fills it in, and "
                 f"would need more than {_MAX_DENSE_BYTES >> 30} GB"
             )
-        if field.q == 2:
-            self.dense = pack_sparse(matrix, control=control)
-            self.pivots = _kernel.reduce_packed(self.dense, matrix.columns, control)
-        else:
-            self.dense = matrix.to_dense()
-            self.pivots = _kernel.reduce_bytes(self.dense, matrix.columns, field, control)
+        self.dense = _kernel.pack_rows(matrix, control) if field.q == 2 else matrix.to_dense()
+        self.pivots = _kernel.reduce(self.dense, matrix.columns, field, control)
 
     def null_space(self) -> SparseMatrix:
-        free = _complement(self.pivots, self.columns)
+        free = complement(self.pivots, self.columns)
         step = max(1, _SMALL_DENSE_BYTES // max(self.columns, 1))
         parts, entries = [], 0
         for first in range(0, len(free), step):
@@ -168,6 +140,18 @@ def null_space(matrix: SparseMatrix, field: Field, control: Control | None = Non
     return _Reduction(matrix, field, control or Control()).null_space()
 
 
+def labelled_null_space(
+    matrix: SparseMatrix, labels: SparseMatrix | None, field: Field, control: Control
+) -> Array:
+    """A dense basis of the null vectors x, each followed by -(labels @ x)."""
+    if labels is None or not (count := labels.rows):
+        return null_space(matrix, field, control).to_dense()
+    # The labels' own columns go first, where they are pivots at no cost.
+    own = SparseMatrix(np.arange(count + 1), np.arange(count), np.ones(count), count + matrix.rows)
+    extended = SparseMatrix.stack([own, SparseMatrix.stack([labels, matrix]).transposed]).transposed
+    return np.roll(null_space(extended, field, control).to_dense(), -count, axis=1)
+
+
 def null_space_modulo(
     matrix: SparseMatrix, known: SparseMatrix, field: Field, control: Control | None = None
 ) -> SparseMatrix:
@@ -179,6 +163,6 @@ def null_space_modulo(
     if field.q == 2 and max(matrix.rows, known.rows, matrix.columns) <= _MAX_SIDE_IN_ONE_CALL:
         starts, indices = _kernel.null_space_modulo(matrix, known, control)
         return SparseMatrix(starts, indices, np.ones(len(indices), np.uint8), matrix.columns)
-    kept = _complement(_Reduction(known, field, control).pivots, matrix.columns)
+    kept = complement(_Reduction(known, field, control).pivots, matrix.columns)
     basis = null_space(matrix.take_columns(kept), field, control)
     return SparseMatrix(basis.starts, kept[basis.indices], basis.values, matrix.columns)

@@ -1,6 +1,7 @@
 """The strategies for light words of long codes: peeling, chains, stripes and blocks."""
 
 import tracemalloc
+from functools import partial
 from itertools import combinations
 from math import inf
 from random import Random
@@ -11,7 +12,7 @@ from problems import FIELDS, KINDS, all_words, random_problem
 
 import distverify as dv
 from distverify._algebra import SparseMatrix, get_field
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._reductions.symmetries.finding import find_symmetries
@@ -21,8 +22,10 @@ from distverify._techniques.light_words import subcodes
 from distverify._techniques.light_words.chain_beam import ChainBeam
 from distverify._techniques.light_words.chains import Chains, ChainSpace
 from distverify._techniques.light_words.first_word import first_word
+from distverify._techniques.light_words.hunter import WordHunter
 from distverify._techniques.light_words.search_spaces import (
     LopsidedSpace,
+    PartSpace,
     search_spaces,
     sketched,
 )
@@ -88,8 +91,28 @@ def test_a_code_too_long_to_eliminate_gets_a_witness_in_little_memory(n, q):
     assert result.upper is not None and peak < 150e6
 
 
+@pytest.mark.parametrize(("r", "q"), [(9, 3), (7, 5), (4, 16)])
+def test_few_checks_over_any_field_need_no_generator(r, q):
+    code = dv.families.hamming(r, q=q)
+    tracemalloc.start()
+    result = dv.distance(code, "isd", timeout=60, threads=1, target=3)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.upper == 3 and peak < code.n**2 / 2
+
+
+@pytest.mark.parametrize("block", [1, 2])
+def test_samples_that_miss_the_logical_still_leave_a_first_word(block):
+    columns, field = 20_000, get_field(3)
+    # The one word that counts is a string of ten columns, which no sample holds.
+    checks = dv.families.repetition(10, q=3)._h
+    checks = SparseMatrix(checks.starts, checks.indices, checks.values, columns)
+    problem = Problem(field, checks, SparseMatrix([0, 1], [0], [1], columns), block=block)
+    assert counts(problem, WordHunter(problem, 0, Control()).hunt(columns, 0, Control()))
+
+
 def test_a_gap_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(tuning, "HUNTING_MEMORY", 10_000)
+    monkeypatch.setattr("distverify._techniques.light_words.first_word.MEMORY", 10_000)
     with pytest.raises(UnsupportedError, match="of the 20000 checks do not peel off"):
         first_word(Problem(GF2, regular(40_000)), 0, Control())
 
@@ -157,16 +180,16 @@ def test_lopsided_walks_keep_their_pivots_in_the_stripe():
 
 @pytest.mark.parametrize("q", [2, 3])
 def test_blocks_and_balls_give_small_subcodes_whose_words_count(q, monkeypatch):
-    monkeypatch.setattr(tuning, "BALL_CHECKS", 60)
-    monkeypatch.setattr(tuning, "BALL_SYMBOLS", 240)
+    monkeypatch.setattr(subcodes, "_BALL_CHECKS", 60)
+    monkeypatch.setattr(subcodes, "CACHED_ROWS", 240)
     shifts = np.random.default_rng(0).integers(23, size=(3, 12)).tolist()
     problem = Problem(get_field(q), dv.families.quasi_cyclic(shifts, 23)._h)
     whole, symmetries = search_spaces(problem)[0], find_symmetries(problem, Control())
-    blocks = subcodes.Blocks.find(whole, problem, Random(0), symmetries)
-    for family in (blocks, subcodes.Balls(whole, problem, Random(0))):
+    blocks = subcodes.Blocks.find(problem, Random(0), symmetries)
+    for family in (blocks, partial(subcodes.ball, problem, Random(0))):
         supports = []
         for seed in range(12):
-            space = family.draw(supports)
+            space = PartSpace(whole, problem, family(supports))
             assert space.problem.n < problem.n
             if (word := finish(space, space.strategies[0], seed)) is not None:
                 assert counts(problem, word)

@@ -3,24 +3,38 @@
 Nothing here bears on a lower bound.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import cycle
 from math import inf
 from random import Random
 from threading import Lock
 from time import perf_counter, sleep
+
+import numpy as np
 
 from distverify._algebra import Array
 from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry
 from distverify._techniques.light_words import subcodes
-from distverify._techniques.light_words.arms import Arm, FamilyArm, WalkArm, charges
+from distverify._techniques.light_words.arms import (
+    STEPS_PER_SECOND,
+    Arm,
+    Family,
+    FamilyArm,
+    WalkArm,
+    by_turn,
+)
 from distverify._techniques.light_words.chains import ChainSpace
 from distverify._techniques.light_words.first_word import first_word
 from distverify._techniques.light_words.search_spaces import (
+    LONGEST_WALK,
+    MEMORY,
     BinarySpace,
     LopsidedSpace,
+    PartSpace,
     Space,
     search_spaces,
     sketched,
@@ -28,6 +42,9 @@ from distverify._techniques.light_words.search_spaces import (
 from distverify._techniques.light_words.stripes import find_stripes
 from distverify._techniques.light_words.subgroups import SubgroupSampler
 from distverify._techniques.light_words.walk import Walk
+
+_SMALL_WALK = 32 * 10**6  # bytes: beyond it, one elimination takes seconds
+_POLISH_MARGIN = 1.2  # times the best weight: a subcode's word this light may shrink
 
 
 @dataclass(eq=False)
@@ -57,26 +74,32 @@ class WordHunter:
         self._seed, self._draws = int(seed), 0
         self._problem = problem = sketched(problem, self._next_seed())
         self._lock = Lock()
-        self._free_memory = tuning.HUNTING_MEMORY
+        self._free_memory = MEMORY
         spaces = search_spaces(problem)
         self._whole = spaces[0]
-        self._is_small = self._whole.memory() <= tuning.SMALL_WALK_MEMORY
+        self._is_small = self._whole.memory() <= _SMALL_WALK
         self._arms: list[Arm] = []
-        for space in spaces:
-            self._add_space(space)
         self._paused: list[_Attempt] = []  # by the clock, so they go on first
         self._waiting: list[_Attempt] = []  # for their arm's next turn
-        self._families: dict[type, FamilyArm] = {}
+        self._families: dict[str, FamilyArm] = {}
         self._lightest: Array | None = None
         self._lightest_support: Array | None = None
         self._weight: float = inf
         self._may_give_up = self._knows_structure = False
         self._work_done = 0
+        if size := subcodes.sample_size(problem):
+            draw = np.random.default_rng(self._next_seed()).choice
+            self._add_parts("samples", lambda _: draw(problem.n, size, replace=False))
+            self._work(inf, control)
+        for space in spaces if self._is_small or not size else ():
+            self._arms += _arms_in(space)
         # A circuit's first walk ends within a few rounds, and its word is far lighter.
         is_model = problem.logicals is not None and problem.trivial is None
-        if self._whole.memory() > tuning.WORTH_PEELING and not (is_model and self._arms):
+        is_slow = tuning.WORTH * self._whole.memory() > _SMALL_WALK
+        has_walks = any(isinstance(arm, WalkArm) for arm in self._arms)
+        if is_slow and self._lightest is None and not (is_model and has_walks):
             self._offer(first_word(problem, self._next_seed(), control))
-            self._may_give_up = self._lightest is not None or not self._arms
+            self._may_give_up = self._lightest is not None or not has_walks
             self._find_structure()
 
     def use_symmetries(self, symmetries: Sequence[Symmetry]) -> None:
@@ -87,8 +110,9 @@ class WordHunter:
             random, whole = Random(self._next_seed()), self._whole
             if self._is_small or isinstance(whole, BinarySpace):
                 sampler = SubgroupSampler(symmetries, self._problem.field, random)
-                self._add_family(subcodes.FixedWords(whole, sampler))
-            self._add_family(subcodes.Blocks.find(whole, self._problem, random, symmetries))
+                self._add_family("fixed words", lambda _: whole.fixed_by(sampler.draw()))
+            if blocks := subcodes.Blocks.find(self._problem, random, symmetries):
+                self._add_parts("blocks", blocks)
 
     def hunt(self, below: int, seconds: float, control: Control) -> Array | None:
         """Search for about this long; return the lightest word so far, if lighter than `below`.
@@ -104,27 +128,28 @@ class WordHunter:
                     self._may_give_up = True
                     return self._lightest if self._weight < below else None
 
-    def _add_space(self, space: Space | None) -> None:
-        if space is not None and _fits(space.memory(), tuning.HUNTING_MEMORY):
-            self._arms += [WalkArm(space, strategy) for strategy in space.strategies]
+    def _add_family(self, name: str, family: Family) -> None:
+        """It takes over the record of an earlier one of that name."""
+        if name not in self._families:
+            self._families[name] = FamilyArm(family, len(self._problem.checks.indices))
+            self._arms.append(self._families[name])
+        self._families[name].family = family
 
-    def _add_family(self, family: subcodes.Family | None) -> None:
-        if family is None:
-            return
-        if type(family) not in self._families:
-            self._families[type(family)] = FamilyArm(family, len(self._problem.checks.indices))
-            self._arms.append(self._families[type(family)])
-        self._families[type(family)].family = family
+    def _add_parts(self, name: str, draw: Callable[[Sequence[Array]], Array]) -> None:
+        whole, problem = self._whole, self._problem
+        self._add_family(name, lambda good_words: PartSpace(whole, problem, draw(good_words)))
 
     def _find_structure(self) -> None:
         self._knows_structure = True
-        whole, random = self._whole, Random(self._next_seed())
-        self._add_space(ChainSpace.find(self._problem))
-        if stripes := find_stripes(self._problem):
-            self._add_family(subcodes.Stripes(whole, self._problem, random, stripes))
-            self._add_space(LopsidedSpace.find(self._problem, stripes))
+        problem, random = self._problem, Random(self._next_seed())
+        # These go first: where they apply, no walk comes near them.
+        self._arms[:0] = _arms_in(ChainSpace.find(problem))
+        if stripes := find_stripes(problem):
+            turns = cycle(random.sample(stripes, len(stripes)))
+            self._add_parts("stripes", lambda _: next(turns))
+            self._arms += _arms_in(LopsidedSpace.find(problem, stripes))
         if not self._is_small:
-            self._add_family(subcodes.Balls(whole, self._problem, random))
+            self._add_parts("balls", partial(subcodes.ball, problem, random))
 
     def _next_seed(self) -> int:
         """A multiplicative hash, which is far cheaper than seeding a generator."""
@@ -137,7 +162,8 @@ class WordHunter:
         if attempt is None:
             sleep(1e-3)
             return
-        is_over, walk, until = False, attempt.walk, attempt.charged + tuning.LONGEST_STINT
+        is_over, walk = False, attempt.walk
+        until = attempt.charged + int(tuning.MOMENT * STEPS_PER_SECOND)
         try:
             is_over = walk.advance(deadline - perf_counter(), control, until)
         finally:
@@ -160,11 +186,10 @@ class WordHunter:
         try:
             if self._paused:
                 return self._paused.pop()
-            if not self._knows_structure and self._work_done > tuning.WORTH_STRUCTURE:
+            if not self._knows_structure and self._work_done > tuning.NEGLIGIBLE * STEPS_PER_SECOND:
                 self._find_structure()
-            owed = charges(self._arms)
-            for index in sorted(range(len(owed)), key=owed.__getitem__):
-                if attempt := self._attempt_of(self._arms[index], control):
+            for arm in by_turn(self._arms):
+                if attempt := self._attempt_of(arm, control):
                     return attempt
             return None
         finally:
@@ -175,7 +200,7 @@ class WordHunter:
             if attempt.arms[0] is parent:
                 self._waiting.remove(attempt)
                 return attempt
-        if self._free_memory < min(self._whole.memory(), tuning.SMALL_WALK_MEMORY):
+        if self._free_memory < min(self._whole.memory(), _SMALL_WALK):
             return None
         arm = parent.choose(self._lightest_support) if isinstance(parent, FamilyArm) else parent
         assert isinstance(arm, WalkArm)
@@ -188,11 +213,11 @@ class WordHunter:
             return None
         for each in arms:
             each.walks += 1
-            each.work += tuning.WALK_START + 4 * self._problem.n
+            each.work += 20_000 + 4 * self._problem.n  # the set-up, lest short walks be favoured
         seed = self._next_seed()
         strategy = arm.strategy or space.strategies[seed % len(space.strategies)]
         # Every second walk is twice as patient, every fourth four times, and so on.
-        patience = space.patience * min(arm.walks & -arm.walks, tuning.LONGEST_WALK)
+        patience = space.patience * min(arm.walks & -arm.walks, LONGEST_WALK)
         walk = space.start(strategy, patience, self._next_seed(), control)
         self._free_memory -= memory
         return _Attempt(arms, space, walk, patience, memory, strategy.is_windowed and arm is parent)
@@ -204,7 +229,7 @@ class WordHunter:
 
     def _collect(self, attempt: _Attempt) -> None:
         walk = attempt.walk
-        self._may_give_up |= not walk.is_placing and attempt.space is self._whole
+        self._may_give_up |= not walk.is_placing
         if walk.weight >= attempt.weight_seen or (word := walk.word()) is None:
             return
         attempt.weight_seen = walk.weight
@@ -233,7 +258,7 @@ class WordHunter:
         self._charge(attempt)
         whole, word = self._whole, attempt.word
         if len(attempt.arms) > 1 and self._is_small:
-            attempt.goes_on |= attempt.weight <= tuning.POLISH_MARGIN * self._weight
+            attempt.goes_on |= attempt.weight <= _POLISH_MARGIN * self._weight
         if attempt.goes_on and attempt.has_improved and isinstance(whole, BinarySpace):
             assert word is not None
             attempt.walk = whole.resume(word, attempt.patience, self._next_seed())
@@ -246,11 +271,15 @@ class WordHunter:
         return False
 
 
+def _arms_in(space: Space | None) -> list[WalkArm]:
+    if space is None or not _fits(space.memory(), MEMORY):
+        return []
+    return [WalkArm(space, strategy) for strategy in space.strategies]
+
+
 def _fits(memory: int, free: int) -> bool:
     """Large walks seldom pay, so they keep to half of the memory, unless there is just one."""
-    if memory <= tuning.SMALL_WALK_MEMORY:
+    if memory <= _SMALL_WALK:
         return memory <= free
-    is_alone = tuning.HUNTING_MEMORY - free <= 2 * tuning.SMALL_WALK_MEMORY
-    return free - memory >= (
-        3 * tuning.SMALL_WALK_MEMORY if is_alone else tuning.HUNTING_MEMORY / 2
-    )
+    is_alone = MEMORY - free <= 2 * _SMALL_WALK
+    return free - memory >= (3 * _SMALL_WALK if is_alone else MEMORY / 2)
