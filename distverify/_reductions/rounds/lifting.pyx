@@ -56,7 +56,8 @@ cdef class Lift:
         self.checks, self.errors = self.arena.borrow(real), self.arena.borrow_transposed(real)
         self.members = order = image.argsort(kind="stable").astype(np.int32)
         self.first_member = image[order].searchsorted(np.arange(columns + 1)).astype(np.int32)
-        self.stride = min(real.rows, limit * longest_row(self.errors.starts, real.columns)) + 1
+        cdef int64_t heaviest = longest_row(self.errors.starts, real.columns)
+        self.stride = min(real.rows, limit * heaviest) + 1
         self.excess = <uint8_t*>self.arena.take(columns + 1, 1)
         self.excess[0] = 1
         self.excess += 1
