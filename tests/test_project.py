@@ -124,6 +124,6 @@ def test_the_search_names_no_technique_and_no_reduction():
 def test_every_tuning_constant_is_used_and_explained():
     source = " ".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
     lines = re.findall(r"(?m)^([A-Z].*?) = (.*)", Path(tuning.__file__).read_text(encoding="utf-8"))
-    assert len(lines) > 40 and all("  # " in value for _, value in lines)
+    assert 10 < len(lines) < 20 and all("  # " in value for _, value in lines)
     for name in ", ".join(names for names, _ in lines).split(", "):
         assert re.search(rf"tuning\.{name}\b", source), name

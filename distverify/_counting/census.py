@@ -19,6 +19,10 @@ from distverify._counting.tally import Factors, Tally
 from distverify._reductions.contract import Relation, Whole
 from distverify._reductions.merging import merge_alike
 from distverify._search.solver import Attempt, Solver
+from distverify._techniques.trellis.orders import MOST_TRELLIS_CELLS
+
+_FEW_DETECTORS = 48  # those may be narrow however many errors they have
+_ERRORS_OF_A_NARROW_DETECTOR = 4  # a repetition circuit has 3; with more, no order is looked for
 
 
 class Counts(NamedTuple):
@@ -74,7 +78,7 @@ class Census:
 
     def _trellis(self, control: Control) -> Sweeps | None:
         checks = self.problem.checks
-        if self._sweeps is None and (checks.rows + 1) * checks.columns <= tuning.MOST_TRELLIS_CELLS:
+        if self._sweeps is None and (checks.rows + 1) * checks.columns <= MOST_TRELLIS_CELLS:
             self._sweeps = Sweeps(self.problem, self.budget.options.memory, control)
         return self._sweeps
 
@@ -127,8 +131,8 @@ class ModelCensus(Census):
 
     def _trellis(self, control: Control) -> Sweeps | None:
         checks = self.problem.checks
-        is_dense = self.merged.n > tuning.ERRORS_OF_A_NARROW_DETECTOR * checks.rows
-        if is_dense and checks.rows > tuning.FEW_DETECTORS:
+        is_dense = self.merged.n > _ERRORS_OF_A_NARROW_DETECTOR * checks.rows
+        if is_dense and checks.rows > _FEW_DETECTORS:
             return None
         return super()._trellis(control)
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from distverify._algebra import SparseMatrix
 from distverify._algebra.repeated_columns import rows_or_zero
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._base.polling import polled
 from distverify._counting.parts import Part
 from distverify._counting.tally import Factors, Tally
 from distverify._search.meter import Meter
+
+_BYTES_PER_PATH_STATE = 400  # in Python's dictionaries, with its steps
 
 Node = tuple[int, int]  # a vertex, and the sum of the labels on the way to it
 Sums = tuple[int, float]  # of the walks so far: their number, and their chances
@@ -184,7 +186,7 @@ def count_cycles(part: Part, tally: Tally, memory: int, control: Control, meter:
         tables: list[dict[tuple[Node, int], Sums]] = [{((start, 0), 0): (1, 1.0)}]
         for step in range(tally.most):
             meter.advance(done + portion * step / tally.most / 2)
-            room = memory // tuning.BYTES_PER_PATH_STATE - sum(map(len, tables))
+            room = memory // _BYTES_PER_PATH_STATE - sum(map(len, tables))
             tables.append(table := dict[tuple[Node, int], Sums]())
             for state, (ways, weight) in tables[step].items():
                 for error, after in walks.moves(step, *state):

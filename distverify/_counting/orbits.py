@@ -25,6 +25,8 @@ from distverify._search.orbits import Climb, Orbits, supports
 from distverify._search.solver import Attempt
 from distverify._techniques.contract import Goal, is_sparse
 
+_MOST_UNITS = 128  # of one batch of orbits, so that threads end together
+
 
 def _verified(problem: Problem, images: list[Array], control: Control) -> list[Array]:
     ones = np.ones(problem.n, np.uint8)
@@ -84,7 +86,7 @@ class _ByOrbits:
             (part, size)
             for words, size in climb.batches(budget, control)
             for part in np.array_split(
-                words, min(math.ceil(len(words) / WORDS_OF_A_UNIT), tuning.UNITS_WANTED)
+                words, min(math.ceil(len(words) / WORDS_OF_A_UNIT), _MOST_UNITS)
             )
         ]
         # Light words have more above them, so an even pace needs them mixed.

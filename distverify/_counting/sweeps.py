@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._search.meter import Meter
 from distverify._techniques.trellis.column_swaps import Spans
 from distverify._techniques.trellis.orders import (
     SECONDS_PER_STATE,
+    WIDTH_IN_DOUBT,
     narrow_order,
     position_checks,
     rough_orders,
@@ -20,6 +20,8 @@ from distverify._techniques.trellis.orders import (
 )
 from distverify._techniques.trellis.sweep import AnyFieldSweep, in_minimal_span_form
 
+_SECONDS_PER_COUNTED_VALUE = 5e-5  # of each position, however narrow the table
+_SECONDS_PER_COUNTED_STATE = 2e-8  # in NumPy, for each value and each weight: 250 plain states
 _NEVER = 1 << 29  # the weight of a state that nothing reaches
 _EXACT_IN_A_FLOAT = 2**53
 _BYTES_PER_TERM = 64  # a few tables, with the indices that move them
@@ -94,18 +96,18 @@ class Sweeps:
 
     def _seconds(self, cells: float, sweeps: int, terms: int) -> float:
         values = self.problem.field.q**self.problem.block - 1
-        fixed = sweeps * self.problem.n * tuning.SECONDS_PER_COUNTED_VALUE
-        return values * terms * (fixed + cells * tuning.SECONDS_PER_COUNTED_STATE)
+        fixed = sweeps * self.problem.n * _SECONDS_PER_COUNTED_VALUE
+        return values * terms * (fixed + cells * _SECONDS_PER_COUNTED_STATE)
 
     def rough_cost(self, terms: int) -> float:
         widths = self._rough[0].widths
-        if widths.max() > self._widest(terms) + tuning.WIDTH_IN_DOUBT:
+        if widths.max() > self._widest(terms) + WIDTH_IN_DOUBT:
             return math.inf
         return self._seconds(2 * self._count * states(widths), self._count, terms)
 
     def cost(self, terms: int, control: Control) -> float:
         if self._sweeps is None:
-            effort = int(self._count * tuning.SECONDS_PER_COUNTED_STATE / SECONDS_PER_STATE)
+            effort = int(self._count * _SECONDS_PER_COUNTED_STATE / SECONDS_PER_STATE)
             spans = narrow_order(self._checks, self._rough, effort, self._widest(terms), control)
             self._order, self._sweeps = spans.order, list(self._planned(spans, control))
         widths = np.concatenate([sweep.widths for sweep in self._sweeps])

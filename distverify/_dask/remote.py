@@ -15,13 +15,15 @@ from typing import Any
 
 from distributed import KilledWorker
 
-from distverify._base import InputError, printable, tuning
+from distverify._base import InputError, printable
 from distverify._base.control import Control
 from distverify._base.threads import WAIT_SECONDS
 from distverify._search.candidates import Job
 from distverify._search.results import Result
 from distverify._techniques.contract import PLANNING_VERSION, Level, Outcome, Reports, Runner
 
+_TASKS_PER_THREAD = 2  # so that a worker never waits for the next
+_TASK_SECONDS = 1.0  # far above Dask's cost per task
 _ATTEMPTS = 20  # in a row, with no unit finished
 
 
@@ -146,7 +148,7 @@ def _run_tasks(client: Any, message: bytes, units: list[int], control: Control) 
                 for future in running:
                     if future.done():
                         finished.put(future)
-                capacity = tuning.TASKS_PER_THREAD * max(sum(workers.values()), 1)
+                capacity = _TASKS_PER_THREAD * max(sum(workers.values()), 1)
             while len(running) < capacity and (batch := list(islice(waiting, batch_size))):
                 future = client.submit(_run_task, shared, batch, pure=False)
                 running[future] = batch
@@ -166,7 +168,7 @@ def _run_tasks(client: Any, message: bytes, units: list[int], control: Control) 
                 # Its worker died holding the result, and Dask is computing it again.
                 continue
             batch = running.pop(future)
-            fitting = int(tuning.TASK_SECONDS * len(batch) / max(seconds, 1e-4))
+            fitting = int(_TASK_SECONDS * len(batch) / max(seconds, 1e-4))
             batch_size = max(1, min(2 * batch_size, fitting))
             yield from zip(batch, outcomes, strict=True)
     finally:

@@ -24,7 +24,12 @@ from distverify._sectors.sector import Sector
 from distverify._storage.files import Document, Flaw, integers, member
 from distverify._techniques.graph import is_graphlike
 from distverify._techniques.trellis.column_swaps import Spans
-from distverify._techniques.trellis.orders import narrow_order, rough_orders, states
+from distverify._techniques.trellis.orders import (
+    MOST_TRELLIS_CELLS,
+    narrow_order,
+    rough_orders,
+    states,
+)
 
 _WIDEST_TRELLIS = 28
 _LIGHT_SOLUTIONS = 4  # columns: LIGHT in checker.c
@@ -106,7 +111,7 @@ class Hints:
         is_dense = len(checks.indices) > tuning.SPARSE_CHECK_WEIGHT * checks.rows
         if self.stored.get("method", "ic") == "ic" or not checks.rows * checks.columns > 0:
             return None
-        if checks.rows * checks.columns > tuning.MOST_TRELLIS_CELLS:
+        if checks.rows * checks.columns > MOST_TRELLIS_CELLS:
             return None
         sweeps = problem.n if problem.logicals is None else problem.logicals.rows
         rough = rough_orders(checks, self.control)

@@ -12,10 +12,14 @@ from distverify._groups.spaces import Spaces
 from distverify._groups.word_graph import WordGraph
 from distverify._problem import Problem
 from distverify._reductions.contract import Whole
+from distverify._reductions.symmetries.tanner_graph import MOST_GRAPH_EDGES, search_steps
 from distverify._search.budget import Budget
 from distverify._search.listing import Listing
 from distverify._search.solver import Solver
 from distverify._techniques.contract import Goal
+
+_MOST_GRAPH_RETRIES = 6  # each with four times the steps: hours, for the last
+_FEW_WORDS = 4096  # in a space: it is listed whole, and not a weight at a time
 
 Answer = TypeVar("Answer")
 
@@ -39,7 +43,7 @@ class _Side:
         code = self._codes[0]
         rank = code.ranks[self._index]
         dimension = code.n * code.block - rank if self._is_dual else rank
-        return code.n if code.field.q**dimension <= tuning.FEW_WORDS else self.weight + 1
+        return code.n if code.field.q**dimension <= _FEW_WORDS else self.weight + 1
 
     def _list(self, solver: Solver, goal: Goal, control: Control) -> SparseMatrix:
         problem = solver.route.problem
@@ -49,7 +53,7 @@ class _Side:
             for batch in Listing(solver, goal, control).batches(solver.budget, control):
                 found.append(SparseMatrix.from_dense(batch))
                 entries += len(found[-1].indices) * (problem.field.q - 1)
-                if entries > tuning.MOST_GRAPH_EDGES:
+                if entries > MOST_GRAPH_EDGES:
                     raise UnsupportedError("too many words for a graph")
         return SparseMatrix.stack(found)
 
@@ -74,7 +78,7 @@ class _Side:
 
 
 def first_steps(graph: WordGraph) -> int:
-    return 10 * (tuning.SYMMETRY_STEPS + tuning.SYMMETRY_STEPS_PER_EDGE * graph.edges)
+    return 10 * search_steps(graph.edges)
 
 
 def ask_light_sets(
@@ -102,7 +106,7 @@ def ask_light_sets(
             if answer is not None:
                 return answer
             retries += not is_asked
-            is_asked |= retries > tuning.MOST_GRAPH_RETRIES
+            is_asked |= retries > _MOST_GRAPH_RETRIES
             seconds_asking += perf_counter() - started
         elif side is None:
             return None

@@ -7,10 +7,9 @@ import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.linear import rank
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._codes import Code, ErrorModel
-from distverify._reductions.light_checks.lightest_rows import lightest_rows
+from distverify._reductions.light_checks.lightest_rows import MOST_LIGHTENED_CELLS, lightest_rows
 from distverify._reductions.symmetries.finding import same_span
 
 
@@ -33,7 +32,7 @@ class Spaces:
         return [self.lightened(rows, self.control) for rows in self.given]
 
     def lightened(self, rows: SparseMatrix, control: Control) -> SparseMatrix:
-        if rows.rows * rows.columns > tuning.MOST_LIGHTENED_CELLS:
+        if rows.rows * rows.columns > MOST_LIGHTENED_CELLS:
             return rows
         return lightest_rows(rows, self.field, self.block, control)
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from time import perf_counter
 from typing import Any
 
-from distverify._base import InputError, Word, printable, tuning
+from distverify._base import InputError, Word, printable
 from distverify._base.control import Control
 from distverify._base.paths import check_distinct, check_path, check_writable
 from distverify._codes import Code
@@ -24,6 +24,8 @@ from distverify._storage.locks import locked
 from distverify._storage.stored_codes import describe_code
 from distverify._storage.stored_proofs import dump_sectors, has_known_plan, restore_proof
 from distverify._techniques.contract import PLANNING_VERSION
+
+_SAVE_INTERVAL, _SAVING_SHARE = 1.0, 0.05  # s, or that share of the time if a checkpoint is large
 
 
 def open_stores(
@@ -111,7 +113,7 @@ class Checkpoint(Store):
         document = self._document(proof) | times
         files.write_document(self.path, document | {"sha256": files.digest(document)}, self.kind)
         spent = perf_counter() - started
-        self._due = started + max(tuning.SAVE_INTERVAL, min(spent / tuning.SAVING_SHARE, 5))
+        self._due = started + max(_SAVE_INTERVAL, min(spent / _SAVING_SHARE, 5))
 
     def update(self, proof: Proof, step: Step) -> None:
         if perf_counter() >= self._due:

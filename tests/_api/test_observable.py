@@ -11,7 +11,6 @@ from memories import brute_force_distance
 
 import distverify as dv
 from distverify._algebra.field import get_field
-from distverify._base import tuning
 from distverify._cli import main
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -58,7 +57,7 @@ def two_blocks():
 
 
 def test_no_symmetry_may_move_the_operator(monkeypatch):
-    monkeypatch.setattr(tuning, "SPRINT_STEPS_WITHOUT_SYMMETRY", 1)
+    monkeypatch.setattr("distverify._techniques.clusters.sprint._SPRINT_STEPS_WITHOUT_SYMMETRY", 1)
     code, words = two_blocks()
     for word in words:
         for shift in (0, 32):

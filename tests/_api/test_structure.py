@@ -103,7 +103,7 @@ CASES = [(q, kind) for q in (2, 3, 4) for kind in ("classical", "css", "subsyste
 @pytest.mark.parametrize("few", [0, 4096])
 @pytest.mark.parametrize(("q", "kind"), [*CASES, (2, "model")])
 def test_groups_and_equivalence_are_those_of_brute_force(q, kind, few, monkeypatch):
-    monkeypatch.setattr("distverify._base.tuning.FEW_WORDS", few)
+    monkeypatch.setattr("distverify._groups.light_sets._FEW_WORDS", few)
     for seed in range(9):
         code, other = small_code(seed, q, kind), small_code(seed + 9, q, kind)
         forms = {image: form(code, image) for image in permutations(range(code.n))}

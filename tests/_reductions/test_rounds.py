@@ -80,8 +80,8 @@ def rows_of(matrix):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_listing_and_lifting_gives_the_true_distance(kind, monkeypatch):
-    monkeypatch.setattr(tuning, "SHORTEST_UNIT", 1)
-    monkeypatch.setattr(tuning, "SMALL_TREE", 0)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SHORTEST_UNIT", 1)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SMALL_TREE", 0)
     gaps = Counter()
     for index, (route, chains, distance) in enumerate(samples(kind)):
         summed = reduce("summed", route, chains, Control())
@@ -284,8 +284,9 @@ def test_a_lifting_level_resumes_and_travels(tmp_path, monkeypatch):
     model, _ = bicycle_memory(8)
     distance, cancel = dv.distance(model, "ic").distance, threading.Event()
     take_route(monkeypatch, "summed")
-    for constant in ("SHORTEST_UNIT", "SMALL_TREE", "PROGRESS_INTERVAL"):
-        monkeypatch.setattr(tuning, constant, 0)
+    for constant in ("SHORTEST_UNIT", "SMALL_TREE"):
+        monkeypatch.setattr(f"distverify._techniques.clusters.plans.{constant}", 0)
+    monkeypatch.setattr(tuning, "PROGRESS_INTERVAL", 0)
 
     def stop_midway(progress):
         if progress.weight == distance - 1 and progress.fraction > 0.3:

@@ -6,11 +6,11 @@ import distverify as dv
 from distverify._algebra.field import get_field
 from distverify._algebra.permutations import group_elements
 from distverify._algebra.sparse import SparseMatrix
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._problem.plain import plain_problem
 from distverify._reductions.symmetries import finding as symmetry
+from distverify._reductions.symmetries import tanner_graph
 from distverify._reference.symmetry import maps_words
 from distverify._sectors.find import find_sectors
 from distverify._sectors.sector import Question
@@ -77,9 +77,8 @@ def test_sectors_are_swapped_only_where_they_are_alike():
 def test_the_budget_ends_the_search_with_a_sound_answer(monkeypatch):
     (problem, _) = sectors(dv.families.named("gross"))
     full = order(problem)
-    monkeypatch.setattr(tuning, "SYMMETRY_STEPS_PER_EDGE", 0)
     orders = set()
     for budget in (0, 8_000, 16_000, 10**6):
-        monkeypatch.setattr(tuning, "SYMMETRY_STEPS", budget)
+        monkeypatch.setattr(tanner_graph, "search_steps", lambda edges, steps=budget: steps)
         orders.add(order(problem))
     assert {1, full} <= orders and all(full % found == 0 for found in orders)

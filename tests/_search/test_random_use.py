@@ -21,9 +21,13 @@ from distverify._search.candidates import Candidate
 from distverify._search.effort import Effort
 from distverify._search.solver import _Watch
 from distverify._sectors.models import model_problem
+from distverify._techniques.clusters import plans
 
 PROVERS = ("auto", "auto", "auto", "ic", "bz", "mb", "pb", "sw", "trellis")
-SMALL_UNITS = {"SMALL_TREE": 0, "SHORTEST_UNIT": 1, "NEGLIGIBLE": 0, "MOMENT": 1e-6}
+SMALL_UNITS = [
+    (plans, "SMALL_TREE", 0), (plans, "SHORTEST_UNIT", 1),
+    (tuning, "NEGLIGIBLE", 0), (tuning, "MOMENT", 1e-6),
+]  # fmt: skip
 
 
 def small_input(seed):
@@ -77,8 +81,8 @@ class User:
                 yield report
                 self._tick()
 
-        for name, value in SMALL_UNITS.items():
-            monkeypatch.setattr(tuning, name, value)
+        for setting in SMALL_UNITS:
+            monkeypatch.setattr(*setting)
         monkeypatch.setattr(
             Candidate, "cost", lambda *given: cost(*given) * 30 ** chance.uniform(-1, 1)
         )

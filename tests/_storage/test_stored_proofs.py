@@ -85,7 +85,7 @@ def test_a_smaller_claim_neither_runs_nor_drops_the_unfinished_level(tmp_path, l
 def test_units_of_another_plan_are_not_reused(tmp_path, long_code, monkeypatch):
     path, certificate = tmp_path / "proof.json", tmp_path / "certificate.json"
     stop_midway(long_code, path, threads=1)
-    monkeypatch.setattr(tuning, "SHORTEST_UNIT", 20_000_000)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SHORTEST_UNIT", 20_000_000)
     assert dv.verify(long_code, 22, checkpoint=path, certificate=certificate)
     assert dv.check(certificate, replay="all").valid
 
@@ -127,8 +127,8 @@ def test_a_full_disk_leaves_the_last_checkpoint_valid(tmp_path, monkeypatch):
 
 
 def test_work_is_saved_while_a_level_runs(tmp_path, long_code, monkeypatch):
-    monkeypatch.setattr(tuning, "SAVE_INTERVAL", 0)
-    monkeypatch.setattr(tuning, "SAVING_SHARE", 1)
+    monkeypatch.setattr("distverify._storage.store._SAVE_INTERVAL", 0)
+    monkeypatch.setattr("distverify._storage.store._SAVING_SHARE", 1)
     monkeypatch.setattr(tuning, "PROGRESS_INTERVAL", 0)
     path, saved = tmp_path / "proof.json", set()
 

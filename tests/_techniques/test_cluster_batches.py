@@ -74,7 +74,7 @@ def test_the_rules_keep_a_lightest_word(vector_level, without):
 
 
 def test_a_part_of_the_group_and_fine_units_keep_a_lightest_word(monkeypatch):
-    monkeypatch.setattr(tuning, "SHORTEST_BATCH_UNIT", 1)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SHORTEST_BATCH_UNIT", 1)
     monkeypatch.setattr(tuning, "MOST_PATTERN_IMAGES", 5)
     for problem, distance, symmetries in symmetric_sectors()[:80]:
         assert_has_distance(problem, distance, symmetries=symmetries)
@@ -93,7 +93,7 @@ def images(words, symmetries):
 def test_the_bound_and_the_patterns_lose_no_lightest_word(
     vector_level, monkeypatch, name, weight, count
 ):
-    monkeypatch.setattr(tuning, "SHORTEST_BATCH_UNIT", 500)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SHORTEST_BATCH_UNIT", 500)
     problem = first_sector(dv.families.named(name))
     symmetries = find_symmetries(problem, Control())
     technique = Batched(problem, symmetries=symmetries, without=frozenset({"dominance"}))
@@ -120,7 +120,7 @@ def minimal(words):
 
 
 def test_a_product_code_is_searched_by_its_stripes(monkeypatch):
-    monkeypatch.setattr(tuning, "LEAST_SPLIT_COLUMNS", 0)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.LEAST_SPLIT_COLUMNS", 0)
     split = 0
     for seed in range(25):
         rng = np.random.default_rng(seed)
@@ -140,7 +140,7 @@ def test_a_product_code_is_searched_by_its_stripes(monkeypatch):
 
 
 def test_the_plan_and_its_steps_are_the_same_at_every_vector_level(monkeypatch):
-    monkeypatch.setattr(tuning, "SHORTEST_BATCH_UNIT", 200)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SHORTEST_BATCH_UNIT", 200)
     problem, runs = first_sector(dv.families.named("gross")), set()
     for name in supported_levels():
         use_level(monkeypatch, name)

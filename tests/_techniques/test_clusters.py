@@ -20,7 +20,6 @@ from problems import (
 import distverify as dv
 from distverify._algebra.field import get_field
 from distverify._algebra.sparse import SparseMatrix
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel, supported_levels
 from distverify._problem import Problem
@@ -41,7 +40,7 @@ BINARY_KERNELS = [*supported_levels(), "sparse"]
 @pytest.fixture(params=BINARY_KERNELS)
 def binary_kernel(request, monkeypatch):
     if request.param == "sparse":
-        monkeypatch.setattr(tuning, "MOST_BITSET_COLUMNS", 0)
+        monkeypatch.setattr("distverify._techniques.clusters.plans.MOST_BITSET_COLUMNS", 0)
     else:
         monkeypatch.setattr(
             cluster_trees,
@@ -51,9 +50,9 @@ def binary_kernel(request, monkeypatch):
 
 
 def split_finely(monkeypatch):
-    monkeypatch.setattr(tuning, "WORTH_A_BATCH_SAMPLE", np.inf)
-    monkeypatch.setattr(tuning, "SMALL_TREE", 0)
-    monkeypatch.setattr(tuning, "SHORTEST_UNIT", 1)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.WORTH_A_BATCH_SAMPLE", np.inf)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SMALL_TREE", 0)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.SHORTEST_UNIT", 1)
 
 
 def finds(problem, weight, backend="fast", **settings):
@@ -178,7 +177,7 @@ def test_split_trees_keep_a_lightest_word(sectors, monkeypatch):
 
 @pytest.mark.parametrize("planning", [1, 2])
 def test_the_plan_is_the_same_at_every_vector_level(gross, monkeypatch, planning):
-    monkeypatch.setattr(tuning, "WORTH_A_BATCH_SAMPLE", np.inf)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.WORTH_A_BATCH_SAMPLE", np.inf)
     plans = set()
     for level in supported_levels():
         monkeypatch.setattr(
@@ -255,7 +254,7 @@ def test_the_dual_bound_is_chosen_for_a_large_tree_and_prunes():
 
 
 def test_patterns_prune_a_long_code_too(gross, monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_BITSET_COLUMNS", 0)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.MOST_BITSET_COLUMNS", 0)
     problem, symmetries = gross
     with_rule, without_it = (
         nodes(problem, 11, symmetries=symmetries, without=frozenset({"dual_bound", rule}))

@@ -51,7 +51,7 @@ def test_the_shortest_cycle_matches_brute_force(q, backend):
 
 @pytest.mark.parametrize("q", [2, 3])
 def test_the_units_of_a_graph_search_cover_every_cycle(monkeypatch, q):
-    monkeypatch.setattr(tuning, "UNIT_ARCS", 1)
+    monkeypatch.setattr("distverify._techniques.graph.technique._UNIT_ARCS", 1)
     rng, most_units = np.random.default_rng(q), 0
     for _ in range(150):
         problem = random_graph_problem(rng, q)
@@ -97,7 +97,7 @@ def test_symmetry_spares_starts_but_no_lightest_cycle():
 
 
 def test_a_graph_search_on_threads_certifies(monkeypatch, tmp_path):
-    monkeypatch.setattr(tuning, "UNIT_ARCS", 1000)
+    monkeypatch.setattr("distverify._techniques.graph.technique._UNIT_ARCS", 1000)
     monkeypatch.setattr(tuning, "NEGLIGIBLE", 0)
     code, path = dv.families.toric(23, 19), tmp_path / "proof.json"
     assert dv.distance(code, "graph", threads=2, certificate=path).distance == 19
@@ -130,7 +130,7 @@ def random_model(rng):
 
 @pytest.mark.parametrize("most_packed", [0, 2048], ids=["sparse", "packed"])
 def test_random_models_match_brute_force(monkeypatch, most_packed):
-    monkeypatch.setattr(tuning, "MOST_BITSET_COLUMNS", most_packed)
+    monkeypatch.setattr("distverify._techniques.clusters.plans.MOST_BITSET_COLUMNS", most_packed)
     rng, vectors = np.random.default_rng(0), all_vectors(2, 14).astype(np.float32)
     inexact = split = empty = 0
     for trial in range(200):

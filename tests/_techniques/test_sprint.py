@@ -7,12 +7,11 @@ from problems import random_matrix
 
 import distverify as dv
 from distverify import families
-from distverify._base import tuning
 
 
 @pytest.fixture
 def always_with_symmetry(monkeypatch):
-    monkeypatch.setattr(tuning, "SPRINT_STEPS_WITHOUT_SYMMETRY", -1)
+    monkeypatch.setattr("distverify._techniques.clusters.sprint._SPRINT_STEPS_WITHOUT_SYMMETRY", -1)
 
 
 def test_the_sprint_agrees_with_the_planned_search():

@@ -10,10 +10,15 @@ import numpy as np
 
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._algebra.linear import pack_bits, row_reduce, unpack_bits
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
 from distverify._problem import first_symbols
+
+HEAVIEST_LIGHT_ROW = 32  # positions: heavier checks are no help to the cluster search
+LEAST_DRAWS, MOST_DRAWS = 24, 4000  # row reductions: enough to meet a light row, and all of them
+MOST_LIGHTENED_CELLS = 1 << 25  # rows times columns: several copies are held as bytes
+_MOST_ROWS_PER_RANK = 4  # more checks slow each node more than they prune
+_LONGEST_LIGHTENING = 30.0  # s for a matrix, by the cost model
 
 _kernel = load_kernel("_reductions.light_checks.pivot_walk")
 
@@ -83,7 +88,7 @@ class _Pool:
         last_factor = len(basis) - 1 - (factors[::-1] != 0).argmax(axis=0)
         is_kept = weights[basis[last_factor]] == weights
         counts = np.bincount(weights[is_kept], minlength=weights[-1] + 1).cumsum()
-        is_kept &= counts[weights] <= tuning.MOST_ROWS_PER_RANK * len(basis)
+        is_kept &= counts[weights] <= _MOST_ROWS_PER_RANK * len(basis)
         is_kept[basis] = True
         self.rows, self.basis_weight = rows[is_kept], int(weights[basis].sum())
         return not np.array_equal(self.rows, before)
@@ -100,26 +105,26 @@ def lightest_rows(matrix: SparseMatrix, field: Field, block: int, control: Contr
     if not len(matrix.indices):
         return matrix
     pool, pace = _Pool(matrix, field, block, control), seconds_per_draw(matrix, field, block)
-    most = min(tuning.LONGEST_LIGHTENING / pace, tuning.MOST_DRAWS)
+    most = min(_LONGEST_LIGHTENING / pace, MOST_DRAWS)
     draws, last_change = 0, 0
-    while draws < min(most, 2 * last_change + tuning.LEAST_DRAWS):
+    while draws < min(most, 2 * last_change + LEAST_DRAWS):
         weights = pool.weights(pool.rows)
-        is_light = weights <= min(2 * weights[0], tuning.HEAVIEST_LIGHT_ROW)
-        if draws >= tuning.LEAST_DRAWS and not (is_light[0] and pool.is_remarkable(weights[0])):
+        is_light = weights <= min(2 * weights[0], HEAVIEST_LIGHT_ROW)
+        if draws >= LEAST_DRAWS and not (is_light[0] and pool.is_remarkable(weights[0])):
             break
-        heaviest = min(weights[-1], tuning.HEAVIEST_LIGHT_ROW)
+        heaviest = min(weights[-1], HEAVIEST_LIGHT_ROW)
         # A missing row leaves its positions short of checks, so those had better not be pivots.
         cover = pool.supports(pool.rows[is_light]).sum(axis=0, dtype=np.int32)
-        count = max(draws // 6, tuning.LEAST_DRAWS // 6)
+        count = max(draws // 6, LEAST_DRAWS // 6)
         draws += 3 * count
         found = [pool.draw(strength * cover, heaviest, count) for strength in (0, 4, 16)]
         before = pool.basis_weight
         has_changed = pool.take([rows for each in found for rows in each])
         # Beside very light rows, others have many forms of one weight, which trickle in for long.
-        if pool.basis_weight < before or (has_changed and draws < 4 * tuning.LEAST_DRAWS):
+        if pool.basis_weight < before or (has_changed and draws < 4 * LEAST_DRAWS):
             last_change = draws
     weights = pool.weights(pool.rows)
-    if weights[0] > tuning.HEAVIEST_LIGHT_ROW or not pool.is_remarkable(weights[0]):
+    if weights[0] > HEAVIEST_LIGHT_ROW or not pool.is_remarkable(weights[0]):
         return matrix
     # The given rows may be just those, with some more that do no harm.
     is_known = {row.tobytes() for row in pool.rows} <= pool.given

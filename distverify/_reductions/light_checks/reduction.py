@@ -11,7 +11,13 @@ from distverify._algebra.linear import rank, row_reduce
 from distverify._base import InputError, tuning
 from distverify._base.control import Control
 from distverify._reductions.contract import Reduction, Relation
-from distverify._reductions.light_checks.lightest_rows import lightest_rows, seconds_per_draw
+from distverify._reductions.light_checks.lightest_rows import (
+    HEAVIEST_LIGHT_ROW,
+    LEAST_DRAWS,
+    MOST_LIGHTENED_CELLS,
+    lightest_rows,
+    seconds_per_draw,
+)
 
 _PARTS = ("checks", "trivial")
 
@@ -42,11 +48,12 @@ class LightChecks(Reduction):
     def price(cls, source: Reduction) -> float:
         problem, checks = source.problem, source.problem.checks
         is_code = source.source is None and not source.is_model
-        if not is_code or checks.rows * checks.columns > tuning.MOST_LIGHTENED_CELLS:
+        if not is_code or checks.rows * checks.columns > MOST_LIGHTENED_CELLS:
             return math.inf
-        price = 2 * tuning.LEAST_DRAWS * seconds_per_draw(checks, problem.field, problem.block)
-        is_light = len(checks.indices) <= tuning.HEAVIEST_LIGHT_ROW * problem.block * checks.rows
-        return price * (tuning.DOUBT_OF_LIGHTER_ROWS if is_light else 1 / 2)
+        price = 2 * LEAST_DRAWS * seconds_per_draw(checks, problem.field, problem.block)
+        is_light = len(checks.indices) <= HEAVIEST_LIGHT_ROW * problem.block * checks.rows
+        # Rows that are light are probably all there.
+        return price * (tuning.WORTH if is_light else 1 / 2)
 
     @classmethod
     def find(cls, source: Reduction, control: Control) -> list[Any]:

@@ -17,6 +17,9 @@ from distverify._base.polling import polled
 from distverify._problem import Problem
 from distverify._reductions.contract import Reduction
 
+_LEAST_LIKENESS = 0.75  # of two detectors' neighbours: a check and its next copy share nearly all
+_PRICE_OF_ROUNDS = 1e-6  # s for each entry: finding them, and a first look at what they give
+
 Chains = list[list[int]]  # for each check, its detectors in the order of time
 ENTRIES_AT_ONCE = 1 << 21  # NumPy sorts them in a fraction of a second, and cannot be stopped
 
@@ -47,7 +50,7 @@ class Rounds(NamedTuple):
 def price_of_rounds(source: Reduction) -> float:
     if not source.is_model or source.source is not None:
         return math.inf
-    return tuning.NEGLIGIBLE + tuning.PRICE_OF_ROUNDS * len(source.problem.checks.indices)
+    return tuning.NEGLIGIBLE + _PRICE_OF_ROUNDS * len(source.problem.checks.indices)
 
 
 def find_chains(source: Reduction, control: Control) -> list[Chains]:
@@ -88,7 +91,7 @@ def _measurement_errors(problem: Problem, control: Control) -> list[list[int]]:
 
     scores = np.array(list(map(likeness, links.tolist())))
     order = (-scores).argsort(kind="stable")
-    return links[order[scores[order] >= tuning.LEAST_LIKENESS]].tolist()
+    return links[order[scores[order] >= _LEAST_LIKENESS]].tolist()
 
 
 def _paths(detectors: int, links: list[list[int]], control: Control) -> Chains:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._base.polling import polled
 from distverify._problem import Symmetry
@@ -23,6 +23,8 @@ from distverify._reductions.rounds.chains import (
 from distverify._reductions.rounds.lifting import Climber, Lift
 from distverify._reductions.rounds.real_symmetries import RealSymmetries
 from distverify._reductions.trivial_words.reduction import solutions_up_to, trivial_words
+
+_MOST_CLIMBED = 1 << 20  # words above one batch, for each thread: some 70 MB
 
 
 class SummedRounds(Reduction):
@@ -75,7 +77,7 @@ class SummedRounds(Reduction):
 
     def solutions(self, weight: int, control: Control) -> SparseMatrix:
         if (key := f"solutions to {weight}") not in self.findings:
-            most = tuning.MOST_CLIMBED // 8
+            most = _MOST_CLIMBED // 8
             self.findings[key] = solutions_up_to(self.problem.checks, weight, most, control)
         if self.findings[key] is None:
             raise UnsupportedError("the summed rounds have too many light words to list")
@@ -94,7 +96,7 @@ class _Lifter:
         group, cosets = summed.groups(self.symmetries, control)
         if self.climber is None:
             lift = Lift(summed.real.checks, summed.image, summed.problem.n, self.weight)
-            self.climber = Climber(summed.problem, self.weight, group, tuning.MOST_CLIMBED, lift)
+            self.climber = Climber(summed.problem, self.weight, group, _MOST_CLIMBED, lift)
         for seed in seeds:
             support = seed.nonzero()[0]
             solutions = summed.solutions(self.weight - len(support), control)

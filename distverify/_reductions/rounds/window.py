@@ -13,6 +13,7 @@ from distverify._reductions.rounds.chains import Rounds, find_chains, price_of_r
 from distverify._reductions.rounds.nearby import neighbourhoods, within
 from distverify._reductions.weights.possible import has_words
 
+_WINDOWS_OF_ROUNDS = 2, 3  # layers of detectors: the errors of one round, and of two
 _LEAST_SHRINKING, _FEW_DETECTORS = 8, 512  # a shorter model is hunted well as a whole
 _CHEAPNESS = 100  # times: a neighbourhood is found so much sooner than the rounds
 
@@ -52,7 +53,7 @@ class WindowOfRounds(_Window):
         return [
             {"chains": chains, "layers": layers}
             for chains in find_chains(source, control)
-            for layers in tuning.WINDOWS_OF_ROUNDS
+            for layers in _WINDOWS_OF_ROUNDS
             if layers + 1 < max(map(len, chains))
         ]
 

@@ -7,10 +7,12 @@ import numpy as np
 
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._algebra.linear import rank
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry
 from distverify._reductions.symmetries.tanner_graph import TannerGraph
+
+_MOST_GENERATORS = 48  # each is verified by a rank
 
 
 def symmetry_price(problem: Problem) -> float:
@@ -31,7 +33,7 @@ def find_symmetries(problem: Problem, control: Control) -> tuple[Symmetry, ...]:
     identity = np.arange(problem.checks.columns)
     moving = [symmetry for symmetry in found if (symmetry.image != identity).any()]
     # The last generators move the most.
-    return verified_maps(problem, problem, moving[-tuning.MOST_GENERATORS :], control)
+    return verified_maps(problem, problem, moving[-_MOST_GENERATORS:], control)
 
 
 def graph_permutations(problem: Problem, control: Control) -> list[Array]:

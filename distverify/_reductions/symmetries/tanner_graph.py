@@ -7,13 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry
 from distverify._reductions.symmetries.automorphisms import GraphSearch
 
+MOST_GRAPH_EDGES = 3_000_000  # a larger graph takes too much memory
 _PLAIN, _FORWARD, _BACKWARD = range(3)
 _COLUMN, _CHECK, _TRIVIAL, _POSITION = range(4)
+
+
+def search_steps(edges: int) -> int:
+    """Some 10 ms, as any subgroup is sound; more, for a few dozen refinements of a large graph."""
+    return 3_000_000 + 150 * edges
 
 
 class TannerGraph:
@@ -29,17 +34,14 @@ class TannerGraph:
         if problem.trivial is not None:
             entries += len(problem.trivial.indices)
         return (
-            cls(problem, control)
-            if entries * (problem.field.q - 1) <= tuning.MOST_GRAPH_EDGES
-            else None
+            cls(problem, control) if entries * (problem.field.q - 1) <= MOST_GRAPH_EDGES else None
         )
 
     def __init__(self, problem: Problem, control: Control) -> None:
         self.field, self.columns = problem.field, problem.checks.columns
         build = _binary_graph if problem.is_binary else _scaled_graph
         self.colours, adjacency = build(problem)
-        budget = tuning.SYMMETRY_STEPS + tuning.SYMMETRY_STEPS_PER_EDGE * len(adjacency.indices)
-        self.search = GraphSearch(*adjacency, budget, control)
+        self.search = GraphSearch(*adjacency, search_steps(len(adjacency.indices)), control)
 
     def automorphisms(self) -> list[Array]:
         """Generators, as maps of vertices; the columns are the first vertices."""

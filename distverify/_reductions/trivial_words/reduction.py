@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from distverify._algebra import SparseMatrix, get_field
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.trivial_words.light_solutions import light_solutions
+
+_TRIVIAL_WORDS_PER_ERROR = 16  # each node of a search visits those of its column
+_TRIVIAL_WORD_STEPS = 30_000_000  # some 0.1 s: a longer search outlasts what dominance saves
 
 
 class TrivialWords(Reduction):
@@ -48,8 +50,8 @@ def trivial_words(problem: Problem, control: Control) -> SparseMatrix:
     assert problem.logicals is not None
     width = len(problem.checks.indices) / max(problem.checks.rows, 1)
     for weight in (4, 3):
-        if problem.n * width ** (weight - 2) <= tuning.TRIVIAL_WORD_STEPS:
-            most = tuning.TRIVIAL_WORDS_PER_ERROR * problem.n
+        if problem.n * width ** (weight - 2) <= _TRIVIAL_WORD_STEPS:
+            most = _TRIVIAL_WORDS_PER_ERROR * problem.n
             effects = SparseMatrix.stack([problem.checks, problem.logicals])
             if words := solutions_up_to(effects, weight, most, control):
                 return words

@@ -8,7 +8,6 @@ import numpy as np
 
 from distverify._algebra import Array
 from distverify._algebra.compressed_rows import has_odd_columns
-from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
 from distverify._problem import Problem
@@ -18,8 +17,14 @@ from distverify._reductions.symmetries.orbits import roots_and_orbits
 from distverify._reductions.weights.possible import ANY, EVEN, Weights
 from distverify._techniques.contract import Goal
 
+_SPRINT_GROWTH = 3  # a level takes at least about this many times the steps of the last
+_SPRINT_STEPS = 6000  # nodes: about the price of planning a level
+_SPRINT_STEPS_WITHOUT_SYMMETRY = 1000  # nodes: about the price of finding the group
+_SPRINT_WEIGHT = 12  # the scratch of a heavier tree would slow the smallest codes
+_SPRINT_SIDE, _SPRINT_COLUMN_WEIGHT = 512, 5  # rows or columns; checks: larger trees need planning
+
 _bitsets = load_kernel("_techniques.clusters.bitset_tree")
-_GOAL = Goal(tuning.SPRINT_WEIGHT)
+_GOAL = Goal(_SPRINT_WEIGHT)
 
 
 class Sprinter:
@@ -34,8 +39,8 @@ class Sprinter:
     @staticmethod
     def suits(route: Reduction) -> bool:
         checks = route.problem.checks
-        is_sparse = len(checks.indices) <= tuning.SPRINT_COLUMN_WEIGHT * checks.columns
-        is_small = max(checks.shape) <= tuning.SPRINT_SIDE
+        is_sparse = len(checks.indices) <= _SPRINT_COLUMN_WEIGHT * checks.columns
+        is_small = max(checks.shape) <= _SPRINT_SIDE
         return route.problem.is_binary and not route.is_model and is_sparse and is_small
 
     def settle(
@@ -56,9 +61,9 @@ class Sprinter:
             tree = _bitsets.BitsetTree(problem, _GOAL, (), roots, next_in_orbit, None)
             # Any word below the limit refutes a claim.
             first = max(last, 1) if is_a_claim and limit <= _GOAL.weight else weights.above(cleared)
-            steps = tuning.SPRINT_STEPS_WITHOUT_SYMMETRY if is_plain else tuning.SPRINT_STEPS
+            steps = _SPRINT_STEPS_WITHOUT_SYMMETRY if is_plain else _SPRINT_STEPS
             reached, moves = tree.deepen(
-                first, weights.step, last, steps, tuning.SPRINT_GROWTH, self.control
+                first, weights.step, last, steps, _SPRINT_GROWTH, self.control
             )
             cleared = reached or cleared
             if moves is not None:

@@ -11,6 +11,7 @@ from distverify._algebra import Array
 from distverify._base import Stopped, tuning
 from distverify._base.control import Control
 from distverify._problem import Problem
+from distverify._techniques.clusters import plans
 from distverify._techniques.clusters.batches.planning import BatchEstimate, BatchPlanner
 from distverify._techniques.clusters.images import list_images
 from distverify._techniques.clusters.tree_sampling import cut_tree, new_classes, sample_tree
@@ -27,6 +28,7 @@ from distverify._techniques.contract import (
     Technique,
 )
 
+_MOST_SAMPLES_OF_A_LISTING, _MOST_UNITS_OF_A_LISTING = 4, 1024  # as above; nothing stores its units
 _ROOM_OF_A_PACKED_TREE = 16  # the least weight for which one is built
 
 
@@ -81,15 +83,15 @@ class Clusters(Technique):
         """Sample the tree, at a small share of the cost of walking it."""
         if goal not in self._estimates:
             pace = self.factory.node_nanoseconds
-            in_full = tuning.SMALL_TREE // pace
+            in_full = plans.SMALL_TREE // pace
             best = self.sample(goal, 1, control, in_full=in_full)
             cost_per_class = max(best.sampled_steps - in_full, 300)
             if self._batches.takes(goal):
                 to_beat = 0 if best.outcome else best.steps * pace
                 if (batched := self._batches.estimate(goal.weight, to_beat, control)) is not None:
                     return self._estimates.setdefault(goal, batched)
-            most = tuning.MOST_SAMPLES_OF_A_LISTING if goal.is_for_a_reader else tuning.MOST_SAMPLES
-            per_class = min(tuning.SAMPLED_SHARE * best.steps // cost_per_class, most)
+            most = _MOST_SAMPLES_OF_A_LISTING if goal.is_for_a_reader else plans.MOST_SAMPLES
+            per_class = min(plans.SAMPLED_SHARE * best.steps // cost_per_class, most)
             if best.outcome is None and per_class >= 2:
                 best = self.sample(goal, per_class, control, best.classes)
             self._estimates[goal] = best
@@ -124,9 +126,9 @@ class Clusters(Technique):
         if estimate.outcome is not None and not goal.listing:
             return FinishedLevel(estimate.outcome)
         pace = self.factory.node_nanoseconds
-        unit_steps = min(estimate.steps / tuning.UNITS_WANTED, tuning.LONGEST_UNIT / pace)
-        most = tuning.MOST_UNITS_OF_A_LISTING if goal.is_for_a_reader else tuning.MOST_UNITS
-        unit_steps = max(unit_steps, tuning.SHORTEST_UNIT / pace, estimate.steps / most)
+        unit_steps = min(estimate.steps / plans.UNITS_WANTED, plans.LONGEST_UNIT / pace)
+        most = _MOST_UNITS_OF_A_LISTING if goal.is_for_a_reader else plans.MOST_UNITS
+        unit_steps = max(unit_steps, plans.SHORTEST_UNIT / pace, estimate.steps / most)
         cuts: list[Array] = []
         if estimate.steps > 2 * unit_steps:
             tree = self._tree_for(goal)

@@ -17,6 +17,7 @@ from distverify._reductions.symmetries.orbits import (
     roots_and_orbits,
     turns,
 )
+from distverify._techniques.clusters import plans
 from distverify._techniques.clusters.opening import Opening
 from distverify._techniques.clusters.sparse_tree import SparseTree
 from distverify._techniques.clusters.symbol_tree import SymbolTree
@@ -49,7 +50,7 @@ class TreeFactory:
         self.roots, self.next_in_orbit = roots_and_orbits(problem, permutations)
         self.has_bitsets = (
             problem.is_binary
-            and problem.n <= tuning.MOST_BITSET_COLUMNS
+            and problem.n <= plans.MOST_BITSET_COLUMNS
             and problem.checks.rows <= _MAX_PACKED_CHECKS
         )
 
@@ -84,7 +85,7 @@ class TreeFactory:
                 "which is over the memory limit"
             )
         # Patterns skip some images of a word and not others, so repeats could not be told.
-        has_patterns = not goal.once and len(self.roots) <= tuning.MOST_PATTERN_ORBITS
+        has_patterns = not goal.once and len(self.roots) <= plans.MOST_PATTERN_ORBITS
         if self.has_bitsets:
             is_wide = (
                 goal.is_for_a_reader

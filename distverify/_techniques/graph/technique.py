@@ -3,7 +3,7 @@
 import numpy as np
 
 from distverify._algebra import Array
-from distverify._base import UnsupportedError, tuning
+from distverify._base import UnsupportedError
 from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._reductions.symmetries.orbits import orbit_labels, position_maps
@@ -12,6 +12,8 @@ from distverify._techniques.graph import is_graphlike
 from distverify._techniques.graph.incidence import Incidence
 from distverify._techniques.graph.shortest_cycle import CycleSearch
 
+_MOST_GRAPH_UNITS = 256  # each may lower the upper bound, and so restart the level
+_UNIT_ARCS = 1 << 20  # some 5 ms, if each root's search follows all the arcs
 _SAMPLED_ROOTS = 2
 _SECONDS_PER_STEP = 1e-8
 _BOUNDARY = 0
@@ -91,8 +93,8 @@ class _GraphLevel(Level):
     def __init__(self, technique: ShortestCycle, weight: int) -> None:
         self.technique, self.weight = technique, weight
         count = len(technique.roots)
-        wanted = count * technique.graph.arc_count // tuning.UNIT_ARCS
-        self.units = max(1, min(wanted, count, tuning.MOST_GRAPH_UNITS))
+        wanted = count * technique.graph.arc_count // _UNIT_ARCS
+        self.units = max(1, min(wanted, count, _MOST_GRAPH_UNITS))
 
     def plan(self) -> bytes:
         return repr([self.weight, self.technique.roots.tolist()]).encode()

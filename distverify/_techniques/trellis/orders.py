@@ -10,6 +10,13 @@ from distverify._base.control import Control
 from distverify._problem import Problem
 from distverify._techniques.trellis.column_swaps import Spans, closing_order
 
+MOST_TRELLIS_CELLS = 1 << 26  # rows times columns: the checks are held as bytes
+WIDTH_IN_DOUBT = 8  # bits: about the most that annealing gains
+_ANNEALING_HEAT = 0.3  # bits of width: hotter loses the start's shape
+_FIRST_ANNEALING = 30  # passes along the order: enough to tell the starts apart
+_ORDERS_KEPT = 6  # for annealing; each holds a copy of the checks
+_SWEEP_DIRECTIONS = 12  # across a lattice: its width changes little within 15 degrees
+_SMOOTHING_STEPS = 4  # for each root of the length: enough for a wave to cross a lattice
 _SECONDS_PER_SWAP = 1.5e-8
 SECONDS_PER_STATE = 8e-11
 
@@ -44,7 +51,7 @@ def _slow_waves(checks: SparseMatrix, control: Control) -> Array:
         means = np.array([np.bincount(columns, each[rows] * shares, n) for each in sums]) / degrees
         return 2.04 * means - waves
 
-    for _ in range(tuning.SMOOTHING_STEPS * int(n**0.5) // 8):
+    for _ in range(_SMOOTHING_STEPS * int(n**0.5) // 8):
         control.check()
         # Chebyshev's recurrence, which needs only the root of the plain averaging's steps.
         waves, before = smoothed(waves), waves
@@ -61,7 +68,7 @@ def _first_orders(checks: SparseMatrix, control: Control) -> Iterator[Array]:
         yield closing_order(checks, int(closing_order(checks, start)[-1]))
     if checks.columns > 8:
         waves = _slow_waves(checks, control)
-        for angle in np.linspace(0, np.pi, tuning.SWEEP_DIRECTIONS, endpoint=False):
+        for angle in np.linspace(0, np.pi, _SWEEP_DIRECTIONS, endpoint=False):
             yield (np.cos(angle) * waves[0] + np.sin(angle) * waves[1]).argsort(kind="stable")
 
 
@@ -70,7 +77,7 @@ def rough_orders(checks: SparseMatrix, control: Control) -> list[Spans]:
     found: list[Spans] = []
     for order in _first_orders(checks, control):
         found.append(Spans(checks, order, control))
-        found = sorted(found, key=lambda spans: states(spans.widths))[: tuning.ORDERS_KEPT]
+        found = sorted(found, key=lambda spans: states(spans.widths))[:_ORDERS_KEPT]
     return found
 
 
@@ -78,18 +85,18 @@ def narrow_order(
     checks: SparseMatrix, found: list[Spans], sweeps: int, widest: int, control: Control
 ) -> Spans:
     """Spends on it about what so many sweeps would then take, if `widest` seems within reach."""
-    passes, spent = tuning.FIRST_ANNEALING, 0.0
+    passes, spent = _FIRST_ANNEALING, 0.0
     while True:
         found = sorted(found, key=lambda spans: states(spans.widths))
         best = found[0]
-        if best.widths.max() > widest + tuning.WIDTH_IN_DOUBT // (1 + bool(spent)):
+        if best.widths.max() > widest + WIDTH_IN_DOUBT // (1 + bool(spent)):
             return best
         found = found[: len(found) // 2 + 1]
         spent += len(found) * passes * checks.columns * _SECONDS_PER_SWAP
-        if spent > min(sweeps * states(best.widths) * SECONDS_PER_STATE, tuning.LONGEST_ORDERING):
+        if spent > min(sweeps * states(best.widths) * SECONDS_PER_STATE, tuning.WAIT):
             return best
         found = [Spans(checks, spans.order, control) for spans in found]
         for index, spans in enumerate(found):
-            spans.anneal(passes, tuning.ANNEALING_HEAT, passes + index, control)
+            spans.anneal(passes, _ANNEALING_HEAT, passes + index, control)
         found.append(best)
         passes *= 3

@@ -14,6 +14,8 @@ from distverify._base.threads import Team
 from distverify._techniques.trellis import light_states
 from distverify._techniques.trellis.light_states import Ending, LightStates, Task
 
+_STATES_OF_A_PROBE, _PROBE_STEPS = 1 << 18, 4_000_000  # some 50 ms, to size a sparse sweep
+
 WIDEST = 64
 BOUND_BYTES = 2 * 8 * 256  # for each column
 _PART_BITS = 16  # of a key, which no salt changes
@@ -89,13 +91,13 @@ class SparseSweep:
 
     def sizes(self, weight: int, control: Control) -> list[Size]:
         """Of each side, extrapolated from sweeps of fewer columns."""
-        sizes, kernel = [], LightStates(tuning.STATES_OF_A_PROBE)
+        sizes, kernel = [], LightStates(_STATES_OF_A_PROBE)
         for side, limit in zip(self.sides, (weight - weight // 2, weight // 2), strict=True):
             before = size = Size(1, 1, 1)
             known = 0
             while known < limit:
                 task = side, Task.COUNT, known + 1, weight, 0, 0, control
-                if kernel.run(*task, most_steps=tuning.PROBE_STEPS) != Ending.FINISHED:
+                if kernel.run(*task, most_steps=_PROBE_STEPS) != Ending.FINISHED:
                     break
                 before, size = size, Size(kernel.steps + 1, kernel.made + 1, kernel.most_live + 1)
                 known += 1

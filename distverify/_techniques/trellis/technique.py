@@ -12,7 +12,9 @@ from distverify._techniques.contract import Goal, Level, Outcome, Runner, Settin
 from distverify._techniques.trellis.binary_sweep import HEAVIEST, BinarySweep
 from distverify._techniques.trellis.column_swaps import Spans
 from distverify._techniques.trellis.orders import (
+    MOST_TRELLIS_CELLS,
     SECONDS_PER_STATE,
+    WIDTH_IN_DOUBT,
     narrow_order,
     position_checks,
     rough_orders,
@@ -32,9 +34,9 @@ class Trellis(Technique):
         super().__init__(problem, settings, control)
         if problem.syndrome is not None:
             raise UnsupportedError("method 'trellis' does not decode")
-        if (problem.checks.rows + 1) * problem.checks.columns > tuning.MOST_TRELLIS_CELLS:
+        if (problem.checks.rows + 1) * problem.checks.columns > MOST_TRELLIS_CELLS:
             raise UnsupportedError(
-                f"method 'trellis' takes up to {tuning.MOST_TRELLIS_CELLS:,} rows times columns"
+                f"method 'trellis' takes up to {MOST_TRELLIS_CELLS:,} rows times columns"
             )
         self.sweeps = 1 if problem.logicals is None else problem.logicals.rows
         self.position_checks = position_checks(problem)
@@ -54,7 +56,7 @@ class Trellis(Technique):
             return 0.0
         widths = self._rough_orders(control)[0].widths
         rough = self.sweeps * SECONDS_PER_STATE * states(widths)
-        is_annealed = widths.max() <= self._widest + tuning.WIDTH_IN_DOUBT
+        is_annealed = widths.max() <= self._widest + WIDTH_IN_DOUBT
         return min(rough, tuning.WORTH * (tuning.WAIT if is_annealed else tuning.MOMENT))
 
     @property

@@ -12,6 +12,7 @@ from distverify._base import tuning
 from distverify._base.control import Control
 from distverify._base.vector_levels import load_kernel
 from distverify._reductions.symmetries.orbits import turns
+from distverify._techniques.clusters import plans
 from distverify._techniques.clusters.batches.cuts import Cut, Sample, even_cuts, total_steps
 from distverify._techniques.clusters.batches.regions import Region, root_orders, split
 from distverify._techniques.clusters.opening import Opening
@@ -99,10 +100,10 @@ class BatchPlanner:
         self, region: Region, weight: int, stretch: Stretch, width: float, control: Control
     ) -> tuple[Sample, float]:
         """And the seconds for each step. It holds no more batches than a walk does."""
-        width = min(width, tuning.MOST_SAMPLE_WIDTH, 32 * (weight + _ROOM))
+        width = min(width, plans.MOST_SAMPLE_WIDTH, 32 * (weight + _ROOM))
         kernel = self._searcher.start(region, weight, stretch)
         started = thread_time()
-        sample = kernel.sample(max(int(width) // 64 * 64, tuning.LEAST_SAMPLE_WIDTH), control)
+        sample = kernel.sample(max(int(width) // 64 * 64, plans.LEAST_SAMPLE_WIDTH), control)
         # A coarse clock can read zero over a short sample.
         return sample, max(
             _WARM_PACE * (thread_time() - started) / max(kernel.lanes_swept, 1), 1e-7
@@ -122,8 +123,8 @@ class BatchPlanner:
         """None unless it promises fewer nanoseconds."""
         problem = self.factory.problem
         whole = Region(problem, np.empty(0), self.factory.roots, np.empty(0), None)
-        price = tuning.BATCH_START + tuning.LEAST_SAMPLE_WIDTH * weight * whole.step_nanoseconds
-        affordable = to_beat / price / tuning.WORTH_A_BATCH_SAMPLE  # samples
+        price = plans.BATCH_START + plans.LEAST_SAMPLE_WIDTH * weight * whole.step_nanoseconds
+        affordable = to_beat / price / plans.WORTH_A_BATCH_SAMPLE  # samples
         if affordable < 1 or not len(self.factory.roots):
             return None
         if problem.n > _MOST_COLUMNS or not self._threads(whole, weight):
@@ -133,19 +134,19 @@ class BatchPlanner:
             ways = self._ways
         rough = [self._measure(way, weight, [0] * len(way), control) for way in ways]
         best = min(rough, key=lambda estimate: estimate.nanoseconds)
-        widths = [tuning.SAMPLED_SHARE * steps / weight for steps in best.steps]
-        if best.nanoseconds < 2 * to_beat and max(widths) >= 2 * tuning.LEAST_SAMPLE_WIDTH:
+        widths = [plans.SAMPLED_SHARE * steps / weight for steps in best.steps]
+        if best.nanoseconds < 2 * to_beat and max(widths) >= 2 * plans.LEAST_SAMPLE_WIDTH:
             best = self._measure(best.regions, weight, widths, control)
         return best if best.nanoseconds < to_beat else None
 
     def level(self, goal: Goal, estimate: BatchEstimate, control: Control) -> Level:
         total = estimate.nanoseconds
         length = max(
-            min(total // tuning.UNITS_WANTED, tuning.LONGEST_UNIT), total // tuning.MOST_BATCH_UNITS
+            min(total // plans.UNITS_WANTED, plans.LONGEST_UNIT), total // plans.MOST_BATCH_UNITS
         )
         stretches: list[Stretch] = []
         for index, (region, steps) in enumerate(zip(estimate.regions, estimate.steps, strict=True)):
-            unit = max(length // region.step_nanoseconds, tuning.SHORTEST_BATCH_UNIT)
+            unit = max(length // region.step_nanoseconds, plans.SHORTEST_BATCH_UNIT)
             stretches += self._split(region, goal.weight, Stretch(index), steps, unit, control)
         level = _BatchLevel(self.factory, goal, estimate.regions, stretches)
         level.max_threads = self._threads(estimate.regions[0], goal.weight)
@@ -158,10 +159,10 @@ class BatchPlanner:
         if steps < 2 * unit:
             yield whole
             return
-        parts = min(steps / unit, tuning.PARTS_OF_A_CUTTING)
+        parts = min(steps / unit, plans.PARTS_OF_A_CUTTING)
         sample, _ = self._sample(region, weight, whole, 8 * parts, control)
         steps = total_steps(sample)
-        parts = min(int(steps / unit), tuning.PARTS_OF_A_CUTTING)
+        parts = min(int(steps / unit), plans.PARTS_OF_A_CUTTING)
         cuts = [cut for cut in even_cuts(sample, parts) if cut[0] > whole.begin]
         begin, before = whole.begin, 0.0
         for end, after in [*cuts, (whole.end, steps)]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from distverify._algebra import Array, SparseMatrix
 from distverify._algebra.permutations import components
-from distverify._base import tuning
 from distverify._problem import Problem
+from distverify._techniques.clusters import plans
 
 
 class Region(NamedTuple):
@@ -49,12 +49,12 @@ def root_orders(problem: Problem, needed: Array, orbits: Array) -> list[Array]:
 def split(whole: Region) -> list[Region]:
     problem, roots = whole.problem, whole.roots
     degrees = problem.checks.transposed.row_weights[roots]
-    for turn in np.diff(degrees).nonzero()[0] + 1 if problem.n > tuning.LEAST_SPLIT_COLUMNS else ():
+    for turn in np.diff(degrees).nonzero()[0] + 1 if problem.n > plans.LEAST_SPLIT_COLUMNS else ():
         left = (whole.ranks >= turn).nonzero()[0]
         parts = np.full(problem.n, -1)
         parts[left] = _connected_parts(problem.checks.take_columns(left))
         rooted = np.unique(parts[roots[turn:]])
-        if len(rooted) <= tuning.MOST_REGIONS and 2 * np.bincount(parts[left]).max() <= problem.n:
+        if len(rooted) <= plans.MOST_REGIONS and 2 * np.bincount(parts[left]).max() <= problem.n:
             later = [_restricted(whole, (parts == part).nonzero()[0]) for part in rooted]
             return [whole._replace(roots=roots[:turn]), *later]
     return [whole]
