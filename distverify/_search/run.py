@@ -1,17 +1,22 @@
 """What the steps of one search share: its proof, its solvers, and who is watching."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from distverify._algebra import Array
 from distverify._base.control import Control
 from distverify._search.budget import Budget
 from distverify._search.options import Options
-from distverify._search.planner import Choice
 from distverify._search.proof import Proof, SectorProof
 from distverify._search.results import Confidence, NextBound
-from distverify._search.solver import Solver
+
+if TYPE_CHECKING:
+    from distverify._search.planner import Choice
+    from distverify._search.solver import Solver
 
 # The fields of a `Progress` from `method` on.
 Step = tuple[str, int | None, float | None, float | None, str | None, NextBound | None]
@@ -53,6 +58,8 @@ class Run:
 
     @cached_property
     def solvers(self) -> dict[SectorProof, Solver]:
+        from distverify._search.solver import Solver  # a code that a sprint settles needs none
+
         sectors = {part: part.sector for part in self.proof.parts}
         return {part: Solver.of(s.routes, self.budget, s.title) for part, s in sectors.items()}
 

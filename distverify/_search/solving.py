@@ -12,7 +12,6 @@ from distverify._codes import Code
 from distverify._search.budget import Budget
 from distverify._search.options import Options
 from distverify._search.proof import Proof, least_bracket
-from distverify._search.prover import Prover
 from distverify._search.results import Bracket, Result, Verdict
 from distverify._search.run import Observer, Run
 from distverify._search.sprint import sprint
@@ -61,10 +60,11 @@ def _sprint(run: Run) -> bool:
 
 
 def _search(run: Run) -> None:
-    if run.options.is_exhaustive:
-        return Prover(run).close_bracket()
+    from distverify._search.prover import Prover
     from distverify._search.random_search import cover, hunt_only
 
+    if run.options.is_exhaustive:
+        return Prover(run).close_bracket()
     return cover(run) if METHODS[run.options.method].sampler else hunt_only(run)
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import distverify as dv
-import distverify._search.solving
+import distverify._search.prover
+import distverify._search.random_search
 from distverify._reductions.registry import REDUCTIONS
 from distverify._techniques.contract import Bid, Level, Method, Outcome, Serves, Technique
 from distverify._techniques.registry import METHODS
