@@ -28,7 +28,7 @@ _NOTHING_YET: dict[str | None, tuple[int, dict[str, Any]]] = {
     "spectrum": (
         0,
         _NO_LIST
-        | dict.fromkeys(("distance", "max_weight", "probabilities", "message"))
+        | dict.fromkeys(("distance", "max_weight", "probabilities", "message", "data_qubits"))
         | {"gates": [], "ticks": [], "methods": []},
     ),
     "estimate": (

@@ -12,6 +12,7 @@ from distverify._algebra.linear import null_space
 from distverify._base import UnsupportedError, resolve, tuning
 from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry, first_symbols
+from distverify._reductions.trivial_words.reduction import QUICK_STEPS
 from distverify._reductions.weights.possible import possible_weights
 from distverify._search.budget import Budget
 from distverify._search.orbits import Climb, Orbits
@@ -123,7 +124,8 @@ class Listing:
     def _batches(self, budget: Budget, control: Control) -> Iterator[Array]:
         if self._orbits is None:
             return (yield from self._one_by_one(budget, control))
-        climb, n = Climb(self._orbits, min(self.options.memory, tuning.KEPT_WORDS)), self.problem.n
+        memory, n = min(self.options.memory, tuning.KEPT_WORDS), self.problem.n
+        climb = Climb(self._orbits, memory, QUICK_STEPS)
         try:
             for words in climb.words(budget, control):
                 yield self._wanted(words[:, :n], control)

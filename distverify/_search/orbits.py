@@ -3,6 +3,7 @@
 docs/spectrum.md says why every word is reached.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -16,7 +17,7 @@ from distverify._base.control import Control
 from distverify._problem import Problem, Symmetry
 from distverify._reductions.contract import Whole
 from distverify._reductions.rounds.lifting import Climber
-from distverify._reductions.trivial_words.reduction import solutions_up_to
+from distverify._reductions.trivial_words.reduction import solution_steps, solutions_up_to
 from distverify._search.budget import Budget
 from distverify._search.planner import Choice
 from distverify._search.solver import Solver
@@ -101,9 +102,13 @@ class Orbits:
 
 
 class Climb:
-    """One pass over the orbits. It raises UnsupportedError once they fill `memory`."""
+    """One pass over the orbits. It raises UnsupportedError once they fill `memory`.
 
-    def __init__(self, orbits: Orbits, memory: int) -> None:
+    It does so too if the solutions that fit beside a seed would take over `most_steps` to find.
+    """
+
+    def __init__(self, orbits: Orbits, memory: int, most_steps: float = math.inf) -> None:
+        self.most_steps = most_steps
         self.orbits, problem, weight = orbits, orbits.problem, orbits.goal.weight
         self.most, self.given = min(memory // (12 * (weight + 3)), _MOST_ORBITS), 0
         ends = np.arange(problem.n + 1)
@@ -118,9 +123,9 @@ class Climb:
         solutions: dict[int, SparseMatrix | None] = {0: SparseMatrix.empty(problem.n)}
         for seeds in self.orbits.seeds(budget, control):
             spare = 0 if goal.irreducible else goal.weight - seeds.shape[1]
-            if spare not in solutions:
+            if spare not in solutions and solution_steps(problem.checks, spare) <= self.most_steps:
                 solutions[spare] = solutions_up_to(problem.checks, spare, self.most // 8, control)
-            if (apart := solutions[spare]) is None:
+            if (apart := solutions.get(spare)) is None:
                 raise UnsupportedError("there are too many light solutions to list")
             self._climber.climb(seeds, apart, control)
             rows, sizes = self._climber.orbits(self.given, control)

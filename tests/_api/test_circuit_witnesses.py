@@ -314,8 +314,9 @@ def test_certificates_and_checkpoints(tmp_path):
         assert result.distance == 4
         assert "weight 2 cannot happen" in result.message
         audit = dv.check(paths["certificate"], circuit, replay="all")
-        assert (audit.valid, audit.lower, audit.upper) == (True, 2, None)
-        assert not json.loads(paths["certificate"].read_text())["sectors"][0]["witness"]
+        assert (audit.valid, audit.lower, audit.upper) == (True, 2, 4)
+        stored = json.loads(paths["certificate"].read_text())["sectors"][0]["witness"]
+        assert stored["support"] == list(result.witness.support)
     assert dv.verify(circuit, 4, checkpoint=paths["checkpoint"])
     dv.distance(repetition(f"{HALVES}\n{HALVES}"), certificate=paths["certificate"])
     assert dv.check(paths["certificate"], replay="all").upper == 2

@@ -193,8 +193,7 @@ def test_matrices_of_every_type(convert):
         (lambda: dv.distance(families.steane(), threads=0), "threads"),
         (lambda: dv.distance(families.steane(), memory="lots"), "memory"),
         (lambda: dv.distance(families.steane(), "graph"), "at most two checks"),
-        (lambda: dv.distance(families.golay(), sector="X"), "sector is for CSS"),
-        (lambda: dv.distance(families.five_qudit(), sector="X"), "sector is for CSS"),
+        (lambda: dv.distance(families.golay(), sector="X"), "sector is for quantum codes"),
         (lambda: dv.verify(families.steane(), None), "at_least"),
     ],
 )

@@ -304,7 +304,7 @@ def test_ctrl_c_keeps_the_counts():
 @pytest.mark.parametrize(
     ("code", "arguments", "cause"),
     [
-        (dv.families.hamming(3), {"sector": "X"}, "sector is for CSS codes"),
+        (dv.families.hamming(3), {"sector": "X"}, "sector is for quantum codes"),
         (dv.families.hamming(3), {"extra": -1}, "extra must be"),
         (dv.ErrorModel([[1, 1]], [[0, 0]]), {}, "no observable that an error flips"),
         (dv.ErrorModel([[1, 1]], [[1, 1]]), {}, "no set of errors flips"),

@@ -11,7 +11,7 @@ from distverify._reductions.contract import Reduction, Relation
 from distverify._reductions.trivial_words.light_solutions import light_solutions
 
 _TRIVIAL_WORDS_PER_ERROR = 16  # each node of a search visits those of its column
-_TRIVIAL_WORD_STEPS = 30_000_000  # some 0.1 s: a longer search outlasts what dominance saves
+QUICK_STEPS = 30_000_000  # some 0.1 s: a longer search outlasts what dominance saves
 
 
 class TrivialWords(Reduction):
@@ -26,6 +26,11 @@ class TrivialWords(Reduction):
     @classmethod
     def find(cls, source: Reduction, control: Control) -> list[None]:
         return [None] * (source.is_model and source.problem.trivial is None)
+
+
+def solution_steps(checks: SparseMatrix, weight: int) -> float:
+    """Roughly, for `solutions_up_to`."""
+    return checks.columns * (len(checks.indices) / max(checks.rows, 1) or 1) ** min(weight - 2, 30)
 
 
 def solutions_up_to(
@@ -48,9 +53,8 @@ def solutions_up_to(
 def trivial_words(problem: Problem, control: Control) -> SparseMatrix:
     """All of up to four errors, or three, or none: so a symmetry maps them onto each other."""
     assert problem.logicals is not None
-    width = len(problem.checks.indices) / max(problem.checks.rows, 1)
     for weight in (4, 3):
-        if problem.n * width ** (weight - 2) <= _TRIVIAL_WORD_STEPS:
+        if solution_steps(problem.checks, weight) <= QUICK_STEPS:
             most = _TRIVIAL_WORDS_PER_ERROR * problem.n
             effects = SparseMatrix.stack([problem.checks, problem.logicals])
             if words := solutions_up_to(effects, weight, most, control):
