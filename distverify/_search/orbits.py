@@ -27,6 +27,7 @@ from distverify._techniques.contract import Goal, Level
 
 Batch = tuple[Array, int]  # words of one weight as rows of columns, and the size of each orbit
 
+_FIRST_VISITS = 16
 _MOST_ORBITS = 1 << 23  # more take longer to climb through than to list
 
 
@@ -127,9 +128,15 @@ class Climb:
                 solutions[spare] = solutions_up_to(problem.checks, spare, self.most // 8, control)
             if (apart := solutions.get(spare)) is None:
                 raise UnsupportedError("there are too many light solutions to list")
-            self._climber.climb(seeds, apart, control)
-            rows, sizes = self._climber.orbits(self.given, control)
-            self.given += len(rows)
+            yield from self._above(seeds, apart, control)
+
+    def _above(self, seeds: Array, solutions: SparseMatrix, control: Control) -> Iterator[Batch]:
+        """It pauses ever more seldom, so that the first words come at once."""
+        climber, is_done = self._climber, False
+        while not is_done:
+            climber.climb(seeds, solutions, control, 2 * climber.visited + _FIRST_VISITS)
+            rows, sizes = climber.orbits(self.given, control)
+            self.given, is_done = climber.count, climber.visited == climber.count
             for size in np.unique(sizes[sizes > 0]).tolist():
                 yield from ((words, size) for words in by_weight(rows[sizes == size]))
 

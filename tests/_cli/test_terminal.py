@@ -58,7 +58,7 @@ def on_a_terminal(arguments, awaited, cwd, **streams):
     ("arguments", "awaited", "answer"),
     [
         ("distance bb-756 --sector X", r"\d <= dX <= \d.*%, .* left", "interrupted: dX >= "),
-        ("codewords bb-360 --max-weight 30 --sector X --count", "words.*%, about", "INCOMPLETE"),
+        ("codewords bb-756 --max-weight 30 --sector X --count", "words.*%, about", "INCOMPLETE"),
         ("logicals bb-756 --timeout 900", "word 1 of 16.* to the limit", "32 words of total"),
         ("symmetries bch:255,31", "listing all", "order at least"),
         ("confinement bb-756 --max-weight 30", r"weight \d+, of 30.*%", "confinement: 3,4,3"),

@@ -234,7 +234,8 @@ cdef class Climber:
     cdef int limit, stride
     cdef int32_t* words  # each as its weight, and then its columns in order
     cdef int32_t* slots  # of a hash table: words, counted from 1
-    cdef int64_t count, most
+    cdef readonly int64_t count, visited  # of the words; it has climbed on from those visited
+    cdef int64_t most
     cdef int failure  # without a lift it keeps its orbits, and so cannot go on
     cdef uint64_t* keys  # of each column
     cdef uint64_t* sums  # of the keys of each image of a word
@@ -356,18 +357,20 @@ cdef class Climber:
         return STOPPED if not status and self.control.stopped() else status
 
     cdef void _forget(self) noexcept nogil:
-        self.count = 0
+        self.count = self.visited = 0
         memset(self.slots, 0, 4 * (2 * self.most + 1))
 
-    def climb(self, const int32_t[:, ::1] seeds, solutions, Control control not None):
+    def climb(self, const int32_t[:, ::1] seeds, solutions, Control control not None,
+              int64_t pause_at=-1):
         """The errors of a real word above one of the seeds, or None.
 
-        `solutions` holds, lightest first, each irreducible one that fits beside a seed.
+        `solutions` holds, lightest first, each irreducible one that fits beside a seed. Once it has
+        visited `pause_at` words it returns, and the same seeds must be given again.
         """
         cdef Arena scratch = Arena()
         cdef Rows apart = scratch.borrow(solutions)
         cdef int count = solutions.rows, status = self.failure
-        cdef int64_t seed, visited
+        cdef int64_t seed
         self.control = control
         if self.lift is not None:
             self.lift.control = control
@@ -375,11 +378,10 @@ cdef class Climber:
             for seed in range(0 if status else seeds.shape[0]):
                 if self.lift is not None and 2 * self.count > self.most:
                     self._forget()
-                visited = self.count
                 status = self._meet(&seeds[seed, 0], seeds.shape[1])
-                while not status and visited < self.count:
-                    status = self._visit(self.words + visited * self.stride, apart, count)
-                    visited += 1
+                while not status and self.visited < self.count and self.visited != pause_at:
+                    status = self._visit(self.words + self.visited * self.stride, apart, count)
+                    self.visited += 1
                 if status:
                     if self.lift is None:
                         self.failure = FULL
