@@ -1,8 +1,8 @@
 """`decode` and `Decoder`."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -14,23 +14,11 @@ from distverify._codes.paulis import parse_paulis
 from distverify._problem.plain import plain_word
 from distverify._search.budget import Budget
 from distverify._search.decoding import Decoding
-from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, Options, validate
+from distverify._search.options import DEFAULT_FAILURE_PROBABILITY, validate
 from distverify._search.results import Progress
 from distverify._sectors.find import listing_routes
 from distverify._sectors.words import to_word
 from distverify._techniques.contract import DEFAULT_MEMORY
-
-
-@contextmanager
-def _limited(options: Options, limits: Options) -> Iterator[Budget]:
-    options = options._replace(
-        timeout=limits.timeout, progress=limits.progress, cancel=limits.cancel
-    )
-    try:
-        with closing(Budget(options)) as budget:
-            yield budget
-    except Stopped:
-        raise options.incomplete_list() from None
 
 
 @public
@@ -68,6 +56,7 @@ class Decoder:
 
     def _accept(self, code: Any, max_weight: Any, *arguments: Any, **keywords: Any) -> None:
         self._code = code = as_code(code)
+        self._decoding: Decoding | None = None
         self._arguments, self._keywords = (code, max_weight, *arguments), keywords
         named = dict(zip(("method", "threads", "seed", "backend"), arguments, strict=True))
         self._options = options = validate(**named, **keywords)
@@ -87,7 +76,6 @@ class Decoder:
         if self._classes is None and isinstance(self._code, QuantumCode):
             self._classes = SparseMatrix.empty(problem.checks.columns)
         self._decoding = Decoding(problem, self._weight, budget)
-        self._options = self._options._replace(method=self._decoding.method)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Decoder, **self._keywords), self._arguments
@@ -106,15 +94,24 @@ class Decoder:
         `received` is a word, or for a quantum code a Pauli string or [X|Z] vector, whose syndrome
         is to be taken.
         """
-        limits = validate(timeout=timeout, progress=progress, cancel=cancel)
-        with _limited(self._options, limits) as budget:
+        options = self._options
+        if timeout is not None or progress is not None or cancel is not None:
+            limits = validate(timeout=timeout, progress=progress, cancel=cancel)
+            options = options._replace(timeout=limits.timeout, progress=progress, cancel=cancel)
+        budget = Budget(options)
+        try:
+            if self._decoding is None:
+                self._prepare(budget)
             return self._errors(syndrome, received, budget)
+        except Stopped:
+            raise options.incomplete_list() from None
+        finally:
+            budget.close()
 
     def _errors(self, syndrome: Any, received: Any, budget: Budget) -> list[Word]:
-        words = map(
-            self._to_word, self._decoding.errors(self._syndrome(syndrome, received), budget)
-        )
-        return sorted(words, key=lambda word: (word.weight, word.support, word.values))
+        assert self._decoding is not None
+        errors = self._decoding.errors(self._syndrome(syndrome, received), budget)
+        return sorted(map(self._to_word, errors), key=lambda w: (w.weight, w.support, w.values))
 
     def _syndrome(self, syndrome: Any, received: Any) -> Array:
         field, checks = self._problem.field, self._problem.checks
@@ -171,8 +168,6 @@ def decode(
         code, max_weight, method, threads, seed, backend,
         sector=sector, memory=memory, failure_probability=failure_probability,
     )  # fmt: skip
-    limits = validate(timeout=timeout, progress=progress, cancel=cancel)
-    with _limited(decoder._options, limits) as budget:
-        decoder._prepare(budget)
-        budget.options = budget.options._replace(method=decoder._options.method)
-        return decoder._errors(syndrome, received, budget)
+    return decoder.decode(
+        syndrome, received=received, timeout=timeout, progress=progress, cancel=cancel
+    )

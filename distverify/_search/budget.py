@@ -1,6 +1,7 @@
 """What the solvers of one call share: its limits, its threads, its trace and its progress."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from time import perf_counter
 from typing import Any
 
@@ -20,10 +21,14 @@ class Budget:
     """
 
     def __init__(self, options: Options) -> None:
-        self.options, self.control, self.pool = options, options.new_control(), Pool()
-        self.trace, self.meter = Trace(perf_counter()), Meter(options.progress)
+        self.options, self.control = options, options.new_control()
+        self.trace, self.pool = Trace(perf_counter()), Pool()
         self.solvers: dict[object, Any] = {}
         self.stopped: str | None = None
+
+    @cached_property
+    def meter(self) -> Meter:
+        return Meter(self.options.progress, self.trace.started)
 
     @property
     def elapsed(self) -> float:

@@ -37,7 +37,6 @@ class Decoding:
                 self._solve = choice.candidate.prepare(control).for_any_syndrome(self.goal)
 
     def errors(self, syndrome: Array, budget: Budget) -> Iterable[Array]:
-        """`budget` must name `method`."""
         control, given = budget.control, self.given
         posed = self._route.posed(syndrome, control)
         # Without a plan there is no progress to report.
@@ -45,6 +44,7 @@ class Decoding:
             found = self._solve(posed, control)
         else:
             budget.meter.begin("listing the errors")
+            budget.options = budget.options._replace(method=self.method)
             solver = Solver([Whole(replace(self._route.problem, syndrome=posed))], budget)
             found = chain.from_iterable(
                 Listing(solver, self.goal, control).batches(budget, control)

@@ -15,8 +15,8 @@ _LEAST_FRACTION, _LEAST_SECONDS = 1e-4, 0.2
 class Meter:
     """Follows one task after another. Without a callback it does nothing."""
 
-    def __init__(self, progress: Callable[[Progress], object] | None = None) -> None:
-        self._progress, self._started = progress, perf_counter()
+    def __init__(self, progress: Callable[[Progress], object] | None, started: float) -> None:
+        self._progress, self._started = progress, started
         self._task, self._method = "", ""
         self._weight: int | None = None
         self._began, self._due = self._started, -math.inf

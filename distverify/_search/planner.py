@@ -97,7 +97,10 @@ class Planner:
             if best is not None:
                 if not candidate.asking.is_due(at_stake, elapsed * (best.cost > tuning.NEGLIGIBLE)):
                     continue
-                if self._explore(min(best.cost, candidate.asking.least_stake), control):
+                # Structure that is cheaper than the question may change its answer.
+                if credit == 1 and self._explore(
+                    min(best.cost, candidate.asking.least_stake), control
+                ):
                     return self.cheapest(weight, control, last)
                 patience = max(at_stake, candidate.asking.least_stake)
                 if not is_sparse(candidate.route):
@@ -130,6 +133,7 @@ class Planner:
             with suppress(UnsupportedError, Stopped):
                 cost = candidate.cost(weight, Control(patience, control))
             control.check()
+            self.trace.detail("%s, skipping to weight %d: %s", candidate, weight, Seconds(cost))
         return Choice(candidate, weight, cost)
 
     def rival_cost(self, choice: Choice) -> float:

@@ -15,6 +15,7 @@ from distverify._search.twins import TwinFinder
 from distverify._techniques.contract import Serves
 from distverify._techniques.registry import METHODS
 
+_BACKING_OFF = 6  # times less for the hunt, once the bracket is narrow and again at its last level
 _FEW_ENTRIES = 4096  # a hunt then starts in a negligible time
 _LONGEST_REMOTE_LEVEL = 600  # s: a guess, as the size of a cluster is not known
 
@@ -24,6 +25,7 @@ class Prover:
         self.run = run
         self.hunt = Hunt(run) if run.options.method == "auto" else None
         self.twins = TwinFinder(run)
+        self._seconds_planning = 0.0
         self._is_settling = False  # then the levels find the lightest word themselves
         self._too_large_for_a_rank: set[SectorProof] = set()
 
@@ -50,7 +52,7 @@ class Prover:
             if self._bound_by_restriction(part):
                 return
             raise
-        run.proof.seconds_proving += perf_counter() - started
+        self._seconds_planning += perf_counter() - started
         limit = run.limit(part)
         run.take_words_met(part)
         if run.limit(part) < limit:
@@ -139,28 +141,26 @@ class Prover:
         following = part.weights.above(choice.weight) if choice else part.lower + 1
         weights_left, coming = run.limit(part) - following, choice.cost if choice else 0.0
         is_far = weights_left > tuning.NEAR_WEIGHTS
-        # Far below a claim, levels are cheap if it is true, and of no use if it is false.
-        is_doubted = is_far and run.options.at_least is not None
+        # A technique may walk whole levels while it is asked, so long planning counts as proving.
+        planning = max(self._seconds_planning - tuning.PAUSE, 0)
         is_small = len(part.sector.problem.checks.indices) < _FEW_ENTRIES
-        is_brief = coming < tuning.NEGLIGIBLE and proof.seconds_proving < tuning.MOMENT
-        if is_brief and not (is_doubted and is_small):
+        # Far below a claim, levels are of no use if it is false, and a short hunt may show that.
+        opens = is_far and is_small and run.options.at_least is not None
+        if coming < tuning.NEGLIGIBLE and not (planning or opens):
             return 0.0
         # The last level would find a lighter word itself.
-        share = tuning.HUNT_SHARE / tuning.WORTH ** ((not is_far) + (weights_left <= 0))
+        share = tuning.HUNT_SHARE / _BACKING_OFF ** ((not is_far) + (weights_left <= 0))
         # A level that cannot finish in time is of use only to a stored proof.
         if not run.keeps_units and not self._fits(coming / tuning.WORTH):
             return math.inf
         coming /= run.options.thread_count()
         if run.options.remote is not None:
             coming = min(coming, _LONGEST_REMOTE_LEVEL)
-        total = proof.seconds_proving + coming
+        total = proof.seconds_proving + planning + coming
         # The first moments pay best.
-        due = max(share * total, min(total / tuning.WORTH, tuning.MOMENT))
-        due = max(
-            due,
-            tuning.TOLERANCE * total * is_doubted,
-            tuning.NEGLIGIBLE * (proof.upper == math.inf),
-        )
+        due = max(share * total, min(total, tuning.WORTH * tuning.MOMENT) / _BACKING_OFF)
+        if opens or proof.upper == math.inf:
+            due = max(due, tuning.NEGLIGIBLE)
         seconds = due - proof.seconds_hunting
         if run.keeps_units and proof.upper < math.inf:
             seconds = min(seconds, share * run.control.seconds_left())

@@ -33,8 +33,10 @@ def search(code: Code, options: Options, observers: Sequence[Observer] = ()) -> 
                 observer.save(proof)
             # The bracket does not need k, and a rank can outlast the proof.
             _compute_k(code, tuning.MOMENT, control)
-            if not _sprint(run := Run(proof, options, budget, observers)):
-                _search(run)
+            # A sprint has no units, so it leaves nothing to store.
+            is_stored = observers and any(each.keeps_units for each in observers)
+            if is_stored or not sprint(proof, options, budget):
+                _search(run := Run(proof, options, budget, observers))
                 _compute_k(code, max(tuning.WAIT, budget.elapsed), control)
             _notice_if_nothing_exists(proof, control)
     finally:
@@ -50,13 +52,8 @@ def search(code: Code, options: Options, observers: Sequence[Observer] = ()) -> 
 
 def close_bracket(run: Run) -> None:
     """For a question that begins with the distance."""
-    if not _sprint(run):
+    if not sprint(run.proof, run.options, run.budget):
         _search(run)
-
-
-def _sprint(run: Run) -> bool:
-    # It has no units, so it leaves nothing to store.
-    return not run.keeps_units and sprint(run.proof, run.options, run.budget)
 
 
 def _search(run: Run) -> None:

@@ -9,6 +9,8 @@ from distverify._search.options import Options
 from distverify._search.proof import LevelRecord, Proof
 from distverify._techniques.registry import METHODS
 
+_OUTCOMES = "gave way to the planner", "answered the question"
+
 
 def sprint(proof: Proof, options: Options, budget: Budget) -> bool:
     """Raise the bounds of the proof; true if that answers the question."""
@@ -23,7 +25,7 @@ def sprint(proof: Proof, options: Options, budget: Budget) -> bool:
                 continue
             if kind and all(map(kind.suits, [part.sector.exact for part in proof.parts])):
                 is_answered = _settle(name, kind(budget.control), proof, options)
-                budget.trace.say("a sprint by %s ends at %s..%s", name, proof.lower, proof.upper)
+                budget.trace.say("a sprint by %s %s", name, _OUTCOMES[is_answered])
                 return is_answered
     return False
 

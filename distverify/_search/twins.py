@@ -28,6 +28,7 @@ class TwinFinder:
             return False
         self._tried, problems = shown, (first.sector.problem, second.sector.problem)
         if (symmetry := find_equivalence(*problems, self.run.control, shown)) is None:
+            self.run.budget.trace.say("no symmetry was found that swaps the sectors")
             return False
         self.is_done = True
         self.run.budget.trace.say("a symmetry swaps the sectors, so only one is searched")
