@@ -62,7 +62,7 @@ def offer(code, method, weight, options, sector):
 
 
 def choice(options):
-    """Where `auto` takes over 2 s, only methods that offer the last level within 3 minutes run."""
+    """Where `auto` takes over 2 s, only methods that offer the last level within 2 minutes run."""
     print_header("Input", "auto", "Best forced", "Its seconds", "Within twice that, plus 0.2 s")
     count = misses = 0
     for known, code in inputs(options):
@@ -73,7 +73,7 @@ def choice(options):
             weight = min(known.upper or code.n, result.upper or code.n) - 1
             offers = {name: offer(code, name, weight, options, known.sector) for name in FORCED}
             methods = [
-                name for name in sorted(offers, key=offers.get) if offers[name] < 3 * LONGEST_FORCED
+                name for name in sorted(offers, key=offers.get) if offers[name] < 2 * LONGEST_FORCED
             ]
             if not methods:
                 print_row(known.name, f"{result.lower}..{result.upper}", "none in reach", "", "")

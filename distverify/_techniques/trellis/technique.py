@@ -57,7 +57,7 @@ class Trellis(Technique):
         widths = self._rough_orders(control)[0].widths
         rough = self.sweeps * SECONDS_PER_STATE * states(widths)
         is_annealed = widths.max() <= self._widest + WIDTH_IN_DOUBT
-        return min(rough, tuning.WORTH * (tuning.WAIT if is_annealed else tuning.MOMENT))
+        return min(rough, tuning.WORTH * (tuning.WAIT if is_annealed else tuning.PAUSE))
 
     @property
     def _widest(self) -> int:
