@@ -50,9 +50,7 @@ def as_matrix(value: Any, field: Field, name: str, columns: int | None = None) -
     if dense.shape == (0,) and columns is not None:
         return SparseMatrix.empty(columns)
     check_shape(dense.shape, name)
-    if (bad := _first_bad_entry(dense, field, name)) is not None:
-        row, column = divmod(bad, dense.shape[1])
-        raise _entry_error(f"{name}[{row}, {column}]", dense[row, column], field)
+    _check_entries(dense, field, name)
     return SparseMatrix.from_dense(dense)
 
 
@@ -78,8 +76,7 @@ def as_vector(value: Any, field: Field, name: str, length: int) -> Array:
     vector = _as_array(value, name)
     if vector.shape != (length,):
         raise InputError(f"{name} must have {length} entries, but its shape is {vector.shape}")
-    if (bad := _first_bad_entry(vector, field, name)) is not None:
-        raise _entry_error(f"{name}[{bad}]", vector[bad], field)
+    _check_entries(vector, field, name)
     return vector.astype(np.uint8)
 
 
@@ -105,27 +102,25 @@ def _from_scipy(value: Any, field: Field, name: str) -> SparseMatrix:
         raise InputError(f"{name} may have at most {MAX_NONZEROS} non-zeros, not {value.nnz}")
     entries = value.tocoo(copy=True)
     entries.sum_duplicates()
-    if (bad := _first_bad_entry(entries.data, field, name)) is not None:
-        where = f"{name}[{entries.row[bad]}, {entries.col[bad]}]"
-        raise _entry_error(where, entries.data[bad], field)
+    _check_entries(entries.data, field, name, entries.row, entries.col)
     values = entries.data.astype(np.uint8)
     return SparseMatrix.from_entries(entries.row, entries.col, values, value.shape, field)
 
 
-def _first_bad_entry(values: Array, field: Field, name: str) -> int | None:
+def _check_entries(values: Array, field: Field, name: str, *axes: Array) -> None:
+    """`axes` have the row and the column of each value of a sparse matrix."""
     kind = values.dtype.kind
     if kind not in "biuf":
         raise InputError(f"{name} must hold whole numbers, not values of type {values.dtype}")
     if kind == "b" or values.size == 0:
-        return None
+        return
     if kind != "f" and int(values.max()) < field.q and (kind == "u" or values.min() >= 0):
-        return None
+        return
     is_valid = (values >= 0) & (values <= np.float64(field.q - 1)) & (values == np.floor(values))
-    return None if is_valid.all() else int(is_valid.argmin())
-
-
-def _entry_error(where: str, value: Any, field: Field) -> InputError:
-    return InputError(
-        f"{where} is {value}, but entries over {field} must be whole numbers from 0 to "
-        f"{field.q - 1}; give q if the field is another, or reduce them first if they are residues"
-    )
+    if not is_valid.flat[bad := is_valid.argmin()]:
+        index = [axis[bad] for axis in axes] or np.unravel_index(bad, values.shape)
+        raise InputError(
+            f"{name}{list(map(int, index))} is {values.flat[bad]}, but entries over {field} must "
+            f"be whole numbers from 0 to {field.q - 1}; give q if the field is another, or reduce "
+            "them first if they are residues"
+        )

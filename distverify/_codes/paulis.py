@@ -105,7 +105,7 @@ def _dense_length(strings: Sequence[Any], sizes: Array, place: Place) -> int | N
     return length
 
 
-def _as_blocks(rows: Array, qubits: Array, codes: Array, shape: tuple[int, int]) -> SparseMatrix:
+def as_blocks(rows: Array, qubits: Array, codes: Array, shape: tuple[int, int]) -> SparseMatrix:
     """Of factors in order: each row's X part, then its Z part."""
     has_x, has_z = codes & 1 == 1, codes > 1
     counts = np.column_stack([np.bincount(rows[has], minlength=shape[0]) for has in (has_x, has_z)])
@@ -151,7 +151,7 @@ def parse_paulis(
             "add a factor I0 if that qubit is really idle"
         )
     check_size(len(sizes), 2 * reach, 2 * len(qubits))
-    return _as_blocks(rows, qubits, codes, (len(sizes), reach))
+    return as_blocks(rows, qubits, codes, (len(sizes), reach))
 
 
 def format_pauli(support: Sequence[int], letters: Sequence[str], n: int | None = None) -> str:

@@ -17,13 +17,8 @@ from distverify._algebra.repeated_columns import distinct_table, repeated_rows
 from distverify._base import InputError
 from distverify._base.control import Control
 from distverify._base.polling import polled
-from distverify._codes.limits import (
-    MAX_EXPANDED,
-    MAX_NESTING,
-    MAX_NONZEROS,
-    check_limit,
-    check_size,
-)
+from distverify._codes import limits
+from distverify._codes.limits import MAX_EXPANDED, MAX_NESTING, check_limit
 from distverify._codes.text_scanner import scan_errors
 
 _OLDEST_STIM = (1, 14)
@@ -99,7 +94,7 @@ class _Flips(NamedTuple):
 
     def as_rows(self, columns: int) -> SparseMatrix:
         columns = max(columns, int(self.targets.max(initial=-1)) + 1)
-        check_size(columns, len(self.weights), len(self.weights) + len(self.targets))
+        limits.check_size(columns, len(self.weights), len(self.weights) + len(self.targets))
         starts = np.zeros(len(self.weights) + 1, np.int32)
         np.cumsum(self.weights, out=starts[1:])
         return SparseMatrix(starts, self.targets, np.ones(len(self.targets), np.uint8), columns)
@@ -125,7 +120,7 @@ class _Run(NamedTuple):
 def _unroll(runs: list[_Run]) -> _Flips:
     errors = sum(run.copies * len(run.flips.weights) for run in runs)
     targets = sum(run.copies * len(run.flips.targets) for run in runs)
-    check_limit(targets, MAX_NONZEROS, "targets with every repeat unrolled")
+    check_limit(targets, limits.MAX_NONZEROS, "targets with every repeat unrolled")
     whole = rest = _Flips(np.empty(errors, np.int32), np.empty(targets, np.int32))
     for flips, copies, first, step in runs:
         errors, targets = copies * len(flips.weights), copies * len(flips.targets)
@@ -189,9 +184,8 @@ class Matrices(NamedTuple):
 def read_model(model: Any, control: Control) -> Matrices:
     k, blocks, texts = model.num_observables, [_Block(1)], []
     kinds = _Kinds() if k > _FEW_TARGETS else None
-    for piece in _printed(
-        model, max(_TARGETS_AT_ONCE // (_FEW_TARGETS + k), _LEAST_ERRORS_AT_ONCE)
-    ):
+    errors_at_once = max(_TARGETS_AT_ONCE // (_FEW_TARGETS + k), _LEAST_ERRORS_AT_ONCE)
+    for piece in _printed(model, errors_at_once):
         text, offset = piece.encode(), 0
         texts.append(text if kinds is None else _without_targets(text))
         while offset < len(text):
@@ -200,10 +194,8 @@ def read_model(model: Any, control: Control) -> Matrices:
             flips = [_Flips(*each) for each in scanned]
             if kinds is not None:
                 # The copy frees the scanner's array, which holds the observables too.
-                flips = [
-                    _Flips(flips[0].weights, flips[0].targets.copy()),
-                    kinds.numbered(flips[1]),
-                ]
+                flips[0] = _Flips(flips[0].weights, flips[0].targets.copy())
+                flips[1] = kinds.numbered(flips[1])
             blocks[-1].append(flips, 1, step)
             if repeat := _REPEAT.match(text, offset):
                 check_limit(len(blocks), MAX_NESTING, "levels of repeat")

@@ -6,43 +6,30 @@ import numpy as np
 
 from distverify._algebra import Field, SparseMatrix, get_field, symplectic
 from distverify._base import InputError
-from distverify._codes import (
-    ClassicalCode,
-    Code,
-    CSSCode,
-    ErrorModel,
-    StabilizerCode,
-    SubsystemCode,
-)
+from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, quantum
 from distverify._codes.limits import check_limit
 from distverify._codes.matrices import as_matrix_pair
 from distverify._io.captions import kinds, layouts, leftovers
-from distverify._io.captions.claims import Force, about, agreed
-from distverify._io.options import ReadOptions, format_polynomial
+from distverify._io.captions.claims import Force, about, agreed, without
+from distverify._io.options import USUAL_POLYNOMIALS, ReadOptions, format_polynomial
 from distverify._io.reading import PAULI_KINDS, Reading
 
 # A generator matrix is kept beside its dual, which is built a dense row at a time.
 _MAX_GENERATOR_LENGTH = 50_000
 _ORDERS = {"blocks": "[X|Z]", "swapped": "[Z|X]", "interleaved": "x0 z0 x1 z1 ..."}
-# Where decoders and MATLAB do not use Conway's polynomial.
-_USUAL_POLYNOMIALS = {64: "x^6+x+1", 128: "x^7+x^3+1"}
-
-
-def _commute(paulis: SparseMatrix, field: Field) -> bool:
-    return layouts.are_orthogonal(symplectic.twist(paulis, field), paulis, field)
 
 
 def _of_paulis(matrix: SparseMatrix, kind: str, columns: str | None, field: Field) -> Code:
     if matrix.columns % 2:
         raise InputError(f"a {kind} matrix needs an even number of columns, not {matrix.columns}")
-    make = StabilizerCode if kind == "stabilizer" else SubsystemCode
+    make = quantum.StabilizerCode if kind == "stabilizer" else quantum.SubsystemCode
     blocks = symplectic.deinterleave(matrix) if columns == "interleaved" else matrix
     if columns == "swapped":
         blocks = matrix.take_columns(np.roll(np.arange(matrix.columns), matrix.columns // 2))
     try:
         return make(blocks, field.q, polynomial=field.polynomial)
     except InputError as error:
-        if not columns and _commute(matrix, field):
+        if not columns and layouts.commute(matrix, matrix, field):
             fix = "they do commute as x0 z0 x1 z1 ..., which --columns interleaved reads"
         else:
             fix = "if these are such, and not mistyped, --kind subsystem reads that other code"
@@ -58,17 +45,10 @@ def _of_one(matrix: SparseMatrix, kind: str, field: Field) -> Code:
     raise InputError(f"kind {kind} needs two matrices, but there is one; give a second file")
 
 
-def _side_by_side(first: SparseMatrix, second: SparseMatrix) -> SparseMatrix:
-    return SparseMatrix.stack([first.transposed, second.transposed]).transposed
-
-
 def _of_two(reading: Reading, kind: str, options: ReadOptions, notes: list[str]) -> Code:
     """Two matrices of one shape may also be the halves of [X|Z], with a stabilizer in each row."""
-    field, named = (
-        reading.field,
-        zip(("the first matrix", "the second"), reading.matrices, strict=True),
-    )
-    first, second = as_matrix_pair(field, **dict(named))
+    field, names = reading.field, ("the first matrix", "the second")
+    first, second = as_matrix_pair(field, **dict(zip(names, reading.matrices, strict=True)))
     if kind == "error-model":
         if field.q != 2:
             raise InputError(f"an error model must be binary, not over {field}")
@@ -83,9 +63,8 @@ def _of_two(reading: Reading, kind: str, options: ReadOptions, notes: list[str])
         try:
             code = CSSCode(first, second, field.q, polynomial=field.polynomial)
         except InputError as error:
-            if may_be_halves and _commute(
-                symplectic.interleave(_side_by_side(first, second)), field
-            ):
+            paulis = may_be_halves and symplectic.interleave(layouts.side_by_side(first, second))
+            if paulis and layouts.commute(paulis, paulis, field):
                 raise InputError(f"{error}; {halves}, whose rows do commute") from None
             raise
         if may_be_halves and options.kind is None and not (has_x & has_z).all():
@@ -100,7 +79,7 @@ def _of_two(reading: Reading, kind: str, options: ReadOptions, notes: list[str])
                 "different codes; give --kind css for the first, or add --columns blocks"
             )
         notes.append("the two matrices as the halves of [X|Z]")
-        return _of_paulis(_side_by_side(first, second), kind, "blocks", field)
+        return _of_paulis(layouts.side_by_side(first, second), kind, "blocks", field)
     return _of_paulis(symplectic.join(first, second), kind, "interleaved", field)
 
 
@@ -129,13 +108,9 @@ def _open_questions(reading: Reading, kind: str, options: ReadOptions) -> list[s
     """Refuse a key that is not understood but may settle one, and tell what was assumed."""
     field, claims = reading.field, reading.claims
     # Entries in the prime field mean the same under every polynomial.
-    is_assumed = (
-        field.m > 1
-        and field.q > 4
-        and field == get_field(field.q)
-        and not (options.polynomial or about(claims, "polynomial"))
-        and any(matrix.values.max(initial=0) >= field.p for matrix in reading.matrices)
-    )
+    matters = field.m > 1 and any(one.values.max(initial=0) >= field.p for one in reading.matrices)
+    is_stated = options.polynomial or about(claims, "polynomial") or field != get_field(field.q)
+    is_assumed = matters and field.q > 4 and not is_stated
     is_open = {
         "q": field.q == 2 and not (options.q or about(claims, "q") or reading.columns),
         "polynomial": is_assumed,
@@ -155,9 +130,9 @@ def _open_questions(reading: Reading, kind: str, options: ReadOptions) -> list[s
                 f"{claim.source} is not understood, and may change the code; say what is meant "
                 f"with --{'kind' if topic == 'gauge' else topic}"
             )
-    if not is_assumed or any("Conway" in note for note in reading.notes):
+    if not is_assumed:
         return []
-    usual = _USUAL_POLYNOMIALS.get(field.q)
+    usual = USUAL_POLYNOMIALS.get(field.q)
     return [
         f"Conway's polynomial {format_polynomial(field)} is assumed, and --polynomial with another"
         f"{f', such as the usual {usual},' if usual else ''} may give another distance"
@@ -169,8 +144,8 @@ def build(reading: Reading, options: ReadOptions) -> Code:
         kind = options.kind or "transposed"
         raise InputError(f"the file holds Pauli operators, so it cannot be a {kind} matrix")
     if options.transpose:
-        claims = tuple(claim for claim in reading.claims if claim.topic not in ("halves", "gap"))
         matrices = tuple(matrix.transposed for matrix in reading.matrices)
+        claims = without(reading.claims, "halves", "gap")
         reading = replace(reading, matrices=matrices, claims=claims)
     reading = kinds.split_at_gap(reading, options)
     kind, reason = (options.kind, None) if options.kind else kinds.settle(reading)

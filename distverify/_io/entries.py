@@ -1,17 +1,31 @@
 """From a file's numbers to a matrix over a field, with errors that name the place."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._codes.limits import check_size
+from distverify._codes.paulis import Place
 from distverify._io.options import ReadOptions, format_polynomial
 
-Place = Callable[[int], str]
-
 _LARGEST = (1 << 31) - 1
+
+
+def on_lines(lines: Array) -> Place:
+    """For entries that stand on these lines."""
+    return lambda entry: f"line {lines.flat[entry]}"
+
+
+@contextmanager
+def prefixed(words: str) -> Iterator[None]:
+    """Puts them before the message of an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{words} {error}") from None
 
 
 def check_range(values: Array, low: int, high: int, place: Place, what: str, fix: str = "") -> None:
@@ -24,14 +38,14 @@ def check_range(values: Array, low: int, high: int, place: Place, what: str, fix
 
 def as_whole(values: Array, place: Place) -> Array:
     if values.dtype.kind in "SU":
-        raise InputError(f"{place(0) if len(values) else 'an array'} must be a number, not text")
+        raise InputError(f"{place(0) if values.size else 'an array'} must be a number, not text")
     if values.dtype.kind == "f":
         with np.errstate(all="ignore"):
             values = values.astype(np.promote_types(values.dtype, np.float64))
             is_bad = ~np.isfinite(values) | (values != np.floor(values))
         if is_bad.any():
             bad = int(is_bad.argmax())
-            raise InputError(f"{place(bad)}: expected a whole number, not {values[bad]}")
+            raise InputError(f"{place(bad)}: expected a whole number, not {values.flat[bad]}")
     if values.dtype.itemsize >= 4 and values.size and values.dtype != np.int32:
         check_range(values, -_LARGEST, _LARGEST, place, "numbers")
     return values.astype(np.int32)
@@ -52,6 +66,15 @@ def as_elements(values: Array, field: Field, place: Place, entries: str | None =
         raise InputError(f"powers need a primitive polynomial, not {format_polynomial(field)}")
     check_range(values, -1, field.q - 1, place, f"powers over {field}")
     return np.where(values < 0, 0, field.powers[values % (field.q - 1)]).astype(np.uint8)
+
+
+def check_no_minus_one(dense: Array, options: ReadOptions, place: Place) -> None:
+    if options.entries is None and dense.min(initial=0) == -1:
+        raise InputError(
+            f"{place(int(dense.argmin()))}: -1 is not an entry over {options.field}. Each of these "
+            "gives another code: --lift for a quasi-cyclic base matrix, --entries powers, or "
+            "p - 1 for minus one, with --q"
+        )
 
 
 def as_powers(elements: Array, field: Field) -> Array:

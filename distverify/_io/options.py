@@ -17,19 +17,21 @@ CHOICES = {
     "entries": ("elements", "powers"),
     "format": tuple(FORMATS),
 }
+# Where decoders and MATLAB do not use Conway's polynomial.
+USUAL_POLYNOMIALS = {64: "x^6+x+1", 128: "x^7+x^3+1"}
 
-_TERM = re.compile(r"([+-]?)(?:([0-9]{1,9})\*?)?(?:(x)(?:\^([0-9]))?)?")
+_TERM = re.compile(r"([+-]?)(?:([0-9]{1,9})\*?)?(?:([xd])(?:\^([0-9]))?)?")
 _DECLARATION = re.compile(r"^[ \t]*[#%]+[ \t]*distverify:[ \t]*(\w+[ \t]*=.*)", re.I | re.M)
 _SETTING = re.compile(r"(\w+)[ \t]*=[ \t]*([^\s,;]+)")
 
 
 def parse_polynomial(polynomial: int | str, q: int) -> int:
-    """From 67 or "x^6+x+1" to an integer in base p."""
+    """From 67, "0x43", "x^6+x+1" or MATLAB's "D^6+D+1" to an integer in base p."""
     if not isinstance(polynomial, str):
         return polynomial
     text = polynomial.lower().replace(" ", "").replace("**", "^")
-    if re.fullmatch("[0-9]{1,9}", text):
-        return int(text)
+    if re.fullmatch("[0-9]{1,9}|0x[0-9a-f]{1,7}|0b[01]{1,30}", text):
+        return int(text, 10 if text.isdigit() else 0)
     p, _ = factor_prime_power(q)
     coefficients = [0] * 10
     for word in filter(None, re.split("(?=[+-])", text)):

@@ -35,9 +35,8 @@ def _contents(code: Code, format: str, files: int) -> list[Pieces]:
         named = {name: symplectic.deinterleave(matrix) for name, matrix in named.items()}
     first, *others = named.values()
     if format == "paulis" and code.kind == "css":
-        return [
-            write(symplectic.deinterleave(symplectic.join(first, others[0])), field, "stabilizer")
-        ]
+        paulis = symplectic.deinterleave(symplectic.join(first, others[0]))
+        return [write(paulis, field, "stabilizer")]
     if others and files == 1 and format != "paulis":
         raise InputError(
             f"{format} holds one matrix, but this code has {' and '.join(named)}: give a second "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -113,6 +113,10 @@ class Table:
     def place(self, entry: int) -> str:
         """Where `values[entry]` stands in the file."""
         return f"line {self.lines[self.starts.searchsorted(entry, 'right') - 1]}"
+
+    def place_of(self, entries: Array | range) -> Callable[[int], str]:
+        """As `place`, for these of the values."""
+        return lambda entry: self.place(entries[entry])
 
     def rectangle(self, width: int, reason: str, advice: str = "") -> Array:
         if len(wrong := (self.lengths != width).nonzero()[0]):

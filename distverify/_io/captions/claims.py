@@ -10,6 +10,7 @@ from typing import Any
 
 from distverify._algebra.field import factor_prime_power
 from distverify._base import InputError
+from distverify._io.entries import prefixed
 from distverify._io.options import ReadOptions
 
 
@@ -66,8 +67,12 @@ def agreed(claims: Iterable[Claim], topic: str, fix: str) -> Claim | None:
     return found[0] if found else None
 
 
-def weakened(claims: Iterable[Claim], most: Force) -> list[Claim]:
-    return [replace(claim, force=min(claim.force, most)) for claim in claims]
+def first_about(claims: Iterable[Claim], topic: str) -> Claim | None:
+    return next(iter(about(claims, topic).values()), None)
+
+
+def without(claims: Iterable[Claim], *topics: str) -> tuple[Claim, ...]:
+    return tuple(claim for claim in claims if claim.topic not in topics)
 
 
 def stated_length(claims: Iterable[Claim]) -> int | None:
@@ -84,13 +89,9 @@ def _defines_field(options: ReadOptions, polynomial: str) -> bool:
 
 
 def _with_polynomial(options: ReadOptions, claim: Claim) -> ReadOptions:
-    value = claim.value
-    is_coded = isinstance(value, str) and value.startswith(("0x", "0b")) and value.isalnum()
-    try:
-        options = options.with_field(options.field.q, int(value, 0) if is_coded else value)
+    with prefixed(f"{claim.source}:"):
+        options = options.with_field(options.field.q, claim.value)
         options.field  # noqa: B018 (it checks the polynomial)
-    except (InputError, ValueError) as error:
-        raise InputError(f"{claim.source}: {error}") from None
     return options
 
 
@@ -98,19 +99,15 @@ def with_stated_field(options: ReadOptions, claims: list[Claim]) -> ReadOptions:
     """The field is needed before the entries are read."""
     orders = about(claims, "q")
     if options.q not in orders and (order := agreed(claims, "q", "give --q")):
-        try:
+        with prefixed(f"{order.source}:"):
             factor_prime_power(order.value)
             options = replace(options.with_field(order.value), field_source=order.source)
-        except InputError as error:
-            raise InputError(f"{order.source}: {error}") from None
     if options.q is None or factor_prime_power(options.q)[1] == 1:
         return options
     for claim in about(claims, "polynomial").values():
         options = _with_polynomial(options, claim)
     others = [claim for claim in claims if claim.topic == "other polynomial"]
-    others += [
-        claim for claim in claims if claim.topic == "polynomial" and claim.force < Force.FIRM
-    ]
+    others += [c for c in claims if c.topic == "polynomial" and c.force < Force.FIRM]
     for claim in sorted(others, key=lambda claim: -claim.force if claim.value else 0):
         if claim.value and not _defines_field(options, claim.value):
             continue

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,10 +9,12 @@ from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
 from distverify._io.captions import layouts, phrases, roles
 from distverify._io.captions.claims import Claim, Force, with_stated_field
+from distverify._io.captions.roles import simplify
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
 Facts = list[tuple[str, Any]]
+MatrixOf = Callable[[str, ReadOptions], SparseMatrix]
 
 UNREAD = object()  # the value of a fact that could not be read
 # Keys are in lower case, and without underscores or spaces.
@@ -35,21 +36,23 @@ _TOPICS = {
         "shape": "shape",
         "rows": "rows nrows numrows",
         "width": "cols ncols numcols",
-        "flag": "isgenerator isstabilizer issubsystem isgauge",
+        **{kind: f"is{kind}" for kind in ("generator", "stabilizer", "subsystem", "gauge")},
         "change": "punctured puncture puncturing puncturedbits shortened",
         "words": "name title description comment comments note notes label parameters params",
     }.items()
     for key in keys.split()
 }
-_KINDS = {
-    "css": ("family", "quantum"),
-    "quantum": ("family", "quantum"),
-    "stabsubsystem": ("family", "quantum"),
-    "stabilizer": ("family", "stabilizer"),
-    "subsystem": ("family", "subsystem"),
-    "classical": ("family", "classical"),
-    "errormodel": ("family", "error-model"),
-    "dem": ("family", "error-model"),
+_FAMILIES = {
+    **dict.fromkeys(("css", "quantum", "stabsubsystem"), "quantum"),
+    **dict.fromkeys(("errormodel", "dem"), "error-model"),
+    **{family: family for family in ("stabilizer", "subsystem", "classical")},
+}
+# What each topic claims if its key is true.
+_FLAGS = {
+    "transposed": ("transposed", True),
+    "interleaved": ("columns", "interleaved"),
+    **{role: ("role", role) for role in ("generator", "gauge")},
+    **{family: ("family", family) for family in ("stabilizer", "subsystem")},
 }
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True)
 _TRUTHS |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "", "[]", "none"), False)
@@ -65,16 +68,13 @@ _LIKE_A_TOPIC = {
 _LIKE_A_FIELD = re.compile(r"(?i)^\D*(?:[3-9]|[12]\d|2\D+[2-8])|ternary|quaternary")
 _PLAIN = "element|integer|vector|polynomial|dense|sparse"
 _ABOUT_ROWS = "coord|pos|weight|degree|label|name|seed|classical|order|sched|group|shape|rate"
+_ENDS_ABOUT_ROWS = f"(?:{_ABOUT_ROWS})[a-z]*$"
 _LIKE_A_ROLE = re.compile(r"[hgs][xz]?[0-9y]|.*(?:gauge|stab|check|generator|hyperbolic).*")
 _MORE_ROWS = re.compile("extra|more|add|rest|remain|append")
 
 
-def simplify(key: str) -> str:
-    return "".join(key.lower().replace("_", "").split())
-
-
 def simplify_keys(keys: Iterable[str]) -> dict[str, str]:
-    """Each key under its simple spelling: H_X is hx."""
+    """Each key under its simple spelling."""
     simple: dict[str, str] = {}
     for key in keys:
         if (other := simple.setdefault(simplify(key), key)) != key:
@@ -82,8 +82,8 @@ def simplify_keys(keys: Iterable[str]) -> dict[str, str]:
     return simple
 
 
-def is_fact(key: str) -> bool:
-    return key in _TOPICS
+def is_fact(name: str) -> bool:
+    return simplify(name) in _TOPICS
 
 
 def as_integer(value: Any) -> int | None:
@@ -98,17 +98,6 @@ def as_integer(value: Any) -> int | None:
 
 def _truth(value: Any) -> bool | None:
     return _TRUTHS.get(str(value[:1] if isinstance(value, list) else value).strip().lower())
-
-
-def _of_flag(topic: str, key: str, value: Any, source: str) -> Iterator[Claim]:
-    if (truth := _truth(value)) is None:
-        yield Claim("doubt", "kind", source)
-    elif truth and topic == "flag":
-        yield from (replace(c, source=source) for c in _of_fact("kind", key.removeprefix("is")))
-    elif truth:
-        yield (
-            Claim(topic, True, source) if topic == "transposed" else Claim("columns", topic, source)
-        )
 
 
 def _of_fact(key: str, value: Any) -> Iterator[Claim]:
@@ -131,16 +120,17 @@ def _of_fact(key: str, value: Any) -> Iterator[Claim]:
             raise InputError(f"{source} must be a field's order, as 4 or GF(4), not {quote(value)}")
         yield from orders
     elif topic == "polynomial":
-        # MATLAB prints its polynomials in D.
-        yield Claim(topic, str(value).replace("D", "x") if number is None else number, source)
-    elif topic == "kind" and simple in _KINDS:
-        yield Claim(*_KINDS[simple], source)
+        yield Claim(topic, str(value) if number is None else number, source)
+    elif topic == "kind" and simple in _FAMILIES:
+        yield Claim("family", _FAMILIES[simple], source)
     elif topic == "kind" and (role := roles.of_key(simple)):
         yield Claim("role", role, source)
     elif topic == "columns" and simple in ("blocks", "xz", "zx"):
         yield Claim(topic, "swapped" if simple == "zx" else "blocks", source)
-    elif topic in ("transposed", "interleaved", "flag"):
-        yield from _of_flag(topic, key, value, source)
+    elif topic in _FLAGS and _truth(value) is None:
+        yield Claim("doubt", "kind", source)
+    elif topic in _FLAGS:
+        yield from [Claim(*_FLAGS[topic], source)] if _truth(value) else ()
     elif topic == "entries" and re.search("power|exp|log", simple):
         yield Claim(topic, "powers", source)
     elif topic == "shape" and len(sizes) == 2 and None not in sizes:
@@ -177,7 +167,7 @@ def claims_of(facts: Iterable[tuple[str, Any]]) -> list[Claim]:
     for key, value in facts:
         if value is not None:
             # "order" may be that of the columns, of a group or of the field.
-            is_known = is_fact(key) and not (key == "order" and as_integer(value))
+            is_known = key in _TOPICS and not (key == "order" and as_integer(value))
             claims += (_of_fact if is_known else doubts_of)(key, value)
     return claims
 
@@ -186,11 +176,10 @@ def claims_of_name(name: str, source: str) -> list[Claim]:
     """For a lone matrix, which may have any name."""
     said = [c for c in phrases.read(name, source) if c.topic not in ("role", "hint")]
     role, is_sure, words, _ = roles.of_name(name)
-    if role:
-        topic = "hint" if words in ("x", "z", "l") else "role"
-        said.append(
-            Claim(topic, role, source, Force.FIRM if is_sure or topic == "hint" else Force.LOOSE)
-        )
+    if role and words in ("x", "z", "l"):
+        said.append(Claim("hint", role, source))
+    elif role:
+        said.append(Claim("role", role, source, Force.FIRM if is_sure else Force.LOOSE))
     if re.search(r"(?i)(?<![a-z])gf_?(?!2(?!\d))\d", name):
         said.append(Claim("doubt", "q", source))
     return said
@@ -201,11 +190,9 @@ def _roles(names: Iterable[str]) -> dict[str, str]:
     meanings = {name: roles.of_name(name) for name in sorted(names, key=len)}
     owners: dict[str | None, dict[str, str]] = {None: {}}
     for name, (role, is_sure, words, rest) in meanings.items():
-        is_about_rows = re.search(f"(?:{_ABOUT_ROWS})[a-z]*$", rest) and not name.lower().endswith(
-            words
-        )
+        is_about_rows = not name.lower().endswith(words) and re.search(_ENDS_ABOUT_ROWS, rest)
         if role and (is_sure or simplify(name) in ("x", "z")) and not is_about_rows:
-            owners.setdefault(None if roles.of_key(simplify(name)) else rest, {})[name] = role
+            owners.setdefault(None if roles.of_key(name) else rest, {})[name] = role
     found = owners.pop(None)
     if not layouts.layout_of(set(found.values())):
         codes = [own for own in owners.values() if layouts.layout_of(set(own.values()))]
@@ -242,7 +229,7 @@ def _left_out(name: str, present: set[str], options: ReadOptions) -> Iterator[Cl
 def read(
     rows: dict[str, int],
     claims: list[Claim],
-    matrix: Callable[[str, ReadOptions], SparseMatrix],
+    matrix: MatrixOf,
     options: ReadOptions,
     parts: Iterable[layouts.Part] = (),
 ) -> Reading:
@@ -253,10 +240,9 @@ def read(
     for name, role in found.items():
         source = f"the key {quote(name)}"
         parts.append(layouts.Part(role, source, partial(matrix, name, options), rows[name]))
-        if not roles.of_key(simplify(name)):
-            claims += [
-                c for c in claims_of_name(name, source) if c.topic in ("transposed", "doubt")
-            ]
+        if not roles.of_key(name):
+            said = claims_of_name(name, source)
+            claims += [claim for claim in said if claim.topic in ("transposed", "doubt")]
     if not layouts.layout_of(present := {part.role for part in parts}):
         raise InputError(
             "expected one of the keys hx with hz, h, h with observables, g, stabilizers or gauge, "
@@ -269,10 +255,7 @@ def read(
 
 
 def read_variables(
-    rows: dict[str, int],
-    facts: Facts,
-    matrix: Callable[[str, ReadOptions], SparseMatrix],
-    options: ReadOptions,
+    rows: dict[str, int], facts: Facts, matrix: MatrixOf, options: ReadOptions
 ) -> Reading:
     """As `read`, but a lone matrix may have any name."""
     claims = claims_of(facts)

@@ -8,42 +8,37 @@ from distverify._algebra import symplectic
 from distverify._algebra.linear import rank
 from distverify._base import InputError
 from distverify._io.captions import roles
-from distverify._io.captions.claims import Claim, Force, about
-from distverify._io.captions.layouts import are_orthogonal
+from distverify._io.captions.claims import Claim, Force, about, first_about
+from distverify._io.captions.layouts import are_orthogonal, commute
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
 Choice = tuple[str, Claim | None]
 
+_OF_PAULIS = ("stabilizer", "gauge", "subsystem")
 _HALF_A_CODE = "give Hx and Hz as two files, or --kind check for the classical code of this matrix"
+_HALF_A_GROUP = "give the X and Z generators as two files, or --kind subsystem for [X|Z] rows"
 _FIXES = {
     "logicals": "give the checks too, or --kind to say what the rows are",
     "operators": "give the checks instead, or --kind to say what the rows are",
     "base": "give --lift, or --kind check to read it as it stands",
-    "x gauge": "give the X and Z generators as two files, or --kind subsystem for [X|Z] rows",
-    "z gauge": "give the X and Z generators as two files, or --kind subsystem for [X|Z] rows",
-    "x": _HALF_A_CODE,
-    "z": _HALF_A_CODE,
+    **dict.fromkeys(("x gauge", "z gauge"), _HALF_A_GROUP),
+    **dict.fromkeys("xz", _HALF_A_CODE),
 }
 
 
 def split_at_gap(reading: Reading, options: ReadOptions) -> Reading:
     """One blank line may part Hx from Hz, which is in doubt only if the blocks commute."""
-    gap = next(iter(about(reading.claims, "gap").values()), None)
+    gap = first_about(reading.claims, "gap")
     if gap is None or len(reading.matrices) > 1 or gap.value >= reading.matrices[0].rows:
         return reading
     (matrix,) = reading.matrices
-    first, second = (
-        matrix.take_rows(rows) for rows in np.split(np.arange(matrix.rows), [gap.value])
-    )
+    first, second = map(matrix.take_rows, np.split(np.arange(matrix.rows), [gap.value]))
     if options.kind in ("css", "error-model"):
         return replace(reading, matrices=(first, second))
     is_told = options.kind or any(about(reading.claims, t) for t in ("role", "halves", "classical"))
-    if (
-        not is_told
-        and min(first.rows, second.rows) > 1
-        and are_orthogonal(first, second, reading.field)
-    ):
+    are_blocks = not is_told and min(first.rows, second.rows) > 1
+    if are_blocks and are_orthogonal(first, second, reading.field):
         raise InputError(
             f"{gap.source} parts two blocks that commute; give --kind css for Hx and Hz, or "
             "--kind check for one matrix"
@@ -51,18 +46,15 @@ def split_at_gap(reading: Reading, options: ReadOptions) -> Reading:
     return reading
 
 
-def _by_halves(reading: Reading, halves: Claim, named: Claim | None) -> str | None:
+def _are_stabilizers(reading: Reading, halves: Claim, named: Claim | None) -> bool:
     """A bar also parts the two halves of a classical [I|P], whose rows may happen to commute."""
     (matrix,), field = reading.matrices, reading.field
-    if matrix.columns % 2 or any(
-        n == matrix.columns for n, _ in about(reading.claims, "classical")
-    ):
-        return None
+    lengths = {*about(reading.claims, "n"), *(n for n, _ in about(reading.claims, "classical"))}
+    if matrix.columns % 2 or matrix.columns in lengths:
+        return False
     paulis = matrix if halves.value == "interleaved" else symplectic.interleave(matrix)
-    if matrix.columns in about(reading.claims, "n") or not are_orthogonal(
-        symplectic.twist(paulis, field), paulis, field
-    ):
-        return None
+    if not commute(paulis, paulis, field):
+        return False
     is_square = 2 * rank(matrix, field) == matrix.columns
     if is_square != bool(named):
         doubt = f"{named.source} has {roles.NAMES[named.value]}" if named else "they leave k = 0"
@@ -70,16 +62,15 @@ def _by_halves(reading: Reading, halves: Claim, named: Claim | None) -> str | No
             f"{halves.source} halves rows that commute as [X|Z], but {doubt}; give --kind "
             f"stabilizer or --kind {named.value if named else 'check'}"
         )
-    return None if named else "stabilizer"
+    return not named
 
 
 def _of_paulis(reading: Reading, named: dict[str, Claim], families: dict[str, Claim]) -> Choice:
     if gauge := next((claim for role, claim in named.items() if "gauge" in role), None):
         return "subsystem", gauge
     if "subsystem" not in families:
-        return "stabilizer", None if reading.columns else next(
-            iter((named | families).values()), None
-        )
+        reason = next(iter((named | families).values()), None)
+        return "stabilizer", None if reading.columns else reason
     if "stabilizer" in named:
         raise InputError(
             f"{families['subsystem'].source} has a subsystem code, which its stabilizers do not "
@@ -91,17 +82,13 @@ def _of_paulis(reading: Reading, named: dict[str, Claim], families: dict[str, Cl
 def _of_numbers(reading: Reading, named: dict[str, Claim], families: dict[str, Claim]) -> Choice:
     claims, width = reading.claims, reading.matrices[0].columns
     layout = {order: c for order, c in about(claims, "columns").items() if order != "interleaved"}
-    halves = next(iter(about(claims, "halves").values()), None)
+    halves = first_about(claims, "halves")
     quantum = next((claim for name, claim in families.items() if name != "classical"), None)
     is_twice_n = bool(quantum) and (width / 2 in about(claims, "n") or bool(halves))
     if not (is_twice_n or layout):
         for role in named.keys() & _FIXES.keys() - ({"base"} if reading.lift > 1 else set()):
             raise InputError(f"{named[role].source} has {roles.NAMES[role]}; {_FIXES[role]}")
-    pauli = [
-        claim
-        for name, claim in (named | families).items()
-        if name in ("stabilizer", "gauge", "subsystem")
-    ]
+    pauli = [claim for name, claim in (named | families).items() if name in _OF_PAULIS]
     if pauli or layout or is_twice_n or reading.kind == "stabilizer":
         kind, reason = _of_paulis(reading, named, families)
         return kind, next(iter([*pauli, *layout.values()]), reason)
@@ -118,7 +105,7 @@ def _of_numbers(reading: Reading, named: dict[str, Claim], families: dict[str, C
             "say which with --kind"
         )
     mark = found[0] if found else None
-    if halves and not reading.kind and _by_halves(reading, halves, mark):
+    if halves and not reading.kind and _are_stabilizers(reading, halves, mark):
         return "stabilizer", halves
     kind = mark.value if mark else reading.kind or "check"
     for role, claim in about(claims, "role", Force.LOOSE).items():
@@ -135,14 +122,8 @@ def settle(reading: Reading) -> Choice:
     named, families = about(reading.claims, "role"), about(reading.claims, "family")
     if len(reading.matrices) == 2:
         kind = reading.kind or "css"
-        choice: Choice = next(
-            (
-                (name, families[name])
-                for name in ("subsystem", "error-model")
-                if name in families and kind == "css"
-            ),
-            (kind, None),
-        )
+        told = [name for name in ("subsystem", "error-model") if name in families and kind == "css"]
+        choice: Choice = (told[0], families[told[0]]) if told else (kind, None)
     elif reading.columns:
         choice = _of_paulis(reading, named, families)
     else:

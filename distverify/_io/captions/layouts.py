@@ -1,17 +1,18 @@
 """Which of several matrices make the code, be they keys, titled blocks or two files."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
-from distverify._algebra import Field, SparseMatrix, symplectic
+from distverify._algebra import Field, SparseMatrix
 from distverify._algebra.compressed_rows import first_nonzero_product
 from distverify._algebra.linear import rank
+from distverify._algebra.symplectic import interleave, twist
 from distverify._base import InputError
 from distverify._base.control import Control
 from distverify._io.captions import roles
-from distverify._io.captions.claims import Claim, Force, about
+from distverify._io.captions.claims import Claim, Force, about, without
+from distverify._io.captions.roles import LOGICALS
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
@@ -25,11 +26,11 @@ _LAYOUTS = {
     ("check",): "check",
     ("generator",): "generator",
 }
-_LOGICALS = ("logicals", "operators")
+_MAY_BE_EMPTY = ("x", "z", "check", "logicals")
+_CLASSICAL = ("check", "generator")
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     """A matrix with a role. It is read only if it is needed."""
 
     role: str
@@ -37,9 +38,9 @@ class Part:
     read: Callable[[], SparseMatrix]
     rows: int
 
-    @classmethod
-    def of(cls, mark: Claim, block: Reading) -> Part:
-        return cls(mark.value, mark.source, lambda: block.matrices[0], block.matrices[0].rows)
+
+def as_part(mark: Claim, matrix: SparseMatrix) -> Part:
+    return Part(mark.value, mark.source, lambda: matrix, matrix.rows)
 
 
 def _fits(shape: tuple[int, int], matrix: SparseMatrix, reading: Reading) -> bool:
@@ -53,12 +54,10 @@ def upright(reading: Reading, options: ReadOptions) -> Reading:
     matrices, notes = reading.matrices, list(reading.notes)
     turn = about(reading.claims, "transposed", Force.LOOSE).get(True)
     rows, columns = matrices[0].shape
+    # An alist, or a matrix that is to be turned, may be described either way round.
+    ways = (1, -1) if turn or reading.lines is None or options.transpose else (1,)
     for shape, claim in about(reading.claims, "shape").items():
-        # An alist, or a matrix that is to be turned, may be described either way round.
-        ways = (
-            [shape, shape[::-1]] if turn or reading.lines is None or options.transpose else [shape]
-        )
-        if not any(_fits(way, matrix, reading) for way in ways for matrix in matrices):
+        if not any(_fits(shape[::way], matrix, reading) for way in ways for matrix in matrices):
             raise InputError(
                 f"{claim.source} gives the shape {shape[0]} x {shape[1]}, but the matrix is "
                 f"{rows} x {columns}; correct one of them"
@@ -90,6 +89,15 @@ def are_orthogonal(first: SparseMatrix, second: SparseMatrix, field: Field) -> b
     )
 
 
+def commute(first: SparseMatrix, second: SparseMatrix, field: Field) -> bool:
+    """For Paulis with interleaved columns."""
+    return are_orthogonal(twist(first, field), second, field)
+
+
+def side_by_side(first: SparseMatrix, second: SparseMatrix) -> SparseMatrix:
+    return SparseMatrix.stack([first.transposed, second.transposed]).transposed
+
+
 def _spans(whole: SparseMatrix, part: SparseMatrix, field: Field) -> bool:
     return whole.columns == part.columns and (
         rank(SparseMatrix.stack([whole, part]), field) == rank(whole, field)
@@ -117,12 +125,11 @@ def _gauge_group(parts: list[Part], field: Field) -> SparseMatrix:
     for part, matrix in zip(parts, matrices, strict=True):
         if matrix.columns != group.columns or matrix.columns % 2:
             raise InputError(f"{part.source} must be on the same qubits as {parts[0].source}")
-        if "gauge" not in part.role:
-            twisted = symplectic.twist(symplectic.interleave(matrix), field)
-            if not are_orthogonal(twisted, symplectic.interleave(group), field):
-                raise InputError(
-                    f"the stabilizers of {part.source} do not commute with {parts[0].source}"
-                )
+        is_central = "gauge" not in part.role
+        if is_central and not commute(interleave(matrix), interleave(group), field):
+            raise InputError(
+                f"the stabilizers of {part.source} do not commute with {parts[0].source}"
+            )
         if matrix is not group and not _spans(group, matrix, field):
             group = SparseMatrix.stack([group, matrix])
     return group
@@ -145,31 +152,25 @@ def _repeats(part: Part, chosen: dict[str, SparseMatrix], field: Field) -> bool:
 
 def assemble(parts: list[Part], reading: Reading, options: ReadOptions) -> Reading:
     """Each part is used, checked against those that are, or left out with a note."""
-    parts = [
-        part for part in parts if part.rows or part.role in ("x", "z", "check", "logicals")
-    ] or parts
+    parts = [part for part in parts if part.rows or part.role in _MAY_BE_EMPTY] or parts
     if not (layout := layout_of({part.role for part in parts}, options.kind)):
         found = " and ".join(f"{part.source} has {roles.NAMES[part.role]}" for part in parts[:2])
         raise InputError(f"{found}, which make no code; keep one matrix, or Hx and Hz")
     kind, field, claims = _LAYOUTS[layout], reading.field, list(reading.claims)
     used = [next(part for part in parts if part.role == role) for role in layout]
     if kind == "subsystem":
-        used = [
-            part for part in parts if part.role not in (*_LOGICALS, "check", "generator", "base")
-        ]
+        used = [part for part in parts if part.role not in (*LOGICALS, *_CLASSICAL, "base")]
         chosen = {"gauge": _gauge_group(used, field) if len(used) > 1 else used[0].read()}
     else:
         chosen = {part.role: part.read() for part in used}
     if len(widths := {matrix.columns for matrix in chosen.values()}) == 1:
         is_quantum = kind in ("css", "stabilizer", "subsystem")
         for part in (part for part in parts if part not in used):
-            if is_quantum and part.role in _LOGICALS:
+            if is_logical := is_quantum and part.role in LOGICALS:
                 claims.append(Claim("logicals", part.rows, part.source))
             # Beside Hx and Hz, an H is often the classical code that they were built from.
-            is_seed = part.role == "base" or (
-                len(used) > 1 and is_quantum and part.role in ("check", "generator")
-            )
-            if options.kind == kind or is_seed or (is_quantum and part.role in _LOGICALS):
+            is_seed = len(used) > 1 and is_quantum and part.role in _CLASSICAL
+            if options.kind == kind or is_logical or is_seed or part.role == "base":
                 claims.append(Claim("unused", part.source, part.source))
             elif not _repeats(part, chosen, field):
                 raise InputError(
@@ -184,7 +185,7 @@ def assemble(parts: list[Part], reading: Reading, options: ReadOptions) -> Readi
 def _side(reading: Reading) -> Claim | None:
     """What one of two files says that it is. A comment on both Hx and Hz says neither."""
     found = about(reading.claims, "hint") | about(reading.claims, "role")
-    telling = [claim for role, claim in found.items() if role[0] in "xz" or role in _LOGICALS]
+    telling = [claim for role, claim in found.items() if role[0] in "xz" or role in LOGICALS]
     if len({claim.value[0] for claim in telling}) > 1:
         return None
     return next(iter(telling or found.values()), None)
@@ -205,15 +206,14 @@ def pair(first: Reading, second: Reading, options: ReadOptions) -> Reading:
         if mark
     )
     # The place that each file asks for: Hx and detectors come first.
-    places = [{"x": 0, "z": 1, "l": 1, "o": 1}.get(role[:1]) for role in said]
+    initials = [role[:1] for role in said]
+    places = [{"x": 0, "z": 1, "l": 1, "o": 1}.get(initial) for initial in initials]
     kind, notes = "css", list(dict.fromkeys(first.notes + second.notes))
-    if has_logicals := any(role in _LOGICALS for role in said):
-        places, kind = [int(role in _LOGICALS) for role in said], "error-model"
+    if has_logicals := any(role in LOGICALS for role in said):
+        places, kind = [int(role in LOGICALS) for role in said], "error-model"
     elif any("gauge" in role for role in said):
         kind = "subsystem"
-    is_odd = said.count("generator") == 1 or (
-        has_logicals and any(r[:1] in ("x", "z") for r in said)
-    )
+    is_odd = said.count("generator") == 1 or (has_logicals and {"x", "z"} & set(initials))
     if places[0] == places[1] is not None or is_odd:
         if options.kind is None:
             raise InputError(
@@ -223,7 +223,6 @@ def pair(first: Reading, second: Reading, options: ReadOptions) -> Reading:
     if places[0] != places[1] and (places[0] == 1 or places[1] == 0):
         first, second = second, first
         notes.append(f"files in the other order, as {sources}")
-    dropped = ("role", "hint", "halves", "gap", "columns")
-    claims = tuple(claim for claim in first.claims + second.claims if claim.topic not in dropped)
+    claims = without(first.claims + second.claims, "role", "hint", "halves", "gap", "columns")
     matrices = first.matrices + second.matrices
     return Reading(matrices, first.field, kind, notes=tuple(notes), claims=claims, lift=first.lift)

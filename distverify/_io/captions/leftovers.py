@@ -62,12 +62,8 @@ def _dimension(claim: Claim, code: Code, kind: str, reading: Reading, is_told: b
     k = code.k if is_known else by_rows
     if claim.value == k:
         return None
-    if (
-        not is_told
-        and claim.force >= Force.LOOSE
-        and kind in _OTHER_WAY
-        and claim.value == code.n - k
-    ):
+    fits_the_dual = kind in _OTHER_WAY and claim.value == code.n - k
+    if fits_the_dual and not is_told and claim.force >= Force.LOOSE:
         raise InputError(
             f"{says}, which fits a {_OTHER_WAY[kind]} matrix but not a {kind} matrix; say which "
             "it is with --kind"
@@ -97,12 +93,12 @@ def _logicals(code: Code, claims: tuple[Claim, ...], is_told: bool) -> None:
 def _other(
     claim: Claim, code: Code, kind: str, reading: Reading, options: ReadOptions
 ) -> str | None:
-    topic, value, source = claim.topic, claim.value, claim.source
+    topic, value, source, claims = claim.topic, claim.value, claim.source, reading.claims
     is_firm, is_classical = claim.force >= Force.FIRM, code.kind == "classical"
-    if topic == "role" and value not in _ROLES_OF_KIND.get(kind, (value,)):
-        return f"{source} speaks of {roles.NAMES[value]}"
-    if topic == "role" and kind in ("stabilizer", "css") and "gauge" in value:
-        return f"{source} speaks of {roles.NAMES[value]}"
+    if topic == "role":
+        is_other = value not in _ROLES_OF_KIND.get(kind, (value,))
+        is_other |= kind in ("stabilizer", "css") and "gauge" in value
+        return f"{source} speaks of {roles.NAMES[value]}" if is_other else None
     if topic == "family" and is_classical and value != "classical":
         return f"{source} speaks of another kind of code"
     if topic == "ring" and is_firm and value != code._field.p:
@@ -110,17 +106,15 @@ def _other(
             f"{source} has the integers modulo {value}, which are not {code._field}; only codes "
             "over a field can be read"
         )
-    if topic == "part" and value in about(reading.claims, "name"):
+    if topic == "part" and value in about(claims, "name"):
         raise InputError(f"{value} is only a part of the matrix of {source}; write out all of it")
     if topic == "additive" and is_firm and code._field.m > 1 and options.kind is None:
         raise InputError(
             f"{source} has an additive code, which need not be linear over {code._field}; give "
             "--kind if it is"
         )
-    has_powers = topic == "primitive" and (
-        about(reading.claims, "symbols") or options.entries == "powers"
-    )
-    if has_powers and is_firm and code._field.m > 1 and value != str(code._field.p):
+    is_other_root = topic == "primitive" and code._field.m > 1 and value != str(code._field.p)
+    if is_other_root and is_firm and (options.entries == "powers" or about(claims, "symbols")):
         raise InputError(
             f"{source} has the primitive element {value}, but powers are read as those of x; "
             "write the entries as numbers"
@@ -144,22 +138,16 @@ def _other(
                 f"{source} has a lift of {value}; give --lift, or --kind if it is lifted"
             )
         return f"{source} has a lift of {value}"
-    if topic == "change":
-        if options.kind is None:
-            raise InputError(
-                f"{source} changes the code and its distance; apply it to the matrix, or give "
-                "--kind to read the matrix as it stands"
-            )
-        return f"{source} is not used"
+    if topic == "change" and options.kind is None:
+        raise InputError(
+            f"{source} changes the code and its distance; apply it to the matrix, or give "
+            "--kind to read the matrix as it stands"
+        )
     if topic in ("halves", "columns") and is_classical:
         return f"not [X|Z], despite {source}"
-    if (
-        topic in ("columns", "transposed")
-        and not is_firm
-        and (topic != "columns" or kind in PAULI_KINDS)
-    ):
+    if topic == "transposed" or (topic == "columns" and kind in PAULI_KINDS):
         return None if options.transpose or claim.force else f"{source} is not followed"
-    return f"{source} is not used" if topic == "unused" else None
+    return f"{source} is not used" if topic in ("unused", "change") else None
 
 
 def check(code: Code, kind: str, reading: Reading, options: ReadOptions) -> list[str]:

@@ -68,6 +68,10 @@ _KEPT_APART = re.compile(
     re.I,
 )
 _OF_A_CODE = re.compile(r"\s*(?:\([^()]*\))?\s*[:=]?$| (?:of|for) .*(?:code|\])| *= *[\[(] *I")
+_OF_ROWS = re.compile(
+    r"(?:izer|iser|logical|observable|check)s|\w\w [xz]\b|\b[xz] |r g"
+    r"|(?:gauge|logical) (?:gen|op)|parity check"
+)
 _SPANNING = re.compile(
     r"\brows (?:generate|span|(?:are|form) a basis of) (?!the dual)|\brows are code ?words"
     r"|\b(?:generated|spanned) by(?: the rows(?: of)?)?:?$|^(?:basis )?code ?words:?$",
@@ -75,6 +79,8 @@ _SPANNING = re.compile(
 )
 _NEW_MATRIX = re.compile(r"(?:(?:first|second|another|next) )?(?:matrix|code)(?: \w{1,2})?:?", re.I)
 
+_TURNS = re.compile(r" (?:from|back|it|to)\b")
+_ASSIGNS = re.compile(r"= ?[\w.]*$")
 _MEASURE = re.compile(r"\b(?:weights?|degrees?|girth|order|seed|distance|iterations?) $", re.I)
 _OTHER_UNIT = re.compile(r" (?:vertices|nodes|edges|points|times|trials|runs|samples|rounds)\b")
 
@@ -223,10 +229,7 @@ def _role_force(words: str, before: str, after: str) -> Force | None:
     rest = clause[lead.end() :] if (lead := _LEAD_IN.match(clause)) else clause
     is_matrix = bool(re.search(r"\bmatri|\bh[xz]\b", words))
     if not is_matrix:
-        is_rows = re.search(
-            r"(?:izer|iser|logical|observable|check)s|\w\w [xz]\b|\b[xz] |r g", words
-        )
-        is_rows = is_rows or re.search(r"(?:gauge|logical) (?:gen|op)|parity check", words)
+        is_rows = _OF_ROWS.search(words)
         if is_rows and (not _FOLLOWS.match(after) or re.match(r" *[:=] *\S", after)):
             return None
         if is_rows and re.match(" of ", after) and not _OF_A_CODE.match(after):
@@ -262,13 +265,8 @@ def _of_phrases(text: str) -> Iterator[Found]:
 
 def _of_parameters(text: str) -> Iterator[Found]:
     for found in _PARAMETERS.finditer(text):
-        n, k, before, after = (
-            int(found[2]),
-            int(found[3]),
-            text[: found.start()],
-            text[found.end() :],
-        )
-        force = _force(before, after)
+        n, k, before = int(found[2]), int(found[3]), text[: found.start()]
+        force = _force(before, text[found.end() :])
         if k > n or n < 2:
             continue
         if re.search("[*^]", before) and not re.search("code|matri", text, re.I):
@@ -305,13 +303,9 @@ def _of_patterns(text: str) -> Iterator[Found]:
                 force = Force.ASIDE
             if topic == "q" and _MAGMA_TITLE.fullmatch(before):
                 force = Force.FIRM
-            if (
-                topic == "transposed"
-                and force
-                and (re.match(r" (?:from|back|it|to)\b", after) or re.search(r"= ?[\w.]*$", before))
-            ):
+            if topic == "transposed" and (_TURNS.match(after) or _ASSIGNS.search(before)):
                 # A statement that is commented out is not carried out.
-                force = Force.LOOSE
+                force = min(force, Force.LOOSE)
             if topic in ("n", "k") and re.search(r"\b(?![nkdqmr]\b)[a-z] ?= ?\d", text, re.I):
                 # Among other letters, n and k may belong to a construction.
                 force = min(force, Force.LOOSE)

@@ -36,6 +36,7 @@ _LIKE_A_GENERATOR = re.compile(
     r"^g(?!raph|rid|roup|ross|olay|oppa|allager|irth|f$|b$)|gen(?!eral|eric|us)|basis|span|encod"
     r"|^enc$|^(?:code)?words?$|codebook|erzeug"
 )
+LOGICALS = ("logicals", "operators")
 NAMES = {
     "check": "a check matrix",
     "generator": "a generator matrix",
@@ -46,8 +47,7 @@ NAMES = {
     "x gauge": "X gauge generators",
     "z gauge": "Z gauge generators",
     "base": "a base matrix",
-    "logicals": "logical operators",
-    "operators": "logical operators",
+    **dict.fromkeys(LOGICALS, "logical operators"),
 }
 
 
@@ -61,9 +61,14 @@ def of_words(words: str) -> str | None:
     return "operators" if role == "logicals" else f"{side} gauge" if role == "gauge" else side
 
 
-def of_key(key: str) -> str | None:
-    """For a name in lower case and without underscores, all of which must be understood."""
-    words = _WORD.findall(key)
+def simplify(name: str) -> str:
+    """H_X is hx."""
+    return "".join(name.lower().replace("_", "").split())
+
+
+def of_key(name: str) -> str | None:
+    """For a name, all of which must be understood."""
+    words = _WORD.findall(key := simplify(name))
     letters = [word for word in words if len(word) < 3 and word not in "xz"]
     if "".join(words) != key or len(letters) > 1 or key in ("x", "z"):
         return None

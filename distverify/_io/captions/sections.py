@@ -10,7 +10,7 @@ import numpy as np
 from distverify._algebra import SparseMatrix
 from distverify._base import InputError, quote
 from distverify._io.captions import layouts, phrases, roles
-from distverify._io.captions.claims import Claim, Force, about
+from distverify._io.captions.claims import Claim, Force, about, without
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
@@ -88,22 +88,19 @@ def _pauli_order(x_rows: SparseMatrix, z_rows: SparseMatrix) -> str | None:
 
 def _check_paulis(marks: list[Claim | None], options: ReadOptions) -> None:
     for mark in filter(None, marks):
-        if mark.value in ("logicals", "operators") and options.kind != "stabilizer":
+        if mark.value in roles.LOGICALS and options.kind != "stabilizer":
             raise InputError(
                 f"{mark.source} marks logical operators, which are not generators; delete them, "
                 "or give --kind stabilizer for the smaller code that has them as stabilizers"
             )
 
 
-def _check_starts(lines: list[int], marks: list[Claim | None], claims: list[Claim]) -> None:
+def _check_starts(lines: list[int], first_rows: set[int], claims: list[Claim]) -> None:
     """A heading for a whole matrix must also bring a role that no earlier row has."""
-    first_rows: dict[str | None, int] = {}
-    for row, mark in enumerate(marks):
-        first_rows.setdefault(mark.value if mark else None, row)
     for claim in claims:
         if claim.topic == "start" and claim.force >= Force.FIRM:
             row = bisect_right(lines, claim.line - 1)
-            if row < len(lines) and row not in first_rows.values():
+            if row < len(lines) and row not in first_rows:
                 raise InputError(
                     f"{claim.source} begins a second matrix; put each in its own file, or give "
                     "--kind to read all rows as one"
@@ -123,13 +120,12 @@ def divide(reading: Reading, options: ReadOptions) -> Reading:
     for row, mark in enumerate(marks):
         groups.setdefault(mark.value if mark else None, []).append(row)
     if options.kind in (None, "css", "error-model"):
-        _check_starts(lines, marks, claims)
-    if len(groups) < 2 or reading.columns or (options.kind and None in groups):
+        _check_starts(lines, {rows[0] for rows in groups.values()}, claims)
+    is_whole = None in groups and (options.kind or about(claims, "role").keys() <= {"check"})
+    if len(groups) < 2 or reading.columns or is_whole:
         return layouts.upright(reading, options)
     if None in groups:
         mark = next(filter(None, marks))
-        if about(claims, "role").keys() <= {"check"}:
-            return layouts.upright(reading, options)
         raise InputError(
             f"{mark.source} marks {roles.NAMES[mark.value]}, but the row on line "
             f"{lines[groups[None][0]]} has no title; give it one, or give --kind to read all "
@@ -142,23 +138,19 @@ def divide(reading: Reading, options: ReadOptions) -> Reading:
         order := _pauli_order(blocks[sides[0]], blocks[sides[1]])
     ):
         role, source = "gauge" if "gauge" in sides[0] else "stabilizer", heads[sides[0]].source
-        kept = [claim for claim in claims if claim.topic not in _BY_ROW]
         whole = Claim("role", role, source), Claim("columns", order, source)
-        return replace(reading, claims=(*kept, *whole))
+        return replace(reading, claims=(*without(claims, *_BY_ROW), *whole))
     if options.kind in ("check", "generator") and options.kind not in blocks:
         return layouts.upright(reading, options)
-    owners = {role: replace(reading, matrices=(blocks[role],), claims=()) for role in blocks}
+    said: dict[str, list[Claim]] = {role: [] for role in blocks}
     for claim in claims:
         # What stands above a row is about that row's block.
         if owner := marks[min(bisect_right(lines, claim.line - 1), len(lines) - 1)]:
-            block = owners[owner.value]
-            owners[owner.value] = replace(block, claims=(*block.claims, claim))
-    parts = [
-        layouts.Part.of(heads[role], layouts.upright(block, options))
-        for role, block in owners.items()
-    ]
-    kept = [
-        claim for claim in claims if claim.topic not in (*_BY_ROW, "shape", "transposed", "gap")
-    ]
+            said[owner.value].append(claim)
+    parts = []
+    for role, block in blocks.items():
+        own = replace(reading, matrices=(block,), claims=tuple(said[role]))
+        parts.append(layouts.as_part(heads[role], layouts.upright(own, options).matrices[0]))
+    kept = without(claims, *_BY_ROW, "shape", "transposed", "gap")
     notes = (*reading.notes, *(f"{roles.NAMES[r]} from line {heads[r].line}" for r in heads))
-    return layouts.assemble(parts, replace(reading, claims=tuple(kept), notes=notes), options)
+    return layouts.assemble(parts, replace(reading, claims=kept, notes=notes), options)

@@ -16,7 +16,7 @@ from distverify._algebra import Array, SparseMatrix
 from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_limit, check_size
 from distverify._codes.matrices import check_shape
-from distverify._io.entries import as_elements, as_whole, check_range, from_listed_cells
+from distverify._io import entries
 from distverify._io.options import ReadOptions
 
 CELLS_AT_ONCE = 1 << 18
@@ -87,17 +87,13 @@ class Dense:
         if options.lift is not None:
             from distverify._io.formats.quasi_cyclic import expand
 
-            base = as_whole(self.whole(limit).ravel(), place).reshape(self.shape)
+            base = entries.as_whole(self.whole(limit), place)
             return expand(base, options.lift, field, place)
         cells, values, count = [np.zeros(0, np.int64)], [np.zeros(0, np.uint8)], 0
         for piece in self.pieces():
-            piece = as_whole(piece, place)
-            if options.entries is None and piece.min(initial=0) == -1:
-                raise InputError(
-                    f"{place(int(piece.argmin()))}: -1 is not an entry over {field}. Each of these "
-                    "gives another code: --lift for a base matrix, --entries powers, or reducing it"
-                )
-            piece = as_elements(piece, field, place, options.entries)
+            piece = entries.as_whole(piece, place)
+            entries.check_no_minus_one(piece, options, place)
+            piece = entries.as_elements(piece, field, place, options.entries)
             found = piece.nonzero()[0]
             count += len(found)
             check_limit(count, limit // 8, "non-zeros in a file of this size")
@@ -135,7 +131,7 @@ class Sparse:
             size not in (None, found) for size, found in zip(shape, part.shape, strict=True)
         ):
             raise InputError(f"the shape {quote(part.shape)} of {key} does not fit the matrix")
-        return as_whole(part.whole(limit).ravel(), f"{key}[{{}}]".format).reshape(part.shape)
+        return entries.as_whole(part.whole(limit), f"{key}[{{}}]".format)
 
     def _compressed(self, lines: int, count: int, limit: int) -> tuple[Array, Array]:
         starts = self._numbers("indptr", limit, lines + 1).astype(np.int64)
@@ -150,7 +146,7 @@ class Sparse:
         if not height or not width or rows % height or columns % width:
             raise InputError(f"blocks of {height} x {width} do not tile {rows} x {columns}")
         major, minor = self._compressed(rows // height, count, limit)
-        check_range(minor, 0, columns // width - 1, "block {}".format, "columns of blocks")
+        entries.check_range(minor, 0, columns // width - 1, "block {}".format, "columns of blocks")
         block, row, column = found = blocks.nonzero()
         return major[block] * height + row, minor[block] * width + column, blocks[found]
 
@@ -190,9 +186,8 @@ class Sparse:
             return _place(name, (rows[entry], columns[entry]), self.is_matlab)
 
         if self.layout != "csc":
-            return from_listed_cells(rows, columns, values, self.shape, 0, options, place)
+            return entries.from_listed_cells(rows, columns, values, self.shape, 0, options, place)
         # The transpose is in order already.
-        check_range(rows, 0, self.shape[0] - 1, place, "rows")
-        return from_listed_cells(
-            columns, rows, values, self.shape[::-1], 0, options, place
-        ).transposed
+        entries.check_range(rows, 0, self.shape[0] - 1, place, "rows")
+        shape = self.shape[::-1]
+        return entries.from_listed_cells(columns, rows, values, shape, 0, options, place).transposed

@@ -10,11 +10,11 @@ from itertools import islice
 from distverify._base import InputError
 from distverify._codes.limits import MAX_EXPANDED
 from distverify._io.captions.preamble import content_lines, strip_comment
-from distverify._io.entries import check_distinct_cells, check_range
-from distverify._io.formats import quasi_cyclic
+from distverify._io.entries import check_distinct_cells, check_range, on_lines
 from distverify._io.formats.dense import separator_of
+from distverify._io.formats.quasi_cyclic import lift_blocks
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Reading
+from distverify._io.reading import Reading, Text
 from distverify._io.table import Table
 
 # Set i has the sizes that are a power of two times the i-th of these, up to the largest.
@@ -29,11 +29,11 @@ _SET_NUMBERS = re.compile(r"\W*(?:0\W+1\W+2\W+3\W+4\W+5\W+6\W+7|1\W+2\W+3\W+4\W+
 _CONTINUED_ROW = re.compile(r"[ \"]*[,;\t](?:[ \"]*[0-9]+[ \"]*[,;\t]?){9}[\s,;]*")
 
 
-def is_base_graph(text: str, titles: list[str]) -> bool:
+def is_base_graph(text: Text) -> bool:
     """By its header, or by lines of ten cells of which later ones leave the first empty."""
-    if any(_HEADER.match(title) for title in titles):
+    if any(_HEADER.match(title) for title in text.titles):
         return True
-    lines = [strip_comment(line[0][:200]) for line in islice(content_lines(text), 3)]
+    lines = [strip_comment(line[0][:200]) for line in islice(content_lines(text.body), 3)]
     lines = lines[1:] if lines and _SET_NUMBERS.fullmatch(lines[0]) else lines
     if len(lines) < 2 or [len(re.findall("[0-9]+", line)) for line in lines[:2]] != [10, 9]:
         return False
@@ -85,20 +85,14 @@ def read(text: str, options: ReadOptions) -> Reading:
     if lift is None:
         which = " with a column for each lifting set" * has_sets
         raise InputError(f"a base graph{which} needs a lifting size: give --lift")
-
-    def place(block: int) -> str:
-        return f"line {table.lines[block]}"
-
-    chosen = _lifting_set(lift) if has_sets else 0
+    chosen, place = _lifting_set(lift) if has_sets else 0, on_lines(table.lines)
     for cell, name in ((0, "rows"), (1, "columns"), (2 + chosen, "shifts")):
         check_range(blocks[:, cell], 0, MAX_EXPANDED, place, name)
     first = int(blocks[:, :2].min() > 0)
     rows, columns = blocks[:, 0] - first, blocks[:, 1] - first
     shape = int(rows.max()) + 1, int(columns.max()) + 1
     check_distinct_cells(rows, columns, shape[1], place)
-    matrix = quasi_cyclic.lift_blocks(
-        rows, columns, blocks[:, 2 + chosen], shape, lift, options.field
-    )
+    matrix = lift_blocks(rows, columns, blocks[:, 2 + chosen], shape, lift, options.field)
     notes = [f"lifted by {lift}" + f" with set {chosen}" * has_sets]
     notes += ["rows and columns counted from 1"] * first
     notes += [f"not punctured; 5G leaves out --puncture 0-{2 * lift - 1}"] * has_sets

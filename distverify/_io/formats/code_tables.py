@@ -1,7 +1,6 @@
 """Tables of many codes: a line "n,k,d", then rows of digits. The claimed d is never read."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from distverify._algebra import SparseMatrix
@@ -12,7 +11,7 @@ from distverify._io.captions.preamble import strip_comment
 from distverify._io.entries import as_elements
 from distverify._io.formats.dense import parse_digits
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Reading
+from distverify._io.reading import Listed, Reading, Text
 
 _LASTING = ("role", "q", "ring", "polynomial", "entries", "columns")
 _COUNT = r"([0-9]{1,9})(?:\.0)? *[,;\t] *"
@@ -20,7 +19,7 @@ HEADING = re.compile(rf"\s*{_COUNT}{_COUNT}[0-9]+(?:-[0-9]+|\.0)?[\s,;]*")
 
 
 @dataclass
-class Entry:
+class _Entry:
     line: int
     n: int
     k: int
@@ -51,20 +50,18 @@ class Entry:
         return Reading((matrix,), field, "stabilizer" if is_quantum else "generator", claims=claims)
 
 
-def split(text: str, claims: list[Claim]) -> Iterator[Entry]:
+def read(text: Text, options: ReadOptions) -> list[Listed]:
     """A title holds for the codes below it, until another speaks of the same topic."""
-    entry = None
-    waiting = sorted((c for c in claims if c.topic in _LASTING), key=lambda claim: -claim.line)
+    entries: list[_Entry] = []
+    waiting = sorted((c for c in text.claims if c.topic in _LASTING), key=lambda claim: -claim.line)
     current: dict[str, Claim] = {}
-    for number, line in enumerate(map(strip_comment, text.split("\n")), 1):
+    for number, line in enumerate(map(strip_comment, text.body.split("\n")), 1):
         if heading := HEADING.fullmatch(line):
-            if entry:
-                yield entry
-            entry = Entry(number, int(heading[1]), int(heading[2]), [], [], [])
+            entries.append(_Entry(number, int(heading[1]), int(heading[2]), [], [], []))
         elif line.strip(" \t,;"):
-            if entry is None:
+            if not entries:
                 raise InputError(f"line {number}: expected n,k,d above the rows, not {quote(line)}")
-            if not entry.rows:
+            if not (entry := entries[-1]).rows:
                 while waiting and waiting[-1].line <= number:
                     claim = waiting.pop()
                     if claim.force >= Force.FIRM or claim.topic not in current:
@@ -72,6 +69,6 @@ def split(text: str, claims: list[Claim]) -> Iterator[Entry]:
                 entry.claims = list(current.values())
             entry.lines.append(number)
             entry.rows.append(line)
-    if entry is None:
+    if not entries:
         raise InputError("there is no line n,k,d in it")
-    yield entry
+    return [Listed(str(entry.line), entry.read) for entry in entries]

@@ -8,7 +8,7 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._io.captions.claims import Claim
-from distverify._io.entries import Place, as_elements, check_range
+from distverify._io.entries import Place, as_elements, check_no_minus_one, check_range
 from distverify._io.formats import quasi_cyclic
 from distverify._io.options import ReadOptions
 from distverify._io.pasted import symbols
@@ -81,9 +81,7 @@ def dividers(lines: list[int], rows: list[str], text: str | None) -> Iterator[Cl
     def is_halved(row: str) -> bool:
         parts = re.split(r"\|+", symbols.closed_up(row).strip(" \t|"))
         halves = [re.findall(r"[^\s,;]+", half) for half in parts]
-        sizes = [
-            len(half[0]) if len(half) == 1 and half[0].isdigit() else len(half) for half in halves
-        ]
+        sizes = [len(one[0] if len(one) == 1 and one[0].isdigit() else one) for one in halves]
         return len(sizes) == 2 and sizes[0] == sizes[1]
 
     barred = [row for row in rows if "|" in row.strip(" \t|")]
@@ -108,19 +106,13 @@ def _other_readings(dense: Array) -> str:
     return "; each reading gives another code: " + "; ".join(readings)
 
 
-def from_dense(dense: Array, options: ReadOptions, place: Place, notes: list[str]) -> Reading:
+def from_dense(dense: Array, options: ReadOptions, place: Place) -> Reading:
     field = options.field
     if options.lift is not None:
         matrix = quasi_cyclic.expand(dense, options.lift, field, place)
-        notes = [*notes, f"lifted by {options.lift}"]
-        return Reading((matrix,), field, notes=tuple(notes), lift=options.lift)
-    if options.entries is None and dense.min(initial=0) == -1:
-        raise InputError(
-            f"{place(int(dense.argmin()))}: -1 is not an entry over {field}; for a quasi-cyclic "
-            "base matrix give --lift, for powers --entries powers, and for minus one write "
-            "p - 1 and give --q"
-        )
+        return Reading((matrix,), field, notes=(f"lifted by {options.lift}",), lift=options.lift)
+    check_no_minus_one(dense, options, place)
     if options.q is None and options.entries is None:
         check_range(dense, 0, 1, place, "entries over GF(2)", _other_readings(dense))
     elements = as_elements(dense, field, place, options.entries)
-    return Reading((SparseMatrix.from_dense(elements),), field, notes=tuple(notes))
+    return Reading((SparseMatrix.from_dense(elements),), field)

@@ -125,10 +125,8 @@ def _walk(
 
 
 def read(data: bytes, options: ReadOptions) -> Opened:
-    h5py, limit = (
-        require("h5py", "hdf5", "HDF5 files and MATLAB's -v7.3"),
-        expansion_limit(len(data)),
-    )
+    h5py = require("h5py", "hdf5", "HDF5 files and MATLAB's -v7.3")
+    limit = expansion_limit(len(data))
     # These two store a matrix by columns, so that HDF5 shows its transpose.
     is_turned = bool(re.match(rb"MATLAB|HDF5-based Julia|Julia data", data))
 

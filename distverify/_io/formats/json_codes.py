@@ -16,9 +16,9 @@ from distverify._codes import Code
 from distverify._codes.limits import MAX_SIDE, check_size
 from distverify._codes.paulis import is_pauli_list, parse_paulis
 from distverify._io.captions import keyed, roles
-from distverify._io.captions.claims import Claim, Force, stated_length, weakened, with_stated_field
+from distverify._io.captions.claims import Claim, Force, stated_length, with_stated_field
 from distverify._io.captions.keyed import Facts
-from distverify._io.captions.layouts import Part, upright
+from distverify._io.captions.layouts import Part, side_by_side, upright
 from distverify._io.entries import from_cells
 from distverify._io.formats.arrays import CELLS_AT_ONCE, Dense
 from distverify._io.options import ReadOptions
@@ -46,13 +46,9 @@ def _parse(text: str) -> list[Any]:
     """The values of a file: one, or one on each line."""
     check_nesting(text, "[{", "]}", r'"(?:[^"\\\n]|\\.)*"?')
     # Only by calling back into Python does the parser hear Ctrl-C.
-    hooks: dict[str, Any] = {
-        "parse_int": lambda word: int(word),
-        "parse_float": lambda word: float(word),
-    }
-    decoder = json.JSONDecoder(
-        object_pairs_hook=_without_repeats, **hooks if len(text) > _LONG_TEXT else {}
-    )
+    hooks: Any = {"parse_int": lambda word: int(word), "parse_float": lambda word: float(word)}
+    hooks = hooks if len(text) > _LONG_TEXT else {}
+    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats, **hooks)
     values, at = [], 0
     try:
         while (space := _SPACE.match(text, at)) and space.end() < len(text):
@@ -110,17 +106,14 @@ def _from_rows(rows: Any, name: str, options: ReadOptions) -> SparseMatrix:
                         f"row {at} of {name} has {len(row)} entries, but row 0 has {width}"
                     )
                 if not set(map(type, row)) <= {int, float, bool}:
-                    row = [
-                        v if type(v) is bool else _whole(v, f"each entry of {name}[{at}]")
-                        for v in row
-                    ]
+                    what = f"each entry of {name}[{at}]"
+                    row = [cell if type(cell) is bool else _whole(cell, what) for cell in row]
                 cells += row
             with damage_as_input_error("JSON file"):
                 yield np.array(cells, float)
 
-    return Dense((len(rows), width), np.dtype(float), pieces).matrix(
-        name, options, 8 * MAX_FILE_BYTES
-    )
+    dense = Dense((len(rows), width), np.dtype(float), pieces)
+    return dense.matrix(name, options, 8 * MAX_FILE_BYTES)
 
 
 def _from_pairs(generators: Any, n: int, field: Field) -> SparseMatrix:
@@ -131,10 +124,7 @@ def _from_pairs(generators: Any, n: int, field: Field) -> SparseMatrix:
     if any(pair.keys() != {"x", "z"} for pair in pairs):
         raise InputError("each of checks.S must have the keys X and Z, and no others")
     x, z = (_from_supports([pair[side] for pair in pairs], n, "checks.S", field) for side in "xz")
-    rows, columns = np.r_[x.entry_rows, z.entry_rows], np.r_[x.indices, z.indices + n]
-    return SparseMatrix.from_entries(
-        rows, columns, np.r_[x.values, z.values], (x.rows, 2 * n), field
-    )
+    return side_by_side(x, z)
 
 
 def _leaderboard_parts(members: dict[str, Any], field: Field) -> list[Part]:
@@ -244,35 +234,32 @@ def read(text: Text, options: ReadOptions) -> Reading | list[Listed]:
     return [Listed(label, partial(read_listed, own, outer)) for label, own, outer in records]
 
 
+def _claims(facts: Facts, is_leaderboard: bool) -> list[Claim]:
+    doubts: list[Claim] = []
+    for key, value in [fact for fact in facts if isinstance(fact[1], dict)]:
+        for inner, fact in zip(map(roles.simplify, value), value.values(), strict=True):
+            if key in _NESTED_FACTS:
+                facts.append((inner, fact))
+            elif inner in ("q", "field"):
+                # Another object's field may be that of this code, or of an ingredient.
+                doubts += keyed.doubts_of(f"{key}.field", fact)
+    if not is_leaderboard:
+        return keyed.claims_of(facts) + doubts
+    # Its matrices leave nothing open, and its entries are there to have their claims checked.
+    remarks = keyed.claims_of(fact for fact in facts if keyed.is_fact(fact[0]))
+    strict = keyed.claims_of(fact for fact in facts if fact[0] in ("q", "field", "kind", "type"))
+    return [replace(claim, force=Force.ASIDE) for claim in remarks] + strict
+
+
 def _read_record(record: Any, outer: Facts, titles: list[Claim], options: ReadOptions) -> Reading:
     members, names = _in_plain_keys(_members(record, "the file")), keyed.simplify_keys(record)
-    facts = [*outer, *members.items()]
     rows = {
         key: len(value) if isinstance(value, list) else _UNCOUNTED
         for key, value in members.items()
         if key != "checks" and _is_matrix(key, value)
     }
-    facts, doubts = [(key, value) for key, value in facts if key not in rows], []
-    for key, value in list(facts):
-        inner = (
-            [(keyed.simplify(k), v) for k, v in value.items()] if isinstance(value, dict) else []
-        )
-        if key in _NESTED_FACTS:
-            facts += inner
-        else:
-            # Another object's field may be that of this code, or of an ingredient.
-            doubts += [
-                claim
-                for k, v in inner
-                if k in ("q", "field")
-                for claim in keyed.doubts_of(f"{key}.field", v)
-            ]
-    claims, is_leaderboard = keyed.claims_of(facts) + doubts, "checks" in members
-    if is_leaderboard:
-        # Its matrices leave nothing open, and its entries are there to have their claims checked.
-        strict = [fact for fact in facts if fact[0] in ("q", "field", "kind", "type")]
-        claims = weakened(keyed.claims_of(f for f in facts if keyed.is_fact(f[0])), Force.ASIDE)
-        claims += keyed.claims_of(strict)
+    is_leaderboard = "checks" in members
+    claims = _claims([f for f in (*outer, *members.items()) if f[0] not in rows], is_leaderboard)
     options = with_stated_field(options, claims)
     if options.entries == "powers" and is_leaderboard:
         raise InputError("leaderboard JSON holds positions, not powers")
@@ -280,16 +267,13 @@ def _read_record(record: Any, outer: Facts, titles: list[Claim], options: ReadOp
     pauli_keys = []
 
     def matrix(name: str, stated: ReadOptions) -> SparseMatrix:
-        value = members[keyed.simplify(name)]
+        value = members[roles.simplify(name)]
         if isinstance(value, SparseMatrix):
             return value
         if not is_pauli_list(value):
             return _from_rows(value, name, stated)
-        if stated.field.q != 2 or roles.of_name(name).role not in (
-            "stabilizer",
-            "gauge",
-            "generator",
-        ):
+        role = roles.of_name(name).role
+        if stated.field.q != 2 or role not in ("stabilizer", "gauge", "generator"):
             raise InputError(f"{name} over {stated.field} must hold numbers, not strings")
         pauli_keys.append(name)
         n = stated_length(titles + claims)
@@ -298,14 +282,12 @@ def _read_record(record: Any, outer: Facts, titles: list[Claim], options: ReadOp
         return parse_paulis(value, lambda row: f"{name}[{row}]", n)
 
     parts = _leaderboard_parts(members, options.field) if is_leaderboard else []
-    reading = keyed.read(
-        {names.get(key, key): count for key, count in rows.items()}, claims, matrix, options, parts
-    )
+    spelled = {names.get(key, key): count for key, count in rows.items()}
+    reading = keyed.read(spelled, claims, matrix, options, parts)
     if pauli_keys and reading.kind in ("check", "error-model"):
         raise InputError(f"{pauli_keys[0]} holds Pauli strings, but h does not; keep one")
-    return (
-        replace(reading, columns="blocks") if pauli_keys and len(reading.matrices) == 1 else reading
-    )
+    is_paulis = pauli_keys and len(reading.matrices) == 1
+    return replace(reading, columns="blocks") if is_paulis else reading
 
 
 def write(code: Code) -> Iterator[str]:

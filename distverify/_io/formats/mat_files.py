@@ -163,7 +163,7 @@ def _of_version_4(data: bytes) -> Iterator[tuple[str, Any]]:
         elif kind % 10 == 2:
             # The rows, columns and values of a sparse matrix, and after them its shape.
             table = flat.reshape(3, rows)
-            cells = as_whole(table[:2].ravel(), "index {}".format).reshape(2, rows)
+            cells = as_whole(table[:2], "index {}".format)
             parts = {"row": cells[0] - 1, "col": cells[1] - 1, "data": table[2]}
             arrays = {key: Dense.of(array[:-1]) for key, array in parts.items()}
             yield name, Sparse(tuple(cells[:, -1].tolist()), "coo", arrays, True)

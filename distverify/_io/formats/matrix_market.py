@@ -9,16 +9,8 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix, symplectic
 from distverify._base import InputError, quote
 from distverify._codes.limits import check_size
+from distverify._io import entries
 from distverify._io.captions.claims import Claim
-from distverify._io.entries import (
-    Place,
-    as_elements,
-    as_powers,
-    check_distinct_cells,
-    check_range,
-    first_repeat,
-    is_primitive,
-)
 from distverify._io.formats.registry import MATRIX_MARKET
 from distverify._io.options import ReadOptions, format_polynomial
 from distverify._io.reading import PAULI_KINDS, Reading, Text
@@ -62,12 +54,9 @@ def _with_field_line(line: str, options: ReadOptions) -> tuple[ReadOptions, str]
     if not (order := _FIELD.match(line)):
         raise InputError(f"the Field line must name a field such as GF(7), not {quote(line)}")
     options = options.with_field(int(order[1]) ** int(order[2] or 1))
-    if options.field.m == 1:
-        meaning = "residues"
-    else:
-        meaning = "powers"
-        if polynomial := _POLYNOMIAL.search(line):
-            options = options.with_field(options.field.q, polynomial[1].strip())
+    meaning = "residues" if options.field.m == 1 else "powers"
+    if options.field.m > 1 and (polynomial := _POLYNOMIAL.search(line)):
+        options = options.with_field(options.field.q, polynomial[1].strip())
     if named := _FORMAT.search(line):
         if named[1].lower() not in _FORMATS:
             raise InputError(
@@ -78,7 +67,7 @@ def _with_field_line(line: str, options: ReadOptions) -> tuple[ReadOptions, str]
 
 
 def _elements(
-    values: Array, field: Field, place: Place, meaning: str | None, has_signs: bool
+    values: Array, field: Field, place: entries.Place, meaning: str | None, has_signs: bool
 ) -> Array:
     if meaning == "residues":
         return (values % field.p).astype(np.uint8)
@@ -89,15 +78,7 @@ def _elements(
         )
     if has_signs and meaning != "powers":
         values = np.where(values == -1, field.p - 1, values)
-    return as_elements(values, field, place, meaning)
-
-
-def _array_cells(rows: int, columns: int, symmetry: str) -> tuple[Array, Array]:
-    if symmetry == "general":
-        column, row = np.divmod(np.arange(rows * columns, dtype=np.int32), max(rows, 1))
-    else:
-        column, row = np.triu_indices(rows, symmetry != "symmetric")
-    return row, column
+    return entries.as_elements(values, field, place, meaning)
 
 
 def _cells(
@@ -116,14 +97,14 @@ def _cells(
         raise InputError(f"{where}: the header promises {count} entries, but {len(body)} follow")
     check_size(rows, columns, count)
     if not is_sparse:
-        return (
-            (rows, columns),
-            *_array_cells(rows, columns, symmetry),
-            body.rectangle(parts, layout),
-        )
+        if symmetry == "general":
+            column, row = np.divmod(np.arange(count, dtype=np.int32), max(rows, 1))
+        else:
+            column, row = np.triu_indices(rows, symmetry != "symmetric")
+        return (rows, columns), row, column, body.rectangle(parts, layout)
     numbers = body.rectangle(2 + parts, "a row, a column and the banner's kind of value")
     for axis, (name, size) in enumerate((("rows", rows), ("columns", columns))):
-        check_range(numbers[:, axis], 1, size, lambda entry: f"line {body.lines[entry]}", name)
+        entries.check_range(numbers[:, axis], 1, size, entries.on_lines(body.lines), name)
     return (rows, columns), numbers[:, 0] - 1, numbers[:, 1] - 1, numbers[:, 2:]
 
 
@@ -137,14 +118,10 @@ def read(text: Text, options: ReadOptions) -> Reading:
     field, table = options.field, Table.parse_cells(text.body)
     shape, rows, columns, numbers = _cells(table, layout, parts, symmetry)
     lines = table.lines[1:].repeat(2) if parts == 2 else table.lines[1:]
-
-    def place(entry: int) -> str:
-        return f"line {lines[entry]}"
-
     if parts:
         # MTXE files that suit any prime field have -1, and leave the field to the caller.
         has_signs = parts == 2 or options.q is not None
-        values = _elements(numbers, field, place, meaning, has_signs)
+        values = _elements(numbers, field, entries.on_lines(lines), meaning, has_signs)
     else:
         values = np.ones((len(rows), 1), np.uint8)
     if symmetry != "general":
@@ -169,17 +146,18 @@ def read(text: Text, options: ReadOptions) -> Reading:
         # SciPy adds repeated entries. QDistRnd keeps the last, and in a symmetric file they may
         # be the other triangle.
         if field_line or parts == 2 or field.m > 1 or meaning == "powers" or symmetry != "general":
-            check_distinct_cells(rows, columns, shape[1], place)
-        elif (repeat := first_repeat(rows, columns, shape[1])) is not None:
-            notes += (f"repeated entries added modulo {field.p}, the first on {place(repeat)}",)
+            entries.check_distinct_cells(rows, columns, shape[1], entries.on_lines(lines))
+        elif (repeat := entries.first_repeat(rows, columns, shape[1])) is not None:
+            notes += (
+                f"repeated entries added modulo {field.p}, the first on line {lines[repeat]}",
+            )
     is_stated = field_line and _POLYNOMIAL.search(field_line[1])
     claims = (Claim("polynomial", field.polynomial, "the Field line"),) if is_stated else ()
     reading = Reading((matrix,), field, notes=notes, claims=claims)
     if parts == 2:
         return replace(reading, kind="stabilizer", columns="interleaved")
-    if options.columns or options.kind not in (None, *PAULI_KINDS):
-        return reading
-    if _INTERLEAVED.search(comments):
+    is_open = not options.columns and options.kind in (None, *PAULI_KINDS)
+    if is_open and _INTERLEAVED.search(comments):
         notes = (*reading.notes, "columns x0 z0 x1 z1 ..., as its comment says")
         return replace(reading, kind="stabilizer", columns="interleaved", notes=notes)
     return reading
@@ -195,9 +173,9 @@ def write(matrix: SparseMatrix, field: Field, kind: str | None) -> Iterator[str]
     number_type = "complex" if kind in PAULI_KINDS else "integer"
     yield f"%%MatrixMarket matrix coordinate {number_type} general\n"
     if field.m > 1:
-        suffix = "" if is_primitive(field) else " Format: VectorInt"
+        suffix = "" if entries.is_primitive(field) else " Format: VectorInt"
         yield f"% Field: {field} PrimitiveP(x): {format_polynomial(field)}{suffix}\n"
-        values = as_powers(values, field) if is_primitive(field) else values
+        values = entries.as_powers(values, field) if entries.is_primitive(field) else values
     elif field.q > 2:
         yield f"% Field: {field}\n"
     if kind not in (None, "stabilizer"):

@@ -68,7 +68,7 @@ def _joined_sparse(members: Members) -> Members:
 
 
 def _is_matrix(name: str, member: Any) -> bool:
-    key = keyed.simplify(name)
+    key = roles.simplify(name)
     if not isinstance(member, Dense):
         return isinstance(member, Sparse | Unread) and not keyed.is_fact(key)
     if keyed.is_fact(key):
@@ -78,16 +78,15 @@ def _is_matrix(name: str, member: Any) -> bool:
     # A vector called g, s or l may be a polynomial, a syndrome or a list of lengths.
     if member.is_matlab:
         return member.cells != 1 and name not in ("g", "s", "l")
-    return (
-        member.cells > 1 and key not in ("g", "s") and roles.of_key(key) not in (None, "operators")
-    )
+    role = roles.of_key(key)
+    return member.cells > 1 and key not in ("g", "s") and role not in (None, "operators")
 
 
 def _name(path: str) -> str:
     """The last word of a path, unless only the groups around it tell its role."""
     groups, _, last = path.rpartition("/")
     is_told = roles.of_name(last).is_sure and not re.search("(?i)gauge|logical|dual", groups)
-    return last if is_told or keyed.is_fact(keyed.simplify(last)) else path.replace("/", "_")
+    return last if is_told or keyed.is_fact(last) else path.replace("/", "_")
 
 
 def _groups_around(path: str) -> list[str]:
@@ -101,7 +100,7 @@ def _read_one(members: Members, limit: int, may_be_turned: bool, options: ReadOp
     for path, member in members.items():
         last = path.rpartition("/")[2]
         if not _is_matrix(last, member):
-            key, value = keyed.simplify(last), _value(member)
+            key, value = roles.simplify(last), _value(member)
             # A list of one position, even of position 0, is no flag.
             is_list = isinstance(member, Dense) and len(member.shape) == member.cells == 1
             facts.append((key, [value] if is_list and "punct" in key else value))
@@ -138,7 +137,7 @@ def read(
             raise InputError(f"two variables or members have the name {quote(path)}; keep one")
     members = _joined_sparse(members)
     paths = [path for path in members if _is_matrix(path.rpartition("/")[2], members[path])]
-    essential = [path for path in paths if roles.of_key(keyed.simplify(_name(path)))]
+    essential = [path for path in paths if roles.of_key(_name(path))]
     groups = dict.fromkeys(_groups_around(path)[0] for path in essential)
     is_nested = any(outer in groups for group in groups for outer in _groups_around(group)[1:])
     if len(set(map(_name, essential))) == len(essential) or is_nested:

@@ -46,10 +46,8 @@ def _array(open_stream: Callable[[], IO[bytes]], size: int, name: str) -> Dense 
         dtype = np.dtype(header["descr"].strip("'"))
         shape = tuple(map(int, re.findall("[0-9]+", header["shape"])))
         is_by_columns = {"True": True, "False": False}[header["fortran_order"]]
-    if (
-        "".join(_ENTRY.sub("", text).split()) != "{}"
-        or math.prod(shape) * dtype.itemsize != size - offset
-    ):
+    is_understood = "".join(_ENTRY.sub("", text).split()) == "{}"
+    if not is_understood or math.prod(shape) * dtype.itemsize != size - offset:
         raise InputError(
             f"the header of {name} promises the shape {quote(shape)}, but {size - offset:,} bytes "
             "follow, or it is damaged"
@@ -86,13 +84,8 @@ def read_npz(data: bytes, options: ReadOptions) -> Opened:
     # The other methods cannot be unpacked a piece at a time.
     if any(file.compress_type not in (_STORED, _DEFLATED) for file in files):
         raise InputError("an .npz file must be stored or deflated, as NumPy writes it")
-    members = (
-        (
-            file.filename[:-4],
-            _array(partial(archive.open, file), file.file_size, quote(file.filename)),
-        )
-        for file in files
-    )
+    arrays = (_array(partial(archive.open, f), f.file_size, quote(f.filename)) for f in files)
+    members = zip((file.filename[:-4] for file in files), arrays, strict=True)
     return named_arrays.read(members, expansion_limit(len(data)), options), options
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from distverify._algebra import Field, SparseMatrix, symplectic
 from distverify._base import InputError, quote
 from distverify._codes.paulis import LETTERS, format_pauli, parse_paulis
-from distverify._io.captions import sections
+from distverify._io.captions import roles, sections
 from distverify._io.captions.claims import Claim, Force, about, stated_length
 from distverify._io.captions.preamble import without_comments
 from distverify._io.options import ReadOptions, declaration
-from distverify._io.reading import PAULI_KINDS, Reading
+from distverify._io.reading import PAULI_KINDS, Reading, Text
 
 _MAX_DENSE_QUBITS = 2000
 _WRAPPER = re.compile(r"(?:stim\.)?PauliString|(?:np\.)?array|dtype=\S*")
@@ -37,13 +37,18 @@ _PLAIN_LINE = re.compile(
 )
 
 
+def _names_logicals(claims: list[Claim]) -> bool:
+    said = about(claims, "role", Force.ASIDE) | about(claims, "hint")
+    return not said.keys().isdisjoint(roles.LOGICALS)
+
+
 class _Labels:
     """What the names before the strings say of them."""
 
     def __init__(self, titles: list[Claim]) -> None:
         self.claims: list[Claim] = []
         self.marks: dict[str, list[Claim]] = {}
-        self.has_logicals = self._names_logicals(titles)
+        self.has_logicals = _names_logicals(titles)
         self.lists: dict[str, int] = {}  # the variables that hold one, with their lines
 
     def check_statement(self, line: str, number: int) -> None:
@@ -65,16 +70,11 @@ class _Labels:
                     "them are generators, and else delete those that are not"
                 )
 
-    @staticmethod
-    def _names_logicals(claims: list[Claim]) -> bool:
-        said = about(claims, "role", Force.ASIDE) | about(claims, "hint")
-        return not said.keys().isdisjoint(("logicals", "operators"))
-
     def add(self, name: str, line: int, is_heading: bool = False) -> None:
         # Only beside logical operators does it matter which rows have a label that was seen before.
         if name not in self.marks:
             self.marks[name] = sections.of_row(name, line)
-            self.has_logicals |= self._names_logicals(self.marks[name])
+            self.has_logicals |= _names_logicals(self.marks[name])
         elif not self.has_logicals:
             return
         self.claims += [replace(mark, line=line - is_heading) for mark in self.marks[name]]
@@ -128,10 +128,9 @@ def _strings(text: str, labels: _Labels) -> tuple[list[int], list[str]]:
     return lines, strings
 
 
-def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
-    """`titles` are the claims of the titles and comments, which may state the number of qubits."""
-    field, labels = options.with_field(2).field, _Labels(titles)
-    lines, strings = _strings(text, labels)
+def read(text: Text, options: ReadOptions) -> Reading:
+    field, labels = options.with_field(2).field, _Labels(text.claims)
+    lines, strings = _strings(text.body, labels)
     if options.kind is None:
         labels.check_lists()
     if not strings:
@@ -141,7 +140,7 @@ def read(text: str, options: ReadOptions, titles: list[Claim]) -> Reading:
             f"line {lines[0]}: this may be one Pauli string or several; remove the spaces, or "
             "separate the strings by commas or newlines"
         )
-    matrix = parse_paulis(strings, lambda row: f"line {lines[row]}", stated_length(titles))
+    matrix = parse_paulis(strings, lambda row: f"line {lines[row]}", stated_length(text.claims))
     claims = tuple(labels.claims)
     return Reading((matrix,), field, "stabilizer", "blocks", (), claims, np.array(lines))
 

@@ -38,7 +38,6 @@ def read(data: bytes, options: ReadOptions) -> Opened:
     cells, heads = (body > 0).nonzero()[0], (body < 0).nonzero()[0]
     rows = (-body[heads] - 1).repeat(np.diff(heads, append=len(body)) - 1)
     field, ones = options.with_field(2).field, np.ones(len(cells), np.uint8)
-    matrix = from_cells(
-        rows, body[cells] - 1, ones, (height, width), field, lambda entry: place(cells[entry])
-    )
+    columns = body[cells] - 1
+    matrix = from_cells(rows, columns, ones, (height, width), field, lambda at: place(cells[at]))
     return Reading((matrix,), field), options

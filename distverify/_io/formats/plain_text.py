@@ -1,10 +1,9 @@
 """Dense matrices as people type, paste and export them."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import accumulate
 
 import numpy as np
@@ -12,27 +11,15 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix, get_field
 from distverify._base import InputError
 from distverify._codes.limits import check_limit
-from distverify._io.captions import sections
+from distverify._codes.paulis import LETTERS, as_blocks
+from distverify._io.captions import preamble, sections
 from distverify._io.captions.claims import Claim, about, agreed, stated_length, with_stated_field
-from distverify._io.captions.preamble import (
-    is_program,
-    is_statement,
-    is_title,
-    strip_comment,
-    without_comments,
-)
-from distverify._io.entries import from_listed_cells
-from distverify._io.formats.dense import (
-    DECIMAL_COMMA,
-    SUPPORTS_ADVICE,
-    dividers,
-    from_dense,
-    parse_rows,
-    separator_of,
-)
+from distverify._io.captions.preamble import strip_comment
+from distverify._io.entries import from_listed_cells, on_lines
+from distverify._io.formats import dense
 from distverify._io.options import ReadOptions, declaration
 from distverify._io.pasted import scripts, symbols
-from distverify._io.reading import Reading
+from distverify._io.reading import Reading, Text
 from distverify._io.source import MAX_FILE_BYTES
 from distverify._io.table import Table, format_rows
 
@@ -51,7 +38,7 @@ def _numbered_rows(text: str) -> tuple[list[int], list[str]]:
             rows.append(row)
     if len(rows) == 1 and ";" in rows[0]:
         pieces = rows[0].strip("; \t").split(";")
-        if DECIMAL_COMMA.search(rows[0]) and "," not in DECIMAL_COMMA.sub("", rows[0]):
+        if dense.DECIMAL_COMMA.search(rows[0]) and "," not in dense.DECIMAL_COMMA.sub("", rows[0]):
             raise InputError(
                 f"line {lines[0]}: commas may be decimal points or separators here; put each row "
                 "on its own line, with one kind of separator"
@@ -80,12 +67,12 @@ def _is_labels(values: Array, what: str, line: int, is_csv: bool, options: ReadO
     return False
 
 
-def _names_index(header: str, dense: Array) -> bool:
+def _names_index(header: str, cells: Array) -> bool:
     """A header has a name for each column, and an index has no label twice."""
     if not (index := _INDEX_NAME.match(header)):
         return False
     names = [name for name in re.split("[,;\t]", header[index.end() :]) if name.strip()]
-    return len(names) == dense.shape[1] - 1 and len(np.unique(dense[:, 0])) == len(dense)
+    return len(names) == cells.shape[1] - 1 and len(np.unique(cells[:, 0])) == len(cells)
 
 
 def _without_labels(
@@ -93,26 +80,19 @@ def _without_labels(
 ) -> tuple[Table, Array, list[str]]:
     notes, line, has_index = [], table.lines[0], False
     first, widths = table[:1].values, table.lengths
-    if (
-        len(table) > 1
-        and widths[0] == 2 != widths[1]
-        and first.tolist() == [len(table) - 1, widths[1]]
-    ):
+    if len(table) > 1 and widths[1] != 2 and first.tolist() == [len(table) - 1, widths[1]]:
         table, notes = table[1:], [f"sizes on line {line}"]
     elif len(table) > 1:
         labels_rows = widths[1] == widths[0] + 1 and _counts_up(table.values[table.starts[1:-1]])
         is_header = widths[0] == widths[1] and _is_labels(first, "row", line, is_csv, options)
         if is_header or (labels_rows and _counts_up(first)):
             table, has_index, notes = table[1:], labels_rows, [f"header on line {line}"]
-    advice = f"; {SUPPORTS_ADVICE}" * bool(table.values.max() >= options.field.q)
-    dense = table.rectangle(table.lengths[0], f"as on line {table.lines[0]}", advice)
-    if (
-        has_index
-        or _names_index(header, dense)
-        or _is_labels(dense[:, 0], "column", line, is_csv, options)
-    ):
-        return table, dense[:, 1:], [*notes, "first column as row labels"]
-    return table, dense, notes
+    advice = f"; {dense.SUPPORTS_ADVICE}" * bool(table.values.max() >= options.field.q)
+    cells = table.rectangle(table.lengths[0], f"as on line {table.lines[0]}", advice)
+    has_index = has_index or _names_index(header, cells)
+    if has_index or _is_labels(cells[:, 0], "column", line, is_csv, options):
+        return table, cells[:, 1:], [*notes, "first column as row labels"]
+    return table, cells, notes
 
 
 def _without_headings(text: str, is_script: bool) -> tuple[str, list[Claim]]:
@@ -121,13 +101,10 @@ def _without_headings(text: str, is_script: bool) -> tuple[str, list[Claim]]:
     lines = text.split("\n")
     for index, line in enumerate(lines):
         words = strip_comment(line[:1000])
-        is_worded = words.lstrip()[:1].isalpha() and not _ENDS_IN_ENTRIES.search(words)
-        if is_worded and (
-            _CHANGE.match(words)
-            or (is_script and (is_statement(words) or _OPERATION.search(words)))
-        ):
+        if not words.lstrip()[:1].isalpha() or _ENDS_IN_ENTRIES.search(words):
             continue
-        if is_worded and is_title(words, above_numbers=True):
+        is_code = is_script and (preamble.is_statement(words) or _OPERATION.search(words))
+        if not is_code and not _CHANGE.match(words) and preamble.is_title(words, True):
             found = sections.of_line(words, index + 1)
             if any(claim.topic in ("role", "hint") for claim in found):
                 lines[index] = ""
@@ -135,32 +112,30 @@ def _without_headings(text: str, is_script: bool) -> tuple[str, list[Claim]]:
     return "\n".join(lines) if claims else text, claims
 
 
-def _read_rows(text: str, options: ReadOptions, titles: list[str], said: list[Claim]) -> Reading:
-    header = titles[-1] if titles else ""  # it may name an index column
-    (lines, rows), notes = _numbered_rows(text), []
+def _read_rows(text: Text, options: ReadOptions) -> Reading:
+    header = text.titles[-1] if text.titles else ""  # it may name an index column
+    (lines, rows), notes = _numbered_rows(text.body), []
     if len(rows) > 1 and (index := _INDEX_NAME.match(rows[0])):
         labels = [int(label) for label in re.findall("[0-9]{1,9}", rows[0][index.end() :])]
         is_indented = index[0] == "\t" and rows[1].startswith("\t")
         if labels and not is_indented and _counts_up(np.array(labels)):
             header, notes = rows.pop(0), [f"header on line {lines.pop(0)}"]
     words = symbols.Words(options)
-    if not rows or not len(table := parse_rows(lines, rows, words)):
+    if not rows or not len(table := dense.parse_rows(lines, rows, words)):
         raise InputError("there is no matrix in it")
-    options = with_stated_field(words.with_gap_field(options), said)
-    table, dense, dropped = _without_labels(table, header, separator_of(rows[0]) != " ", options)
-
-    def place(entry: int) -> str:
-        return f"line {table.lines[entry // dense.shape[1]]}"
-
-    reading = from_dense(words.elements(dense, options, place), options, place, notes + dropped)
-    claims = dividers(table.lines.tolist(), rows, text) if options.lift is None else ()
-    lines_of_rows = table.lines.repeat(reading.lift)
-    return replace(reading, claims=(*claims, *words.claims()), lines=lines_of_rows)
+    options = with_stated_field(words.with_gap_field(options), text.claims)
+    is_csv = dense.separator_of(rows[0]) != " "
+    table, cells, dropped = _without_labels(table, header, is_csv, options)
+    place = on_lines(np.broadcast_to(table.lines[:, None], cells.shape))
+    reading = dense.from_dense(words.elements(cells, options, place), options, place)
+    marks = () if options.lift else dense.dividers(table.lines.tolist(), rows, text.body)
+    claims, remarks = (*marks, *words.claims()), (*notes, *dropped, *reading.notes)
+    return replace(reading, notes=remarks, claims=claims, lines=table.lines.repeat(reading.lift))
 
 
 def _read_supports(text: str, options: ReadOptions, claims: list[Claim]) -> Reading:
     """Rows that list their columns, on a line each or as a list of lists."""
-    if "[" in text and (listed := _LIST_OF_LISTS.fullmatch(without_comments(text))):
+    if "[" in text and (listed := _LIST_OF_LISTS.fullmatch(preamble.without_comments(text))):
         inside = listed[2].replace(",", " ").split("]")[:-1]
         breaks = accumulate(row.count("\n") for row in [listed[1], *inside])
         rows_text = "\n".join(row.replace("\n", " ").replace("[", " ") for row in inside)
@@ -193,18 +168,16 @@ def lists_supports(text: str, claims: list[Claim]) -> bool:
     return False
 
 
-def _read_numbers(
-    read_dense: Callable[[], Reading], text: str, options: ReadOptions, claims: list[Claim]
-) -> Reading:
+def _read_numbers(text: Text, options: ReadOptions, is_script: bool) -> Reading:
     """Words about column indices may also stand above a dense matrix, so the numbers decide."""
-    claim = about(claims, "supports").get(True)
+    claim = about(text.claims, "supports").get(True)
     try:
-        reading = read_dense()
+        reading = (scripts.read if is_script else _read_rows)(text, options)
     except InputError:
         if not claim or options.field.q > 2:
             raise
-        return _read_supports(text, options, claims)
-    if claim and lists_supports(text, claims):
+        return _read_supports(text.body, options, text.claims)
+    if claim and lists_supports(text.body, text.claims):
         raise InputError(
             f"{claim.source} speaks of column indices, but the numbers are also entries over "
             f"{options.field}; delete that remark if they are entries"
@@ -221,25 +194,20 @@ def _as_paulis(reading: Reading, legend: Claim) -> Reading:
             "digit for each of X, Y and Z"
         )
     (digits,) = reading.matrices
-    parts = [
-        np.isin(digits.to_dense(), [digit for digit in letters if letters[digit] in both])
-        for both in ("XY", "ZY")
-    ]
-    paulis = SparseMatrix.from_dense(np.hstack(parts).astype(np.uint8))
+    codes = np.array([LETTERS.index(letters[digit]) for digit in range(4)])[digits.values]
+    paulis = as_blocks(digits.entry_rows, digits.indices, codes, digits.shape)
     notes = (*reading.notes, f"digits as Paulis, as {legend.source} says")
     claims = tuple(claim for claim in reading.claims if claim.topic not in ("halves", "gap"))
     return Reading((paulis,), get_field(2), "stabilizer", "blocks", notes, claims, reading.lines)
 
 
-def read(text: str, options: ReadOptions, titles: list[str], claims: list[Claim]) -> Reading:
-    """`titles` are the lines above the text, and `claims` are theirs and those of its comments."""
-    is_script = is_program(text)
-    text, headings = _without_headings(text, is_script)
-    claims, legend = claims + headings, agreed(claims + headings, "letters", "keep one")
-    if legend:
+def read(text: Text, options: ReadOptions) -> Reading:
+    is_script = preamble.is_program(text.body)
+    body, headings = _without_headings(text.body, is_script)
+    text = Text(body, text.titles, text.claims + headings)
+    if legend := agreed(text.claims, "letters", "keep one"):
         options = options.with_field(4) if options.q != 2 else replace(options, q=4)
-    read_dense = partial(scripts.read if is_script else _read_rows, text, options, titles, claims)
-    reading = _read_numbers(read_dense, text, options, claims)
+    reading = _read_numbers(text, options, is_script)
     reading = replace(reading, claims=(*headings, *reading.claims))
     return _as_paulis(reading, legend) if legend else reading
 

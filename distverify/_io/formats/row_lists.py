@@ -5,7 +5,7 @@ Kaiserslautern's layout then has each row as pairs of a column, from 1, and a po
 Université Bretagne Sud has all rows of columns, from 0, and then all rows of values, 1 + a power.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +13,24 @@ from distverify._algebra import Array, Field
 from distverify._base import InputError
 from distverify._codes.limits import check_size
 from distverify._io.entries import Place, as_elements, from_cells
-from distverify._io.options import ReadOptions
+from distverify._io.options import USUAL_POLYNOMIALS, ReadOptions
 from distverify._io.reading import Reading
 from distverify._io.table import Table
 
-_USUAL_POLYNOMIALS = {64: "x^6+x+1", 128: "x^7+x^3+1"}
 
-
-@dataclass(frozen=True)
-class Head:
+class Head(NamedTuple):
     column_degrees: Array
     row_degrees: Array
     lists: Table
     has_largest: bool
+
+
+def split_degrees(body: Table, n: int, m: int) -> tuple[Array, Table] | None:
+    """The n and then m numbers that fill its first lines, and the lines below."""
+    # Long lists of degrees may be wrapped over several lines.
+    edge = int(body.starts.searchsorted(min(n + m, len(body.values))))
+    is_split = body.starts[edge] == n + m and n in body.starts[: edge + 1]
+    return (body.values[: n + m], body[edge:]) if is_split else None
 
 
 def find_head(table: Table) -> Head | None:
@@ -34,12 +39,10 @@ def find_head(table: Table) -> Head | None:
         return None
     n, m, _ = table.row(0)
     for first in (2, 1) if table.lengths[1] == 2 else (1,):
-        body = table[first:]
-        edge = int(body.starts.searchsorted(min(n + m, len(body.values))))
-        if body.starts[edge] == n + m and n in body.starts[:edge]:
-            columns, rows = body.values[:n], body.values[n : n + m]
-            if body.values[: n + m].min() >= 0 and columns.sum(dtype=int) == rows.sum(dtype=int):
-                return Head(columns, rows, body[edge:], first == 2)
+        if found := split_degrees(table[first:], n, m):
+            degrees, lists = found
+            if degrees.min() >= 0 and degrees[:n].sum(dtype=int) == degrees[n:].sum(dtype=int):
+                return Head(degrees[:n], degrees[n:], lists, first == 2)
     return None
 
 
@@ -51,10 +54,9 @@ def lists_only_rows(head: Head) -> bool:
     """An alist lists its columns first, and that may be all."""
     if _has_lines(head, 2 * head.column_degrees) and head.has_largest:
         return False
-    is_by_rows = _has_lines(head, 2 * head.row_degrees) or _has_lines(
-        head, np.tile(head.row_degrees, 2)
-    )
-    is_one_half = len(head.lists.values) <= 3 * head.row_degrees.sum(dtype=int)
+    rows = head.row_degrees
+    is_by_rows = _has_lines(head, 2 * rows) or _has_lines(head, np.tile(rows, 2))
+    is_one_half = len(head.lists.values) <= 3 * rows.sum(dtype=int)
     return is_by_rows or (is_one_half and not head.has_largest)
 
 
@@ -113,21 +115,14 @@ def read(table: Table, head: Head, options: ReadOptions) -> Reading:
     check_size(m, n, count)
     is_paired, first = _layout(head)
     step, offset = (2, 1) if is_paired else (1, count)
-    values, notes = _elements(
-        lists.values[offset::step],
-        is_paired,
-        field,
-        options.entries,
-        lambda entry: lists.place(offset + step * entry),
-    )
+    place = lists.place_of(range(offset, 2 * count, step))
+    values, notes = _elements(lists.values[offset::step], is_paired, field, options.entries, place)
     rows, columns = np.arange(m).repeat(head.row_degrees), lists.values[::step][:count] - first
     matrix = from_cells(rows, columns, values, (m, n), field, lambda e: lists.place(step * e))
-    if field.q in _USUAL_POLYNOMIALS and options.polynomial is None:
+    if field.q in USUAL_POLYNOMIALS and options.polynomial is None:
         raise InputError(
             f"the file does not state its polynomial, and over {field} decoders seldom use "
             "Conway's; each makes another code, so give its authors' with --polynomial, such as "
-            + _USUAL_POLYNOMIALS[field.q]
+            + USUAL_POLYNOMIALS[field.q]
         )
-    if field.q > 4 and field.m > 1 and options.polynomial is None:
-        notes.append("Conway's polynomial, unless --polynomial")
     return Reading((matrix,), field, notes=tuple(notes))

@@ -10,40 +10,27 @@ from distverify._io.captions import preamble, sections
 from distverify._io.captions.claims import Claim, Force, about, with_stated_field
 from distverify._io.formats import detect, registry
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Content, Listed, Opened, Reading, Text
+from distverify._io.reading import Content, Opened, Reading, Text
 
 _JSON_KEY = re.compile(r'\{\s*"[^"\n]*"\s*:')
-
-
-def read_table(text: Text, options: ReadOptions) -> Content:
-    from distverify._io.formats.code_tables import split
-
-    return [Listed(str(entry.line), entry.read) for entry in split(text.body, text.claims)]
-
-
-def read_paulis(text: Text, options: ReadOptions) -> Content:
-    from distverify._io.formats import pauli_text
-
-    return pauli_text.read(text.body, options, text.claims)
 
 
 def read_matrix(text: Text, options: ReadOptions) -> Content:
     from distverify._io.formats import base_graphs, plain_text
     from distverify._io.pasted import sparse_prints
 
-    if base_graphs.is_base_graph(text.body, text.titles):
+    if base_graphs.is_base_graph(text):
         return base_graphs.read(text.body, options)
     if sparse_prints.recognises(text.body[: source.HEAD_LETTERS]):
-        return sparse_prints.read(text.body, options, text.claims)
-    return plain_text.read(text.body, options, text.titles, text.claims)
+        return sparse_prints.read(text, options)
+    return plain_text.read(text, options)
 
 
 def read_base_matrix(text: Text, options: ReadOptions) -> Content:
     from distverify._io.formats import base_graphs, quasi_cyclic
 
-    if base_graphs.is_base_graph(text.body, text.titles) or (
-        options.lift is not None and detect.by_numbers(text.body, options) != "qc"
-    ):
+    is_graph = base_graphs.is_base_graph(text)
+    if is_graph or (options.lift is not None and detect.by_numbers(text.body, options) != "qc"):
         return read_matrix(text, options)
     return quasi_cyclic.read(detect.parse_numbers(text.body), options)
 
@@ -55,12 +42,12 @@ def read(text: str, options: ReadOptions) -> Opened:
     is_json = bool(_JSON_KEY.search(preamble.without_comments(head))) or format == "json"
     if not is_json:
         text = source.without_empty_rows(text)
-    said: list[Claim] = []
+    claims: list[Claim] = []
     is_sparse_print = False
     if format in (None, "text", "qc", "paulis") and not is_json:
         from distverify._io.pasted import printouts, sparse_prints
 
-        text, said = printouts.as_plain(text)
+        text, claims = printouts.as_plain(text)
         head = text[: source.HEAD_LETTERS]
         options = options.with_declaration(head)
         is_sparse_print = format in (None, "text") and sparse_prints.recognises(head)
@@ -70,11 +57,8 @@ def read(text: str, options: ReadOptions) -> Opened:
         banner = re.search(registry.MATRIX_MARKET, text[: source.HEAD_LETTERS])
         titles = [title for title in titles if banner and title.start() < banner.start()]
     lines = [source.line_at(text, title.start()) for title in titles]
-    claims = said + [
-        claim
-        for title, line in zip(titles, lines, strict=True)
-        for claim in sections.of_line(preamble.strip_comment(title[0]), line)
-    ]
+    for title, line in zip(titles, lines, strict=True):
+        claims += sections.of_line(preamble.strip_comment(title[0]), line)
     first = next(islice(preamble.content_lines(text), len(titles), None), None)
     start = first.start() if first else len(text)
     # Inside JSON, the marks of a comment are ordinary letters.

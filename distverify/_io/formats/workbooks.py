@@ -12,7 +12,8 @@ from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_SIDE, check_limit
 from distverify._io import source
 from distverify._io.captions import keyed, layouts, roles
-from distverify._io.captions.claims import Claim, about, with_stated_field
+from distverify._io.captions.claims import Claim, about, with_stated_field, without
+from distverify._io.entries import prefixed
 from distverify._io.formats import text
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Opened, Reading
@@ -57,11 +58,8 @@ def _rows(sheet: Any, saved: Any, limit: int) -> Rows:
         cells = [_shown(cell, results) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
-        if (
-            sum(map(bool, cells)) == 1
-            and row[len(cells) - 1].data_type == "n"
-            and cells[-1][1:].isdigit()
-        ):
+        is_lone_number = sum(map(bool, cells)) == 1 and row[len(cells) - 1].data_type == "n"
+        if is_lone_number and cells[-1][1:].isdigit():
             cells = [f"{_FAULT}row {number} is one number, without leading zeros; store it as text"]
         if cells:
             rows[number] = cells
@@ -93,7 +91,7 @@ def _is_remark(cells: list[str]) -> bool:
 
 
 def _key(cell: str) -> str:
-    return keyed.simplify(re.sub(r"\(.*|[:=]", "", cell))
+    return roles.simplify(re.sub(r"\(.*|[:=]", "", cell))
 
 
 def _take_facts(rows: Rows, may_be_all: bool) -> keyed.Facts:
@@ -130,7 +128,7 @@ def _as_text(rows: Rows) -> str:
         if fault := next((cell for cell in cells if cell.startswith(_FAULT)), None):
             raise InputError(fault[1:])
         if sum(map(bool, cells)) == 1:
-            is_name = roles.of_key(keyed.simplify(cells[-1])) and not _is_paulis(cells[-1])
+            is_name = roles.of_key(cells[-1]) and not _is_paulis(cells[-1])
             lines[number - 1] = f"# {cells[-1]}" if is_name else cells[-1]
             continue
         is_labelled = has_labels and not _ENTRIES.fullmatch(cells[margin])
@@ -141,10 +139,8 @@ def _as_text(rows: Rows) -> str:
 
 
 def _read_sheet(title: str, rows: Rows, options: ReadOptions) -> Opened:
-    try:
+    with prefixed(f"the sheet {quote(title)}:"):
         return text.read(source.clean_pasting(_as_text(rows)), options)
-    except InputError as error:
-        raise InputError(f"the sheet {quote(title)}: {error}") from None
 
 
 def _of_several(sheets: dict[str, Rows], claims: list[Claim], options: ReadOptions) -> Reading:
@@ -178,20 +174,13 @@ def _of_several(sheets: dict[str, Rows], claims: list[Claim], options: ReadOptio
         used.append(one)
         return one.matrices[0]
 
-    counts = {
-        n: one.matrices[0].rows if isinstance(one, Reading) else MAX_SIDE
-        for n, one in found.items()
-    }
+    counts = dict.fromkeys(found, MAX_SIDE)
+    counts |= {n: one.matrices[0].rows for n, one in found.items() if isinstance(one, Reading)}
     reading = layouts.upright(keyed.read(counts, claims, matrix, options), options)
-    own = [c for one in used for c in one.claims if c.topic not in ("role", "hint", "gap")]
+    own = without((claim for one in used for claim in one.claims), "role", "hint", "gap")
     notes = tuple(dict.fromkeys(note for one in (reading, *used) for note in one.notes))
-    return replace(
-        reading,
-        field=used[0].field,
-        columns=used[0].columns,
-        notes=notes,
-        claims=(*reading.claims, *own),
-    )
+    reading = replace(reading, field=used[0].field, columns=used[0].columns, notes=notes)
+    return replace(reading, claims=reading.claims + own)
 
 
 def read(data: bytes, options: ReadOptions) -> Opened:
@@ -199,7 +188,7 @@ def read(data: bytes, options: ReadOptions) -> Opened:
     sheets = {title: rows for title, rows in _sheets(data).items() if rows}
     facts: keyed.Facts = []
     for title, rows in sheets.items():
-        facts += _take_facts(rows, len(sheets) > 1 and not roles.of_key(keyed.simplify(title)))
+        facts += _take_facts(rows, len(sheets) > 1 and not roles.of_key(title))
     sheets = {title: rows for title, rows in sheets.items() if rows}
     claims = keyed.claims_of(facts)
     if len(sheets) != 1:

@@ -52,6 +52,14 @@ class Found(NamedTuple):
     typed: str
     matrix: Matrix
 
+    @property
+    def key(self) -> str:
+        return self.name.rpartition(".")[2]
+
+    @property
+    def role_of_name(self) -> str | None:
+        return roles.of_key(self.key)
+
 
 def second_matrix(found: Found) -> InputError:
     return InputError(
@@ -82,7 +90,8 @@ class Evaluator:
             self.line = tokens.line()
             self.typed = text[tokens.at : tokens.at + 200].partition("\n")[0].strip()
             try:
-                self._statement()
+                if not self._is_idle():
+                    self._statement()
             except InputError as error:
                 raise self._refusal(error) from None
 
@@ -138,23 +147,22 @@ class Evaluator:
 
     def _statement(self) -> None:
         tokens = self.tokens
-        if not self._is_idle():
-            self.has_ended = bool(tokens.take(r"return\b"))
-            declared, several = tokens.take(_DECLARATION), tokens.take(_TARGETS)
-            targets = [declared] if declared and declared[1] else []
-            while not several and (target := tokens.take(_TARGET)):
-                targets.append(target)
-            tokens.skip_space(across_lines=True)
-            opener = None if tokens.sees(_TUPLE_OF_ROWS) else tokens.take(ROW_OPENER)
-            value = self._expression(first=self._list(opener[0], True) if opener else None)
-            if not tokens.sees(r"[;\n]|,[ \t]*[;\n]|, *[\w.]+ *[=(]"):
-                raise NotUnderstood
-            for name in several[1].split(",") if several else ():
-                self._assign(name.strip(), value if isinstance(value, Unknown) else Unknown())
-            for target in targets:
-                self._assign_to(target, value)
-            if not targets and not several:
-                self._assign("", value)
+        self.has_ended = bool(tokens.take(r"return\b"))
+        declared, several = tokens.take(_DECLARATION), tokens.take(_TARGETS)
+        targets = [declared] if declared and declared[1] else []
+        while not several and (target := tokens.take(_TARGET)):
+            targets.append(target)
+        tokens.skip_space(across_lines=True)
+        opener = None if tokens.sees(_TUPLE_OF_ROWS) else tokens.take(ROW_OPENER)
+        value = self._expression(first=self._list(opener[0], True) if opener else None)
+        if not tokens.sees(r"[;\n]|,[ \t]*[;\n]|, *[\w.]+ *[=(]"):
+            raise NotUnderstood
+        for name in several[1].split(",") if several else ():
+            self._assign(name.strip(), value if isinstance(value, Unknown) else Unknown())
+        for target in targets:
+            self._assign_to(target, value)
+        if not targets and not several:
+            self._assign("", value)
 
     def _assign_to(self, target: re.Match[str], value: Any) -> None:
         name = target[1]
@@ -172,7 +180,7 @@ class Evaluator:
     def _assign(self, name: str, value: Any) -> None:
         if isinstance(value, tuple) and not set(map(type, value)) <= {int}:
             value = values.as_matrix(value)
-        before, key = self.found.get(name), keyed.simplify(name.rpartition(".")[2])
+        before, key = self.found.get(name), roles.simplify(name.rpartition(".")[2])
         if isinstance(value, Matrix):
             found = Found(name, self.line, self.typed, value)
             if before and not before.matrix.sources <= value.sources:
@@ -259,7 +267,7 @@ class Evaluator:
             return self.variables[name]
         if name.lower() in ("true", "false"):
             return name.lower() == "true"
-        is_ring = keyed.simplify(name) in functions.INTEGERS and not self.tokens.sees(r"\(", True)
+        is_ring = roles.simplify(name) in functions.INTEGERS and not self.tokens.sees(r"\(", True)
         return Ring(None) if is_ring else Polynomial() if name == "x" else Name(name)
 
     def _arguments(self, closer: str) -> tuple[list[Any], dict[str, Any]]:
@@ -337,18 +345,13 @@ class Evaluator:
         return Unknown()
 
     def _call(self, typed: str, arguments: list[Any], keywords: dict[str, Any]) -> Any:
-        name, matrices = keyed.simplify(typed), [a for a in arguments if isinstance(a, Matrix)]
-        if (
-            functions.QUERY.fullmatch(name)
-            and "out" not in keywords
-            and not (name == "view" and arguments[1:])
-        ):
+        name, matrices = roles.simplify(typed), [a for a in arguments if isinstance(a, Matrix)]
+        may_change = "out" in keywords or (name == "view" and arguments[1:])
+        if functions.QUERY.fullmatch(name) and not may_change:
             for matrix in matrices:
                 # A code that is only shown still says what its matrix is.
-                if (
-                    all(matrix.sources != one.matrix.sources for one in self.found.values())
-                    or matrix.role
-                ):
+                is_new = all(matrix.sources != one.matrix.sources for one in self.found.values())
+                if is_new or matrix.role:
                     self._assign("", matrix)
             return Unknown(typed, is_measure=True)
         if unknown := next((a for a in arguments if isinstance(a, Unknown)), None):
@@ -393,8 +396,6 @@ class Evaluator:
                 bound = {"+": "", "-": texts[1]}.get(sign, "".join(texts))
                 if not re.search("[-+]", bound) and len("".join(texts)) < 200:
                     return Polynomial(sign.join(texts))
-        sides = left, right
-        is_measure = all(
-            isinstance(s, int | float) or getattr(s, "is_measure", False) for s in sides
-        )
+        sides = [side for side in (left, right) if not isinstance(side, int | float)]
+        is_measure = all(getattr(side, "is_measure", False) for side in sides)
         return Unknown(next((s.cause for s in sides if isinstance(s, Unknown)), ""), is_measure)

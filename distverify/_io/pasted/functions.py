@@ -15,18 +15,7 @@ from distverify._base import InputError, quote
 from distverify._io.options import ReadOptions
 from distverify._io.pasted import values
 from distverify._io.pasted.tokens import NotUnderstood
-from distverify._io.pasted.values import (
-    Matrix,
-    Name,
-    Polynomial,
-    Ring,
-    Root,
-    Space,
-    as_matrix,
-    joined,
-    over,
-    shaped,
-)
+from distverify._io.pasted.values import Matrix, Name, Polynomial, Ring, Root, as_matrix, over
 
 # These only look at their arguments.
 QUERY = re.compile(
@@ -64,6 +53,7 @@ _JOINS = {
     "hstack": 1, "horzcat": 1, "hcat": 1, "horizontaljoin": 1, "augment": 1,
 }  # fmt: skip
 _IDENTITIES = ("eye", "identity", "identitymatrix", "identitymat")
+_LIFTING = "ldpcquasicyclicmatrix"
 _IDLE_KEYWORDS = ("sparse", "copy", "device", "ndmin", "immutable", "repr", "compile")
 # MATLAB's gf has its own polynomials, of which these are not Conway's.
 _MATLAB_POLYNOMIALS = {6: 67, 7: 137}
@@ -125,11 +115,9 @@ class Call:
         for key in keywords.keys() & {"ring", "base_ring"}:
             matrix = over(matrix, self._ring(keywords.pop(key)), True)
         if keywords.keys() & {"shape", "nrows", "ncols"}:
-            shape = keywords.pop("shape", None) or (
-                keywords.pop("nrows", -1),
-                keywords.pop("ncols", -1),
-            )
-            matrix = shaped(matrix, _sizes([shape]))
+            shape = keywords.pop("shape", None)
+            shape = shape or (keywords.pop("nrows", -1), keywords.pop("ncols", -1))
+            matrix = values.shaped(matrix, _sizes([shape]))
         return matrix
 
     def _ring(self, value: Any) -> Ring:
@@ -163,7 +151,7 @@ class Call:
             case [Ring(), *_] | ["x"] if name in ("polygen", "polynomialring", "var"):
                 return Polynomial()
             case [ring, int(rows), int(columns)] if re.fullmatch("[kr]?matrixspace", name):
-                return Space(self._ring(ring), (rows, columns))
+                return values.Space(self._ring(ring), (rows, columns))
         return None
 
     def _field(self, arguments: list[Any]) -> Ring:
@@ -207,7 +195,7 @@ class Call:
             blocks = tuple(map(as_matrix, parts))
             if name != "vstack" and any(block.is_vector for block in blocks):
                 return None
-            return joined(blocks, _JOINS[name])
+            return values.joined(blocks, _JOINS[name])
         if name in _MATRICES or name in _CODES:
             return self._declared(arguments)
         match arguments:
@@ -215,31 +203,21 @@ class Call:
                 return None  # the adjugate
             case [Matrix() as matrix] if name in _TRANSPOSES:
                 return values.transposed(matrix, self.language)
-            case [Matrix(role=str(role)) as code] if (
-                name in ("dual", "dualcode") and role in _DUALS
-            ):
-                return replace(code, role=_DUALS[role])
+            case [Matrix(role=str(role)) as code] if name in ("dual", "dualcode"):
+                return replace(code, role=_DUALS[role]) if role in _DUALS else None
             case [Matrix() as matrix, int(modulus)] if name == "mod":
                 return reduced(matrix, modulus, self.options)
             case [Matrix() as matrix, *sizes] if name == "reshape" and sizes:
-                return shaped(matrix, _sizes(sizes))
-            case [int(lift), Matrix(lift=None, ring=None) as base] if (
-                name == "ldpcquasicyclicmatrix"
-            ):
+                return values.shaped(matrix, _sizes(sizes))
+            case [int(lift), Matrix(lift=None, ring=None) as base] if name == _LIFTING:
                 if lift > 0 and not base.sparse_shape:
                     return replace(base, lift=lift, sources=base.sources | {object()})
-            case [Matrix() as matrix, int(m), *given] if (
-                self.typed == "gf" and 0 < m < 9 and not given[1:]
-            ):
+            case [Matrix() as matrix, int(m), *given] if self.typed == "gf" and 0 < m < 9:
                 polynomial = given[0] if given else _MATLAB_POLYNOMIALS.get(m)
-                if isinstance(polynomial, str):
-                    polynomial = polynomial.upper().replace("D", "x")
-                if isinstance(polynomial, int | str | None):
+                if isinstance(polynomial, int | str | None) and not given[1:]:
                     return over(matrix, Ring(2**m, polynomial), False)
-            case [Matrix() as rows, Matrix() as columns, entries, int(m), int(n)] if (
-                name == "sparse"
-            ):
-                return _of_cells(rows, columns, entries, (m, n))
+            case [Matrix() as rows, Matrix() as columns, cells, int(m), int(n)] if name == "sparse":
+                return _of_cells(rows, columns, cells, (m, n))
             case [matrix] if order := re.fullmatch("gf([0-9]{0,3})", name):
                 return over(as_matrix(matrix), Ring(int(order[1]) if order[1] else None), False)
             case [matrix] if name in ("f", "k", "field") and self.options.q:
@@ -255,9 +233,8 @@ class Call:
             case [matrix, Ring() as ring] if name in ("view", "array"):
                 return over(as_matrix(matrix), ring, False)
             case [matrix, kind] if _CONTAINER.fullmatch(name):
-                return converted(
-                    as_matrix(matrix), self._ring(kind) if name == "changering" else kind
-                )
+                kind = self._ring(kind) if name == "changering" else kind
+                return converted(as_matrix(matrix), kind)
         return None
 
     def _declared(self, arguments: list[Any]) -> Matrix | None:
@@ -285,7 +262,7 @@ class Call:
             if not role and self.language != "magma" and self.typed != "matrix":
                 raise InputError("a single size may count the rows or the columns; write both")
             sizes.insert(0 if role or self.language == "magma" else 1, -1)
-        return replace(shaped(matrix, tuple(sizes)) if sizes else matrix, role=role)
+        return replace(values.shaped(matrix, tuple(sizes)) if sizes else matrix, role=role)
 
 
 def generator(ring: Ring) -> Root | None:
@@ -314,4 +291,4 @@ def _of_cells(rows: Matrix, columns: Matrix, entries: Any, shape: tuple[int, int
     if len({part.entries.size for part in parts}) > 1:
         raise InputError("the lists of sparse() differ in length")
     lists = [one.rearranged(one.entries.reshape(-1, 1), one.lines.reshape(-1, 1)) for one in parts]
-    return replace(joined(tuple(lists), 1), sparse_shape=shape)
+    return replace(values.joined(tuple(lists), 1), sparse_shape=shape)

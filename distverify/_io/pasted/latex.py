@@ -165,6 +165,5 @@ def as_lists(text: str) -> tuple[str, list[Claim]]:
         return text, []
     document.prose(at, len(bare))
     declarations = "".join(line for piece in slices(text) for line in _DECLARATION.findall(piece))
-    return "".join(document.pieces) + declarations.replace("%", "#"), sections.of_comments(
-        text, 1
-    ) + document.claims
+    claims = sections.of_comments(text, 1) + document.claims
+    return "".join(document.pieces) + declarations.replace("%", "#"), claims

@@ -7,7 +7,7 @@ read differently is refused, unless the text shows its language or only one read
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,27 +68,23 @@ class _Leaf(NamedTuple):
                 pending, first = [], line + 1
 
 
+@dataclass
 class ListReader:
-    """`operand` reads a block that is no bracket, and `universe` Magma's field before a bar."""
+    tokens: Tokens
+    words: symbols.Words
+    language: str
+    variables: dict[str, Any]
+    operand: Callable[[], Any]  # reads a block that is no bracket
+    universe: Callable[[], None]  # reads Magma's field before a bar
+    is_whole: bool = False  # the list begins its statement's value
 
-    def __init__(
-        self,
-        tokens: Tokens,
-        words: symbols.Words,
-        language: str,
-        variables: dict[str, Any],
-        operand: Callable[[], Any],
-        universe: Callable[[], None],
-    ) -> None:
-        self.tokens, self.words, self.language = tokens, words, language
-        self.variables, self.operand, self.universe = variables, operand, universe
-        self.is_whole = False  # the list begins its statement's value
+    def _value(self, item: Any) -> Any:
+        return self._of_leaf(item) if isinstance(item, _Leaf) else item
 
     def read(self, opener: str) -> Any:
         """From after the opening bracket."""
         self.is_whole = False
-        found = self._item(opener)
-        return self._of_leaf(found) if isinstance(found, _Leaf) else found
+        return self._value(self._item(opener))
 
     def read_printed(self, opener: str, headings: list[int]) -> Any:
         """Sage and Magma print each row in its own brackets. A heading ends such a matrix."""
@@ -102,7 +98,7 @@ class ListReader:
             tokens.at = after.end() + 1
             rows.append(self._item(tokens.text[after.end()]))
         if len(rows) == 1:
-            return self._of_leaf(rows[0]) if isinstance(rows[0], _Leaf) else rows[0]
+            return self._value(rows[0])
         if not isinstance(rows[-1], _Leaf):
             raise NotUnderstood
         return self._of_leaves([row for row in rows if not _RULE.fullmatch(row.text)], tokens.text)
@@ -168,7 +164,7 @@ class ListReader:
             # After a list of lists, [A, B] is a list too, whatever the language is called.
             self.language = self.language or "nested" * ("," in items[0].text)
             return self._of_leaves(items, None)
-        blocks = [self._of_leaf(item) if isinstance(item, _Leaf) else item for item in items]
+        blocks = list(map(self._value, items))
         are_rows = all(isinstance(block, Matrix) and block.is_vector for block in blocks)
         if is_listed and (self.language or are_rows):
             return as_matrix(tuple(blocks)) if are_rows else tuple(blocks)
@@ -215,12 +211,9 @@ class ListReader:
             raise InputError(f"line {leaf.line}: end each row alike, and break none after a comma")
         table = self._table(lines, rows)
         is_unclear = not self.language and len(set(table.lengths.tolist())) == 1
-        return Matrix(
-            table.values[None],
-            table.lines.astype(np.int32).repeat(table.lengths)[None],
-            is_vector=True,
-            doubt=_ONE_ROW_OR_SEVERAL if is_unclear else "",
-        )
+        places = table.lines.astype(np.int32).repeat(table.lengths)[None]
+        doubt = _ONE_ROW_OR_SEVERAL if is_unclear else ""
+        return Matrix(table.values[None], places, is_vector=True, doubt=doubt)
 
     def _of_leaves(self, leaves: list[_Leaf], text: str | None) -> Matrix:
         """Each is a row, over however many lines."""

@@ -36,21 +36,17 @@ def as_assignments(text: str) -> str:
     if not variables:
         return text
     pieces = [text[: variables[0].start()]]
-    for variable, stop in zip(
-        variables, [*(v.start() for v in variables[1:]), len(text)], strict=True
-    ):
-        name, kind, body = (
-            variable[1],
-            " ".join(variable[2].lower().split()),
-            text[variable.end() : stop],
-        )
+    stops = [variable.start() for variable in variables[1:]]
+    for variable, stop in zip(variables, [*stops, len(text)], strict=True):
+        name, kind = variable[1], " ".join(variable[2].lower().split())
+        body = text[variable.end() : stop]
         expression = _expression(name, kind, body) if name.isidentifier() else None
-        is_matrix = re.search("matrix|galois", kind) or roles.of_key(keyed.simplify(name))
+        is_matrix = re.search("matrix|galois", kind) or roles.of_key(name)
         if expression is None and kind != "scalar" and is_matrix:
             raise InputError(
                 f"{quote(name)} is a {quote(kind)}; save it as a full or sparse matrix"
             )
         breaks = "\n" * variable[0].count("\n")
-        is_kept = expression and (kind != "scalar" or keyed.is_fact(keyed.simplify(name)))
+        is_kept = expression and (kind != "scalar" or keyed.is_fact(name))
         pieces.append(breaks + (f"{name} = {expression};" if is_kept else "\n" * body.count("\n")))
     return "".join(pieces) + "\n"

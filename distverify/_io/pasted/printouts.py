@@ -61,10 +61,7 @@ def _without_prompts(text: str) -> tuple[str, list[Claim]]:
             depth = max(depth + sum(map(code.count, "[(")) - sum(map(code.count, "])")), 0)
     if not commands or depth:
         return text, []
-    if any(
-        _LIST.search(command) and not is_title(command[:1000], True)
-        for command in commands.values()
-    ):
+    if any(_LIST.search(typed) and not is_title(typed[:1000], True) for typed in commands.values()):
         for at in range(min(commands), len(lines)):
             is_output = not re.search(r"=\s*[^\s\d]|^\s*[#%]", lines[at])
             lines[at] = commands.get(at, "" if is_output else lines[at])
@@ -112,7 +109,7 @@ def _with_named_roots(text: str) -> str:
 
 def _galois_array(found: re.Match[str]) -> str:
     """MATLAB's heading of a gf array."""
-    stated = found[3] or found[4].partition("=")[2].replace(" ", "").upper().replace("D", "x")
+    stated = found[3] or found[4].partition("=")[2].replace(" ", "")
     polynomial = f" polynomial={stated}" if stated.strip(",;") else ""
     field = f"# distverify: q={2 ** int(found[2] or 1)}{polynomial}"
     breaks = found[0].count("\n")

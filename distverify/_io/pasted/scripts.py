@@ -11,13 +11,13 @@ from distverify._base import InputError, quote
 from distverify._io.captions import keyed, roles, sections
 from distverify._io.captions.claims import Claim, Force, about, with_stated_field
 from distverify._io.captions.preamble import without_comments
-from distverify._io.entries import from_listed_cells
+from distverify._io.entries import from_listed_cells, on_lines
 from distverify._io.formats import dense
 from distverify._io.options import ReadOptions
 from distverify._io.pasted import comments, symbols
 from distverify._io.pasted.evaluator import Evaluator, Found, second_matrix
 from distverify._io.pasted.values import Matrix, Polynomial, Ring, Unknown
-from distverify._io.reading import Reading
+from distverify._io.reading import Reading, Text
 from distverify._io.table import substituted
 
 _NUMPY_SCALAR = re.compile(r"n(?:p|umpy)\.(?:u?int|float)(?:16|32|64|8)\(([0-9.]{1,4})\)")
@@ -32,10 +32,7 @@ def _reading(matrix: Matrix, words: symbols.Words, options: ReadOptions) -> Read
         if min(shape, default=-1) < 0:
             raise InputError(f"line {lines[0, 0]}: a sparse matrix needs both its sizes")
         numbers, lines = numbers[:, 2], lines[:, 2]
-
-    def place(cell: int) -> str:
-        return f"line {lines.flat[cell]}"
-
+    place = on_lines(lines)
     numbers = words.elements(numbers, options, place, matrix.is_modular)
     if (root := matrix.factor) and 0 <= numbers.min() <= numbers.max() < options.field.q:
         factor = words.element(int(lines.flat[0]), f"Z({root.q})^{root.exponent}", options)
@@ -44,19 +41,11 @@ def _reading(matrix: Matrix, words: symbols.Words, options: ReadOptions) -> Read
         rows, columns, _ = matrix.entries.T
         cells = from_listed_cells(rows, columns, numbers, shape, 1, options, place)
         return Reading((cells,), options.field)
-    reading = dense.from_dense(numbers, options, place, [])
+    reading = dense.from_dense(numbers, options, place)
     if matrix.dividers is None:
         return reading
     claims = () if options.lift else matrix.dividers
     return replace(reading, claims=claims, lines=lines[:, 0].repeat(reading.lift))
-
-
-def _key(found: Found) -> str:
-    return found.name.rpartition(".")[2]
-
-
-def _role(found: Found) -> str | None:
-    return roles.of_key(keyed.simplify(_key(found)))
 
 
 def _claims(found: Found) -> list[Claim]:
@@ -79,7 +68,7 @@ def _results(found: list[Found]) -> list[Found]:
         whole = min(wholes, key=lambda other: len(other.matrix.sources))
         if not one.matrix.sources < whole.matrix.sources:
             results.append(one)
-        elif one.matrix.role or (_role(one) not in (None, "base") and not whole.matrix.lift):
+        elif one.matrix.role or (one.role_of_name not in (None, "base") and not whole.matrix.lift):
             raise InputError(
                 f"line {whole.line}: the code may be that of {quote(one.name)} or of this larger "
                 "matrix; give the parts other names, such as A and B, or delete this line"
@@ -130,17 +119,17 @@ def _of_headed(
 
 def _of_named(found: list[Found], words: symbols.Words, options: ReadOptions) -> Reading:
     named: dict[str, Matrix] = {}
-    said = {(one.matrix.sources, _role(one)) for one in found if one.name}
+    said = {(one.matrix.sources, one.role_of_name) for one in found if one.name}
     sources, claims = {sources for sources, _ in said}, []
     for one in found:
-        if one.matrix.sources not in sources or _key(one) in named:
+        if one.matrix.sources not in sources or one.key in named:
             raise second_matrix(found[1] if one is found[0] else one)
         if one.matrix.role and (one.matrix.sources, one.matrix.role) not in said:
             # A code that is made from a matrix without a role is not that of the named ones.
             if not any(role for sources, role in said if sources == one.matrix.sources):
                 raise second_matrix(one)
             claims += _claims(one)
-        named |= {_key(one): one.matrix} if one.name else {}
+        named |= {one.key: one.matrix} if one.name else {}
     rows = {name: (one.sparse_shape or one.entries.shape)[0] for name, one in named.items()}
     reading = keyed.read_variables(
         rows, [], lambda name, stated: _reading(named[name], words, stated).matrices[0], options
@@ -149,27 +138,24 @@ def _of_named(found: list[Found], words: symbols.Words, options: ReadOptions) ->
     return replace(reading, claims=(*reading.claims, *claims))
 
 
-def read(text: str, options: ReadOptions, titles: list[str], claims: list[Claim]) -> Reading:
-    """`titles` may define variables, and `claims` are those of all titles and comments."""
-    language = comments.language_of("\n".join([*titles, text]))
+def read(text: Text, options: ReadOptions) -> Reading:
+    """The titles may define variables."""
+    body, titles, claims = text
+    language = comments.language_of("\n".join([*titles, body]))
     headings = {c.line for c in claims if c.topic in ("role", "hint") and c.force >= Force.FIRM}
     program = Evaluator(options, language, sorted(headings))
     for title in titles:
         program.run_title(without_comments(title) + "\n")
-    text = without_comments(text)
-    program.run(substituted(_NUMPY_SCALAR, r"\1", text) if "p." in text or "py." in text else text)
+    body = without_comments(body)
+    program.run(substituted(_NUMPY_SCALAR, r"\1", body) if "p." in body or "py." in body else body)
     if not (found := _results(list(program.found.values()))):
         raise InputError("there is no matrix in it")
-    if all(one.name and not _role(one) and not one.matrix.role for one in found):
+    if all(one.name and not one.role_of_name and not one.matrix.role for one in found):
         for name, value in program.variables.items():
-            if (
-                isinstance(value, Unknown)
-                and name[0] in "HG"
-                and roles.of_key(keyed.simplify(name))
-            ):
+            if isinstance(value, Unknown) and name[0] in "HG" and roles.of_key(name):
                 raise InputError(f"{quote(name)} is not evaluated; write it out, or delete it")
     facts = keyed.claims_of(
-        (keyed.simplify(name.rpartition(".")[2]), getattr(value, "text", value))
+        (roles.simplify(name.rpartition(".")[2]), getattr(value, "text", value))
         for name, value in program.variables.items()
         if isinstance(value, int | str | Polynomial)
     )
@@ -179,10 +165,10 @@ def read(text: str, options: ReadOptions, titles: list[str], claims: list[Claim]
         if isinstance(ring, Ring) and ring.q:
             options = options.with_field(ring.q, ring.polynomial)
     words = program.words
-    options = with_stated_field(
-        words.with_gap_field(with_stated_field(options, facts)), claims + facts
-    )
-    if len({one.matrix.sources for one in found}) == 1 and not {"x", "z"} <= set(map(_role, found)):
+    options = words.with_gap_field(with_stated_field(options, facts))
+    options = with_stated_field(options, claims + facts)
+    named_roles = {one.role_of_name for one in found}
+    if len({one.matrix.sources for one in found}) == 1 and not {"x", "z"} <= named_roles:
         reading = _of_one(found, words, options)
     elif any(one.name for one in found):
         reading = _of_named(found, words, options)

@@ -8,11 +8,11 @@ import numpy as np
 from distverify._algebra import Array, SparseMatrix
 from distverify._base import InputError, quote
 from distverify._io.captions import keyed, sections
-from distverify._io.captions.claims import Claim, about, stated_length, with_stated_field
+from distverify._io.captions.claims import Claim, about, stated_length, with_stated_field, without
 from distverify._io.captions.preamble import is_title, without_comments
-from distverify._io.entries import from_listed_cells
+from distverify._io.entries import from_listed_cells, on_lines
 from distverify._io.options import ReadOptions
-from distverify._io.reading import Reading
+from distverify._io.reading import Reading, Text
 from distverify._io.table import Table, check_nothing_elided
 
 _CELL = re.compile(
@@ -71,16 +71,12 @@ class _Print:
                 f"line {self.line}: the rows and columns may be counted from 0 or from 1; add "
                 "the line (0, 0) 0 if from 0, and otherwise write (1,2) without the space"
             )
-        shape = self.shape or (
-            int(rows.max()) + 1 - first,
-            length or int(columns.max()) + 1 - first,
-        )
+        height, width = (int(indices.max()) + 1 - first for indices in (rows, columns))
+        shape = self.shape or (height, length or width)
         notes.append(f"positions counted from {first}")
         if not self.shape and not length:
             notes.append("no column after the last that is named, unless a title gives the shape")
-        return from_listed_cells(
-            rows, columns, values, shape, first, options, lambda cell: f"line {lines[cell]}"
-        )
+        return from_listed_cells(rows, columns, values, shape, first, options, on_lines(lines))
 
 
 def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]]:
@@ -100,16 +96,16 @@ def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]
             prints[-1].describe(name[2])
         elif line.strip(" \t,;"):
             check_nothing_elided(number, "..." if line.split() == [":", ":"] else line)
-            if last.cells or not (_HEADER.search(line) or is_title(line[:1000], True)):
+            if last.cells or not (
+                (is_header := _HEADER.search(line)) or is_title(line[:1000], True)
+            ):
                 raise InputError(
                     f"line {number}: expected (row, column) and a value, not {quote(line.strip())}"
                 )
-            if _HEADER.search(line):
-                last.describe(line[:1000])
             said = sections.of_line(line, number)
-            claims += [
-                c for c in said if c.topic not in ("shape", "classical") or not _HEADER.search(line)
-            ]
+            if is_header:
+                last.describe(line[:1000])
+            claims += without(said, "shape", "classical") if is_header else said
     if empty := next((one for one in prints if one.name and not one.cells), None):
         raise InputError(f"{quote(empty.name)} has no entries")
     prints = [one for one in prints if one.cells]
@@ -120,18 +116,13 @@ def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]
     return prints, claims
 
 
-def read(text: str, options: ReadOptions, comments: list[Claim]) -> Reading:
-    prints, claims = _prints(text, comments)
+def read(text: Text, options: ReadOptions) -> Reading:
+    prints, claims = _prints(text.body, text.claims)
     options, named = with_stated_field(options, claims), {one.name: one for one in prints}
-    length = None if about(comments + claims, "family") else stated_length(comments + claims)
+    length = None if about(text.claims + claims, "family") else stated_length(text.claims + claims)
     notes: list[str] = []
+    rows = {one.name: one.shape[0] if one.shape else sum(map(len, one.cells)) for one in prints}
     reading = keyed.read_variables(
-        {
-            name: one.shape[0] if one.shape else sum(map(len, one.cells))
-            for name, one in named.items()
-        },
-        [],
-        lambda name, stated: named[name].matrix(stated, length, notes),
-        options,
+        rows, [], lambda name, stated: named[name].matrix(stated, length, notes), options
     )
     return replace(reading, claims=(*claims, *reading.claims), notes=tuple(dict.fromkeys(notes)))

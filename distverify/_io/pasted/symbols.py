@@ -10,7 +10,7 @@ from distverify._algebra import Array, Field, get_field
 from distverify._algebra.field import MAX_ORDER, factor_prime_power
 from distverify._base import InputError, quote
 from distverify._io.captions.claims import Claim
-from distverify._io.entries import Place, is_primitive
+from distverify._io.entries import Place, is_primitive, prefixed
 from distverify._io.options import ReadOptions, format_polynomial
 from distverify._io.table import Table, not_a_number
 
@@ -139,14 +139,8 @@ class Words:
         if word in _DOTS:
             return "0"
         names = [term[3] for term in _terms(word) or () if term[3]]
-        if (
-            is_base
-            or not names
-            or not all(
-                name in self.names or _USUAL_NAME.fullmatch(name) or _ROOT.match(name)
-                for name in names
-            )
-        ):
+        known = (n in self.names or _USUAL_NAME.fullmatch(n) or _ROOT.match(n) for n in names)
+        if is_base or not names or not all(known):
             raise not_a_number(line, word)
         return str(self.symbols.setdefault(word, (MARK + len(self.symbols), line))[0])
 
@@ -155,15 +149,13 @@ class Words:
         p, m = 0, 1
         for word, (_, line) in self.symbols.items():
             for root in _ROOT.finditer(word):
-                try:
+                with prefixed(f"line {line}: {root[0]}:"):
                     prime, degree = factor_prime_power(_order(root))
                     p, m = p or prime, math.lcm(m, degree)
                     if prime != p or p**m > MAX_ORDER:
                         raise InputError(
                             f"no field up to GF({MAX_ORDER}) has it and those before it"
                         )
-                except InputError as error:
-                    raise InputError(f"line {line}: {root[0]}: {error}") from None
         if not p or (options.q and options.field.p == p and options.field.m % m == 0):
             return options
         return options.with_field(p**m)
@@ -196,10 +188,8 @@ class Words:
     def element(self, line: int, word: str, options: ReadOptions) -> int:
         field, total = options.field, 0
         for sign, factor, name, bar, typed in (term.groups() for term in _terms(word) or ()):
-            try:
+            with prefixed(f"line {line}: {quote(word)}"):
                 base = self._named(name, bar, int(typed or 1), options) if name else 1
-            except InputError as error:
-                raise InputError(f"line {line}: {quote(word)} {error}") from None
             scalar = int(sign + (factor or "1")) % field.p
             power = _power(field, base, int(typed or 1))
             total = field.add[total, field.multiply[scalar, power]]
