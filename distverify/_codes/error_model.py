@@ -85,12 +85,16 @@ class ErrorModel(Code):
                 f"{type(circuit_or_model).__name__}; load() reads files"
             )
         stim_models.require_stim()
-        if is_circuit:
-            from distverify._codes.stim_circuits import read_circuit
+        if not is_circuit:
+            return cls._from_matrices(stim_models.read_model([circuit_or_model], control))
+        from distverify._codes.stim_circuits import read_circuit
 
-            matrices, channels = read_circuit(circuit_or_model, control)
-        else:
-            matrices, channels = stim_models.read_model(circuit_or_model, control), None
+        return cls._from_matrices(*read_circuit(circuit_or_model, control))
+
+    @classmethod
+    def _from_matrices(
+        cls, matrices: stim_models.Matrices, channels: Channels | None = None
+    ) -> ErrorModel:
         model = cls(matrices.h, matrices.observables)
         model._stim_text, model._channels = matrices.text, channels
         return model

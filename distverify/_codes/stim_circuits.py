@@ -90,7 +90,7 @@ def _read(circuit: Any, outline: Outline, control: Control) -> tuple[Matrices, C
     def model_of(source: Any) -> Matrices:
         control.check()
         model = source.detector_error_model(approximate_disjoint_errors=True, flatten_loops=unrolls)
-        return read_model(model, control)
+        return read_model([model], control)
 
     matrices, plain, phantoms = model_of(circuit), outline.with_plain_noise(), list[int]()
     if outline.is_delicate:

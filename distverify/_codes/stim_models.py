@@ -4,6 +4,7 @@ Stim does all the parsing. We scan only the canonical text that it prints, as a 
 each error would cost more than a whole proof.
 """
 
+import io
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -57,19 +58,18 @@ def require_stim() -> Any:
     return stim
 
 
-def parse_in_pieces(parse: Callable[[str], Any], text: str) -> Any:
-    """As `parse(text)`, but Ctrl-C is heard. A piece that ends within a block fails, and grows."""
-    whole, start, size = parse(""), 0, _LETTERS_AT_ONCE
+def parsed_pieces(parse: Callable[[str], Any], text: str) -> Iterator[Any]:
+    """Between them, Ctrl-C is heard. A piece that ends within a block fails, and grows."""
+    start, size = 0, _LETTERS_AT_ONCE
     while start < len(text):
         stop = text.find("\n", start + size) + 1 or len(text)
         try:
-            whole += parse(text[start:stop])
+            yield parse(text[start:stop])
             start, size = stop, _LETTERS_AT_ONCE
         except (ValueError, IndexError):
             if stop == len(text):
                 raise
             size *= 2
-    return whole
 
 
 def _printed(model: Any, errors_at_once: int, depth: int = 0) -> Iterator[str]:
@@ -181,13 +181,16 @@ class Matrices(NamedTuple):
     text: bytes  # for `read_probabilities`
 
 
-def read_model(model: Any, control: Control) -> Matrices:
-    k, blocks, texts = model.num_observables, [_Block(1)], []
+def read_model(parts: Sequence[Any], control: Control) -> Matrices:
+    """Of Stim's models, one after the other. To join them would cost as much as to parse them."""
+    k = max((part.num_observables for part in parts), default=0)
+    blocks, texts, height = [_Block(1)], io.BytesIO(), 0
     kinds = _Kinds() if k > _FEW_TARGETS else None
     errors_at_once = max(_TARGETS_AT_ONCE // (_FEW_TARGETS + k), _LEAST_ERRORS_AT_ONCE)
-    for piece in _printed(model, errors_at_once):
-        text, offset = piece.encode(), 0
-        texts.append(text if kinds is None else _without_targets(text))
+
+    def scan(text: bytes) -> None:
+        offset = 0
+        texts.write(text if kinds is None else _without_targets(text))
         while offset < len(text):
             control.check()
             offset, step, scanned = scan_errors(text, offset)
@@ -205,12 +208,18 @@ def read_model(model: Any, control: Control) -> Matrices:
                 body = blocks.pop()
                 blocks[-1].append(body.flips(), body.copies, body.shift)
                 offset += len(b"}\n")
+
+    for part in parts:
+        if count := part.num_detectors:
+            height = max(height, blocks[0].shift + count)
+        for piece in _printed(part, errors_at_once):
+            scan(piece.encode())
     detectors, flipped = blocks.pop().flips()
     if kinds is None:
         observables = flipped.as_columns(k)
     else:
         observables = repeated_rows(kinds.table(k), flipped.targets).transposed
-    return Matrices(detectors.as_columns(model.num_detectors), observables, b"".join(texts))
+    return Matrices(detectors.as_columns(height), observables, texts.getvalue())
 
 
 def read_probabilities(text: bytes, control: Control) -> Array:

@@ -77,8 +77,8 @@ cdef const char* read_whole(const char* at, int32_t* result) noexcept nogil:
 def scan_numbers(bytes text not None):
     """Split text that ends in a newline into rows of numbers, without blank lines and comments.
 
-    Returns the values, where each row starts among them, each row's line (from 0), and the offset
-    of the first word that is no whole number, or -1.
+    Returns the values, where each row starts among them, each row's line (from 0), the number
+    of lines that were read, and the offset of the first word that is no whole number, or -1.
     """
     if not text.endswith(b"\n"):
         raise ValueError("the text must end in a newline")
@@ -115,7 +115,7 @@ def scan_numbers(bytes text not None):
                 if count % NUMBERS_BETWEEN_SIGNALS == 0:
                     with gil:
                         PyErr_CheckSignals()
-    return arrays[0][:count], arrays[1][:rows + 1], arrays[2][:rows], bad
+    return arrays[0][:count], arrays[1][:rows + 1], arrays[2][:rows], line, bad
 
 
 cdef inline const char* skip_indent(const char* at) noexcept nogil:

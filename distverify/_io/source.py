@@ -16,6 +16,7 @@ import numpy as np
 from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_NESTING, check_limit
 from distverify._io.formats.registry import FORMATS
+from distverify._io.table import line_at, slices, substituted
 
 MAX_FILE_BYTES = 1 << 30
 HEAD_LETTERS = 1 << 18  # of a text, in which its format must show
@@ -143,8 +144,8 @@ def decode(data: bytes) -> str:
         # One letter is found many times faster than two.
         text = text.replace(lookalike, plain) if lookalike[0] in text else text
     if not text.isascii():
-        text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
-    text = (_COLOUR.sub("", text) if "\x1b" in text else text).rstrip("\x1a")
+        text = substituted(_FULL_WIDTH, lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    text = (substituted(_COLOUR, "", text) if "\x1b" in text else text).rstrip("\x1a")
     if "\0" in text:
         binary = ", ".join(name for name, format in FORMATS.items() if format.is_binary)
         raise InputError(
@@ -172,11 +173,9 @@ def clean_pasting(text: str) -> str:
 
 def without_empty_rows(text: str) -> str:
     """A spreadsheet saves them as separators, or as a pair of quotes."""
-    return _EMPTY_ROW.sub("\n", "\n" + text)[1:] if any(map(text.__contains__, ',;|"')) else text
-
-
-def line_at(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1
+    if not any(map(text.__contains__, ',;|"')):
+        return text
+    return "".join(_EMPTY_ROW.sub("\n", "\n" + piece)[1:] for piece in slices(text))
 
 
 def check_nesting(text: str, opening: str, closing: str, ignored: str) -> None:

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from distverify._algebra import Array
 from distverify._base import InputError, quote
 from distverify._codes.text_scanner import scan_numbers
-from distverify._io.source import line_at
 
 EMPTY_CELL = "a cell is empty; write 0 for a zero, or -1 for a zero block of a base matrix"
 _WORD = re.compile(r"[^ \t\n]*")
@@ -25,6 +25,10 @@ _LARGE_NUMBER = re.compile(r"[+-]?(?:[0-9]{10,}(?:\.0*)?|[0-9.]+[eE]\+?0*(?:9|[1
 _ELISION = re.compile(r"\.\.\.|[…⋮⋯⋱\u2800-\u28ff]|\\[lcvd]?dots")
 
 
+def line_at(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
 def slices(text: str) -> Iterator[str]:
     """Whole lines, few enough that no call on them keeps Ctrl-C or a time limit waiting."""
     start = 0
@@ -34,7 +38,7 @@ def slices(text: str) -> Iterator[str]:
     yield text[start:] if start else text
 
 
-def substituted(pattern: re.Pattern[str] | str, new: str, text: str) -> str:
+def substituted(pattern: re.Pattern[str] | str, new: Any, text: str) -> str:
     """As `re.sub`, for a pattern that stays within a line."""
     return "".join(re.sub(pattern, new, piece) for piece in slices(text))
 
@@ -66,14 +70,13 @@ class Table:
         """`origins` are the file's lines from which those of the text were made."""
         parts, count, above = [], 0, 0
         for piece in slices(text):
-            values, starts, lines, bad = scan_numbers(piece.encode("ascii", "replace"))
+            values, starts, lines, read, bad = scan_numbers(piece.encode("ascii", "replace"))
             if bad >= 0 and (word := _WORD.match(piece, bad)):
-                line = above + line_at(piece, bad)
-                raise not_a_number(origins[line - 1] if origins else line, word[0])
+                raise not_a_number(origins[above + read] if origins else above + read + 1, word[0])
             if piece is text:
                 break
             parts.append((values.copy(), starts[:-1] + count, lines + above))
-            count, above = count + len(values), above + piece.count("\n")
+            count, above = count + len(values), above + read
         else:
             values, starts, lines = map(np.concatenate, zip(*parts, strict=True))
             starts = np.append(starts, np.int32(count))

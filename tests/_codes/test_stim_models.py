@@ -9,6 +9,7 @@ import pytest
 
 from distverify import ErrorModel, InputError
 from distverify._algebra import repeated_columns
+from distverify._base.control import Control
 from distverify._codes import stim_models
 from distverify._io.load import load
 from distverify._io.save import save
@@ -54,9 +55,12 @@ def test_random_models_agree_with_stim(in_pieces, monkeypatch):
         monkeypatch.setattr(repeated_columns, "FEW_ENTRIES", 0)
     for seed in range(300):
         text = "\n".join([*random_lines(random.Random(seed)), "error(1)"])
-        model = stim_models.parse_in_pieces(stim.DetectorErrorModel, text)
+        parts = list(stim_models.parsed_pieces(stim.DetectorErrorModel, text))
+        model = sum(parts, stim.DetectorErrorModel())
         assert model == stim.DetectorErrorModel(text)
         ours, (detectors, observables) = ErrorModel.from_stim(model), by_stim(model)
+        matrices = stim_models.read_model(parts, Control())
+        assert matrices.h.equals(ours._h) and matrices.observables.equals(ours._observables), model
         assert np.array_equal(ours.h, detectors), model
         assert np.array_equal(ours.observables, observables), model
         errors = (item for item in model.flattened() if item.type == "error")

@@ -14,8 +14,7 @@ from distverify._io.captions.claims import Claim
 from distverify._io.formats.registry import MATRIX_MARKET
 from distverify._io.options import ReadOptions, format_polynomial
 from distverify._io.reading import PAULI_KINDS, Reading, Text
-from distverify._io.source import line_at
-from distverify._io.table import Table, format_rows
+from distverify._io.table import Table, format_rows, line_at
 
 _FIRST_DATA = re.compile(r"^[ \t]*[^%#\s]", re.M)
 _FIELD_LINE = re.compile(r"^[ \t]*%+[ \t]*Field[ \t]*:(.*)", re.I | re.M)

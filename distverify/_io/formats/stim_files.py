@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from distverify._base import InputError, printable
-from distverify._codes import Code, ErrorModel
+from distverify._base.control import Control
+from distverify._codes import Code, ErrorModel, stim_models
 from distverify._codes.stim_faults import symptoms
-from distverify._codes.stim_models import parse_in_pieces, require_stim
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Text
 from distverify._io.source import HEAD_LETTERS, check_nesting, without_empty_rows
@@ -17,7 +17,8 @@ from distverify._io.source import HEAD_LETTERS, check_nesting, without_empty_row
 _TITLE = re.compile(r"[A-Za-z][\w-]*:? +[A-Za-z]{2,}(?![\w\[]).*")
 _TAGS_AND_COMMENTS = r"\[[^\]\n]*\]?|#.*"
 _PLACEHOLDERS = "# The probabilities are placeholders: a distance does not depend on them."
-_LONG_EXPONENT = re.compile(r"[eE]-\d{3}")
+# A pattern that begins with a fixed letter is found many times faster.
+_LONG_EXPONENT = re.compile(r"-(?<=[eE]-)\d{3}")
 _TINY_NUMBER = re.compile(r"(?<=[(, \t])\+?(?=[0.]*[1-9])[\d.]+[eE]-\d{3,}(?=[ \t]*[,)])")
 
 
@@ -33,14 +34,16 @@ def _failing_place(parse: Callable[[str], Any], text: str, message: str) -> str:
 
 
 def read_circuit(text: Text, options: ReadOptions) -> ErrorModel:
-    return _read(text.body, options, require_stim().Circuit)
+    return _read(text.body, options, is_circuit=True)
 
 
 def read_model(text: Text, options: ReadOptions) -> ErrorModel:
-    return _read(text.body, options, require_stim().DetectorErrorModel)
+    return _read(text.body, options, is_circuit=False)
 
 
-def _read(text: str, options: ReadOptions, parse: Callable[[str], Any]) -> ErrorModel:
+def _read(text: str, options: ReadOptions, is_circuit: bool) -> ErrorModel:
+    stim = stim_models.require_stim()
+    parse = stim.Circuit if is_circuit else stim.DetectorErrorModel
     options = options.with_declaration(text[:HEAD_LETTERS]).with_field(2)
     is_plain = replace(options, format=None, kind=None) == ReadOptions(q=2)
     if not is_plain or options.kind not in (None, "error-model"):
@@ -48,18 +51,24 @@ def _read(text: str, options: ReadOptions, parse: Callable[[str], Any]) -> Error
     text = without_empty_rows(text)
     check_nesting(text, "{", "}", _TAGS_AND_COMMENTS)
     # Stim's messages quote single bytes, which must themselves be valid text.
-    text = text.encode("ascii", "replace").decode()
+    text = text if text.isascii() else text.encode("ascii", "replace").decode()
     if title := _TITLE.match(text):
         text = text[title.end() :]
     if _LONG_EXPONENT.search(text):
         # A probability too small for a float would be read as 0.
         text = _TINY_NUMBER.sub(lambda tiny: tiny[0] if float(tiny[0]) else "1e-300", text)
     try:
-        parsed = parse_in_pieces(parse, text)
+        parts = list(stim_models.parsed_pieces(parse, text))
     except (ValueError, IndexError) as error:
         place, cause = _failing_place(parse, text, str(error)), " ".join(str(error).split())
         raise InputError(f"{place}Stim cannot read this: {printable(cause[:200])}") from None
-    model = ErrorModel.from_stim(parsed)
+    if is_circuit:
+        circuit = parse("")
+        while parts:
+            circuit += parts.pop(0)
+        model = ErrorModel.from_stim(circuit)
+    else:
+        model = ErrorModel._from_matrices(stim_models.read_model(parts, Control()))
     if text.startswith(_PLACEHOLDERS):
         model._stim_text = None
     return model

@@ -11,6 +11,7 @@ from distverify._io.captions.claims import Claim, Force, about, with_stated_fiel
 from distverify._io.formats import detect, registry
 from distverify._io.options import ReadOptions
 from distverify._io.reading import Content, Opened, Reading, Text
+from distverify._io.table import line_at
 
 _JSON_KEY = re.compile(r'\{\s*"[^"\n]*"\s*:')
 
@@ -56,7 +57,7 @@ def read(text: str, options: ReadOptions) -> Opened:
     if format == "mtx":
         banner = re.search(registry.MATRIX_MARKET, text[: source.HEAD_LETTERS])
         titles = [title for title in titles if banner and title.start() < banner.start()]
-    lines = [source.line_at(text, title.start()) for title in titles]
+    lines = [line_at(text, title.start()) for title in titles]
     for title, line in zip(titles, lines, strict=True):
         claims += sections.of_line(preamble.strip_comment(title[0]), line)
     first = next(islice(preamble.content_lines(text), len(titles), None), None)
@@ -65,7 +66,7 @@ def read(text: str, options: ReadOptions) -> Opened:
     commented = text[:start] if detect.is_json(text[start : start + source.HEAD_LETTERS]) else text
     last_comment = max(commented.rfind("#"), commented.rfind("%"))
     stop = text.find("\n", last_comment) + 1 if last_comment >= 0 else 0
-    claims += sections.of_comments(text[:stop], source.line_at(text, start))
+    claims += sections.of_comments(text[:stop], line_at(text, start))
     if titles or commented is not text:
         text = preamble.blank_out(text, titles[-1].end() if commented is text else start)
     if format is None and about(claims, "supports"):

@@ -4,8 +4,7 @@ import re
 from itertools import accumulate
 
 from distverify._base import InputError
-from distverify._io.source import line_at
-from distverify._io.table import slices
+from distverify._io.table import line_at, slices
 
 # Signs of a language, of which the first decides. GAP counts as Magma, and Sage as Python.
 _SIGNS = {

@@ -8,8 +8,7 @@ from distverify._io.captions import sections
 from distverify._io.captions.claims import Claim, Force
 from distverify._io.captions.preamble import is_title, strip_comment
 from distverify._io.pasted import column_groups, comments, latex, octave_text
-from distverify._io.source import line_at
-from distverify._io.table import substituted
+from distverify._io.table import line_at, substituted
 
 _PROMPT = re.compile(
     r"[ \t]*(?:(?:gap|julia|magma|octave(?::\d+)?)>|sage:|>>>?|In \[\d+\]:|>(?=.*[;\[(]|$))(?: |$)",
