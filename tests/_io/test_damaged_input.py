@@ -92,7 +92,7 @@ def test_scanner_reads_decimals_exactly():
             value = Fraction(word)
         except ValueError:
             value = None
-        values, _, _, bad = scan_numbers(f" {word}\n".encode())
+        values, *_, bad = scan_numbers(f" {word}\n".encode())
         is_valid = value is not None and value.denominator == 1 and abs(value) < 2 * 10**9
         assert (values.tolist(), bad) == (([value], -1) if is_valid else ([], 1)), word
 
