@@ -359,6 +359,20 @@ H, NESTED, SPACED = [[1, 1, 0], [0, 1, 1]], "[[1,1,0],[0,1,1]]", "[1 1 0; 0 1 1]
         ("# n = 3; row supports\nchecks = [[0, 1],\n [1, 2]]", 2, H),
         ("# n = 4; the positions of the ones\n0,1,2\n1", 2, [[1, 1, 1, 0], [0, 1, 0, 0]]),
         ("# first the column indices\n0 1 2\n1 1 0\n0 1 1", 2, H),
+        ("H = [1 1 0\n0 1 1]; % over GF(3)", 3, H),
+        ("H = np.array([\n[1, 1, 0],\n[0, 1, 1],\n])  # ternary", 3, H),
+        (f"A = {SPACED};\nH = A; % mod 5", 5, H),
+        ("1 1 0 # f_2\n0 1 1 # f_3, i = 0 (mod 3)", 2, H),
+        ("1 0\n1 1\n0 1 % transposed", 2, H),
+        ("Many say so. " * 30 + r"It is over GF(3): \begin{matrix}1&1&0\\0&1&1\end{matrix}", 3, H),
+        (f"In [3]: H\nOut[3]:\narray({NESTED})", 2, H),
+        (f"In [3]: G\nOut[3]: array({NESTED})", 2, [[1, 1, 1]]),
+        (f"import numpy as np\nG: np.ndarray = np.array({NESTED})", 2, [[1, 1, 1]]),
+        ("A = np.array([[1], [0]])\nH = np.concatenate((A, [[1, 0], [1, 1]]), axis=1)", 2, H),
+        ("H = np.concatenate((np.array([[1, 1, 0]]), np.array([[0, 1, 1]])))", 2, H),
+        (f"H = mod.({SPACED}, 3)", 3, H),
+        ('using Nemo\nF, b = finite_field(2, 2, "u")\nH = matrix(F, [1 b b+1])', 4, [[1, 2, 3]]),
+        (f"H = {SPACED};\nfigure;\nspy(H); title('checks');", 2, H),
     ],
 )
 def test_programs_that_are_read(read, text, q, h):
@@ -383,6 +397,9 @@ def test_programs_that_are_read(read, text, q, h):
         "# over GF(8) = GF(2)[x]/(x^3+x^2+1)\n1 5",
         "# GF(8), primitive polynomial 0xD\n1 5",
         "# modulo x^3+x^2+1\ngf([1 5], 3)",
+        "A = [1 5];\nH = A; % GF(8), primitive polynomial x^3+x^2+1",
+        "Galois Field:\n  name: GF(2^3)\n  characteristic: 2\n  degree: 3\n  order: 8\n"
+        "  irreducible_poly: x^3 + x^2 + 1\n  primitive_element: x\nGF([[1, 5]], order=2^3)",
     ],
 )
 def test_a_stated_polynomial_is_used(read, text):
@@ -420,6 +437,11 @@ def test_a_stated_polynomial_is_used(read, text):
         ("H := Adjoint(Matrix(GF(2), [[1, 1], [0, 1]]));", {}, "'Adjoint' is not"),
         (r"\operatorname{rowspan}\begin{pmatrix}1&1\end{pmatrix}", {}, "formula"),
         ("H = [1;0;; 1;1]", {}, "joins columns"),
+        ("| 1 | 2 | 3 |\n|---|---|---|\n| 1 | 1 | 0 |", {"q": 5}, "line 2"),
+        ("H = np.concatenate(([1, 1], [0, 1]))", {}, "'concatenate' is not"),
+        (f"H = np.concatenate(({NESTED}, {NESTED}), axis=None)", {}, "'concatenate' is not"),
+        (f"In [1]: H\nOut[1]: {NESTED}\nIn [2]: H + 1\nOut[2]: {NESTED}", {}, "second matrix"),
+        ("hx = [[1, 1]]\nhz = [[0, 0]]\ncode = CSSCode(hz, hx)", {}, "line 3: 'CSSCode' is not"),
         ("H = [1,1,0]'", {}, "a row or a column"),
         ("H = [1, 2 -1]", {"q": 3}, "a sign"),
         ("[[1 1]\n ...\n [0 1]]", {}, "left out"),
@@ -466,9 +488,15 @@ def test_the_comments_that_errors_advise_are_understood(read):
         assert (code.n, code.k) == expected
 
 
+def test_a_css_code_of_the_named_checks_says_nothing_new(read):
+    code = read("hx = [[1, 1, 1, 1]]\nhz = [[1, 1, 0, 0]]\ncode = CSSCode(hx, hz)")
+    assert (code.hx.tolist(), code.hz.tolist()) == ([[1, 1, 1, 1]], [[1, 1, 0, 0]])
+
+
 def test_a_text_is_read_alike_in_slices(read, monkeypatch):
     monkeypatch.setattr(table, "_LETTERS_AT_ONCE", 5)
     assert read("1 1 0 % a\n\n# b\n0 1 1\n").h.tolist() == H
+    assert read("1,１,0\n,,\n,,\n\x1b[1m0,1,１\n").h.tolist() == H
     assert read("H = [1 1 0 % a\n%{\n1 1 1\n1 1 1\n%}\n0 1 1]").h.tolist() == H
     with pytest.raises(InputError, match="line 4: expected a whole number, not 'x'"):
         table.Table.parse("1 1 0 1\n0 1 1 1\n\n0 x\n")

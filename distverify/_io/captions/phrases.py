@@ -13,7 +13,7 @@ from distverify._io.captions.claims import Claim, Force
 
 Found = tuple[str, Any, Force]
 
-_MAX_LETTERS = 300
+MAX_LETTERS = 300
 # In LaTeX, F_4^{n} is a space over a field, and F_{4^2} is a field.
 VECTOR_SPACE = re.compile(r"(F\}?_(?:[0-9]+|\{[0-9^{}]{1,8}\}))\^(?:\{[^{}\n]*\}|\w)")
 _MARKUP = re.compile(r'["$`}]|(?<=_)\{|\\math\w+\{?|={2,}')
@@ -341,7 +341,7 @@ def read(text: str, source: str, line: int = 0) -> list[Claim]:
     for order, names in _COLUMN_NAMES.items():
         if names.fullmatch(text.strip(" \t,;\"'")):
             return [Claim("halves", order, source, line=line)]
-    text = text[:_MAX_LETTERS]
+    text = text[:MAX_LETTERS]
     text = VECTOR_SPACE.sub(r"\1", text) if "\\" in text or "$" in text else text
     text = " ".join(_MARKUP.sub("", text).split()).strip(" ,;#%*-~/")
     name = _IDENTIFIER.fullmatch(text)

@@ -28,7 +28,11 @@ _STATEMENT = re.compile(
 # As Magma, Sage and GUAVA describe a code.
 _CODE_TITLE = re.compile(r"\s*(?:an? \w+ )?\[+[0-9,\s/.]{3,40}\]+[^][]*code\sover", re.I)
 _LIST = re.compile(r"\[([^][]*[ ,;][^][]*)\]")
-STATEMENT = re.compile(r"\s*(?:(?:\w+ +){0,4}[\w.<>]{1,99}(?:\[\d*\])*\s*:?=\s*\S|[\w.]+[(<\[{])")
+# Only these types of Python's, as "Note: H = ..." has the same form.
+ANNOTATION = r"(?:: ?(?:\w+\.)?(?:ndarray|NDArray|[Ll]ist)[][\w.]{0,40})?"
+STATEMENT = re.compile(
+    rf"\s*(?:(?:\w+,? +){{0,4}}[\w.<>]{{1,99}}(?:\[\d*\])*{ANNOTATION}\s*:?=\s*\S|[\w.]+[(<\[{{])"
+)
 CONTROL = re.compile(
     r"(?:if|elif|elseif|else|for|parfor|while|switch|case|otherwise|try|except|catch|do|repeat|until"
     r"|with|break|continue)\b(?! *:?=)"

@@ -15,7 +15,13 @@ from distverify._io.options import ReadOptions
 from distverify._io.reading import Reading
 
 _DIGITS = str.maketrans("23456789", "1" * 8)
+_LONGEST_PARAGRAPH = 10_000
+_SENTENCE_END = re.compile(r"\. +(?=[A-Z][a-z ])")
 _BY_ROW = ("role", "hint")
+_OF_THE_WHOLE = ("q", "ring", "polynomial", "primitive", "letters", "transposed")
+# A comment after a row is about that row, even if it looks like a field, as f_3 does, unless it
+# has one of these words.
+_ON_THE_WHOLE = re.compile(r"(?i)\bover\b|gf ?\(|^mod|nary\b|poly|primitive|transposed|0 ?= ?i\b")
 
 
 def _comments(text: str) -> Iterator[tuple[int, str, bool]]:
@@ -36,11 +42,17 @@ def _comments(text: str) -> Iterator[tuple[int, str, bool]]:
 
 
 def of_line(words: str, line: int) -> list[Claim]:
-    return phrases.read(words, f"line {line} ({quote(words.strip())})", line)
+    parts = [words]
+    if len(words) > phrases.MAX_LETTERS:
+        # A paragraph on one line is too long to be read at once, so the rest goes by sentences.
+        first = max(words.rfind(". ", 0, phrases.MAX_LETTERS), 0)
+        parts += _SENTENCE_END.split(words[first:_LONGEST_PARAGRAPH])[1:]
+    said = (phrases.read(part, f"line {line} ({quote(part.strip())})", line) for part in parts)
+    return [claim for claims in said for claim in claims]
 
 
 def of_row(words: str, line: int) -> list[Claim]:
-    """A row's label, or a comment after it, says only what that row is."""
+    """A row's label says only what that row is."""
     return [claim for claim in of_line(words, line) if claim.topic in _BY_ROW]
 
 
@@ -53,7 +65,10 @@ def of_comments(text: str, first_row: int) -> list[Claim]:
         form = words.translate(_DIGITS), is_alone
         if form in silent or re.match("distverify:|MatrixMarket", words, re.IGNORECASE):
             continue
-        found = (of_line if is_alone or line <= first_row else of_row)(words, line)
+        found = of_line(words, line)
+        if not is_alone and line > first_row:
+            topics = _BY_ROW + _OF_THE_WHOLE if found and _ON_THE_WHOLE.search(words) else _BY_ROW
+            found = [claim for claim in found if claim.topic in topics]
         if not found and not re.search(r"[\[(⟦]", words):
             silent.add(form)
         claims += found

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from distverify._base import InputError, quote
 from distverify._codes.limits import MAX_EXPANDED, check_limit
 from distverify._io.captions import keyed, roles
-from distverify._io.captions.preamble import CONTROL
+from distverify._io.captions.preamble import ANNOTATION, CONTROL
 from distverify._io.options import ReadOptions
 from distverify._io.pasted import functions, symbols, values
 from distverify._io.pasted.lists import ROW_OPENER, ListReader
@@ -24,7 +24,7 @@ _LARGEST = 1 << 40
 _END = r"(?=[;\n])"
 _IDLE = re.compile(
     rf"(?:import|from|using|clear|clearvars|clc|close|format|pkg|load_package)\b([^=;\n]*){_END}"
-    r"""|if __name__ == ["']__main__["']:"""
+    rf"""|if __name__ == ["']__main__["']:|figure{_END}"""
 )
 _HEADER = re.compile(r"function\b[^;\n]*|def \w+\(\):")
 _LAST = re.compile(rf"(?:end(?:function)?|quit|exit|QUIT|return)(?:\(\))? *{_END}")
@@ -34,7 +34,7 @@ _DECLARATION = re.compile(
     r"(?:(\w+)\[([0-9]{0,9})\]\[([0-9]{1,9})\] *=)?"
 )
 # Magma and Sage name a field's generator in angle brackets.
-_TARGET = re.compile(r"([^\W\d][\w.]{0,99}?)(?:\.?<(\w+)>)? *( mod )?:?=(?!=)")
+_TARGET = re.compile(rf"([^\W\d][\w.]{{0,99}}?)(?:\.?<(\w+)>)?{ANNOTATION} *( mod )?:?=(?!=)")
 _TARGETS = re.compile(r"\[?(\w{1,99}(?:, *\w{1,99}){1,9})\]? *=(?!=)")
 _KEYWORD = re.compile(r"(\w{1,99}) *:?=(?!=)")
 _OPERATOR = re.compile(r"\*\*|\.?[*/^]|[-+@!&]|[=~]=|mod\b|\n\s*\*")
@@ -157,8 +157,12 @@ class Evaluator:
         value = self._expression(first=self._list(opener[0], True) if opener else None)
         if not tokens.sees(r"[;\n]|,[ \t]*[;\n]|, *[\w.]+ *[=(]"):
             raise NotUnderstood
-        for name in several[1].split(",") if several else ():
-            self._assign(name.strip(), value if isinstance(value, Unknown) else Unknown())
+        names = several[1].replace(",", " ").split() if several else []
+        parts: list[Any] = [value if isinstance(value, Unknown) else Unknown()] * len(names)
+        if isinstance(value, Ring) and len(names) == 2:  # Nemo gives a field with its generator
+            parts = [value, functions.generator(value) or Unknown()]
+        for name, part in zip(names, parts, strict=True):
+            self._assign(name, part)
         for target in targets:
             self._assign_to(target, value)
         if not targets and not several:
@@ -308,13 +312,15 @@ class Evaluator:
                 return value
 
     def _typed(self, name: Name) -> Any:
-        """Julia's Bool[1 0] and Matrix{Int}([1 0]), and Magma's LinearCode<..> and ext<..>."""
+        """Julia's Bool[1 0], Matrix{Int}(H) and mod.(H, 3); Magma's LinearCode<..> and ext<..>."""
         tokens = self.tokens
         if functions.TYPE.fullmatch(functions.simple(name)) and tokens.take(r"\[", is_tight=True):
             return functions.converted(values.as_matrix(self._list("[")), name)
         if kind := tokens.take(r"\{(\w+)(?:, ?\w+)?\}\(", is_tight=True):
             matrix = values.as_matrix(self._applied(name, *self._arguments(r"\)")))
             return functions.converted(matrix, kind[1])
+        if name.text == "mod" and tokens.take(r"\.\(", is_tight=True):
+            return self._call("mod", *self._arguments(r"\)"))
         if name.text == "LinearCode" and tokens.take("<"):
             arguments, keywords = self._arguments(r"\|")
             return self._call(name.text, [*arguments, self._list("<")], keywords)
@@ -354,6 +360,10 @@ class Evaluator:
                 if is_new or matrix.role:
                     self._assign("", matrix)
             return Unknown(typed, is_measure=True)
+        if name == "csscode" and not keywords:
+            checks = {one.role_of_name: one.matrix for one in self.found.values()}
+            if arguments == [checks.get("x"), checks.get("z")]:  # it says no more than their names
+                return Unknown(typed, is_measure=True)
         if unknown := next((a for a in arguments if isinstance(a, Unknown)), None):
             if name in (*functions.FIELDS, "ext"):
                 raise NotUnderstood(unknown.cause)

@@ -23,6 +23,7 @@ QUERY = re.compile(
     r"|(?:matrix)?rank(?:mat)?|length|len|n(?:umberof)?(?:rows|col(?:umn)?s)|dimension|parameters"
     r"|(?:get)?(?:minimum|min)?(?:distance|weight)|gfweight|weight(?:distribution|enumerator)"
     r"|converttomatrixrep|all|assert|loadpackage|requirepackage|setcolumns|view"
+    r"|figure|imshow|imagesc|title|[xy]label"
 )
 TYPE = re.compile(r"(?:u?int|float)\d*|bool|logical|bit(?:array|matrix)|double|single|[uif][1248]")
 _RANGES = {
@@ -188,14 +189,17 @@ class Call:
 
     def _of_lists(self, arguments: list[Any]) -> Matrix | None:
         name = self.name
-        if name in _JOINS:
+        axis = _JOINS.get(name)
+        if name == "concatenate" and len(arguments) == 1:
+            axis = self.keywords.pop("axis", 0)
+        if type(axis) is int and axis in (0, 1):
             parts = arguments[0] if len(arguments) == 1 else arguments
             if isinstance(parts, Matrix):
                 return parts if name == "vstack" else None
             blocks = tuple(map(as_matrix, parts))
             if name != "vstack" and any(block.is_vector for block in blocks):
                 return None
-            return values.joined(blocks, _JOINS[name])
+            return values.joined(blocks, axis)
         if name in _MATRICES or name in _CODES:
             return self._declared(arguments)
         match arguments:

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from textwrap import indent
 
 from distverify._base import InputError, quote
 from distverify._io.captions import sections
 from distverify._io.captions.claims import Claim, Force
 from distverify._io.captions.preamble import is_title, strip_comment
 from distverify._io.pasted import column_groups, comments, latex, octave_text
+from distverify._io.source import HEAD_LETTERS
 from distverify._io.table import line_at, substituted
 
 _PROMPT = re.compile(
@@ -27,6 +29,8 @@ _GALOIS_ARRAY = re.compile(
     r"(\s*array elements ?=)?"
 )
 _TYPE_LINE = re.compile(r"(?im)^[ \t]*(?=\d+×\d+ (?:\w+ ){0,2}\S*(?:array|matrix))")  # noqa: RUF001
+_OUTPUT_LABEL = re.compile(r"(?m)^Out\[\d*\]:")
+_PROPERTIES = re.compile(r"(?m)^Galois Field:\n(?: +\w+: .*\n){1,9}")  # as galois prints them
 _SUMMARY = re.compile(
     r"<an? (?:immutable )?(?:GF2 vector of length|\d+x\d+ matrix over GF2)"
     r"|< (?:im)?mutable compressed (?:matrix|vector)|\(use the '\.str\(\)' method"
@@ -118,6 +122,11 @@ def _galois_array(found: re.Match[str]) -> str:
 def as_plain(text: str) -> tuple[str, list[Claim]]:
     """The text, and what the parts that are taken out of it say."""
     text, claims = latex.as_lists(comments.by_lines(text))
+    head = text[:HEAD_LETTERS]
+    if "Out[" in head:
+        text = substituted(_OUTPUT_LABEL, "", text)
+    if "Galois Field:" in head:
+        text = _PROPERTIES.sub(lambda found: indent(found[0], "# "), text)
     text, shown = _without_prompts(text)
     if ("<" in text or ".str()" in text) and (summary := _SUMMARY.search(text)):
         raise InputError(
