@@ -1,6 +1,6 @@
 """From a file's numbers to a matrix over a field, with errors that name the place."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from distverify._algebra import Array, Field, SparseMatrix
 from distverify._base import InputError
 from distverify._codes.limits import check_size
-from distverify._codes.paulis import Place
 from distverify._io.options import ReadOptions, format_polynomial
+
+Place = Callable[[int], str]
 
 _LARGEST = (1 << 31) - 1
 

@@ -80,7 +80,7 @@ class _Print:
 
 
 def _prints(text: str, comments: list[Claim]) -> tuple[list[_Print], list[Claim]]:
-    prints, claims = [_Print()], []
+    prints, claims = [_Print()], list[Claim]()
     text, at, number = without_comments(text), 0, 0
     while at < len(text):
         last, cells = prints[-1], _CELLS.match(text, at)
