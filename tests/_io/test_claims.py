@@ -400,3 +400,11 @@ def test_every_layout_that_scipy_saves(read, shape):
         assert np.array_equal(read(saved(scipy.sparse.save_npz, matrix), q=3).h, matrix.toarray())
     with pytest.raises(InputError, match="tocsr"):
         read(saved(np.savez, format="lil", shape=shape, data=[1]))
+
+
+@pytest.mark.parametrize(
+    "padding", ["which we found by a long search, ", "and so on and so forth "]
+)
+def test_the_end_of_a_very_long_sentence_is_read(read, padding):
+    code = read(f"# This matrix, {padding * 30}is taken over GF(3)\n1 0 1 1\n0 1 1 1\n")
+    assert code.q == 3

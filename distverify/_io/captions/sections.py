@@ -16,6 +16,11 @@ from distverify._io.reading import Reading
 
 _DIGITS = str.maketrans("23456789", "1" * 8)
 _LONGEST_PARAGRAPH = 10_000
+# As much of a long sentence as can be read at once: up to a comma if it has one, or else a space.
+_CLAUSE = re.compile(
+    r"(?:.{{1,{0}}}$|.{{1,{0}}}[,;:] |.{{1,{0}}} )".format(phrases.MAX_LETTERS - 2)
+)
+_WORD = re.compile("[A-Za-z]{2}")
 _SENTENCE_END = re.compile(r"\. +(?=[A-Z][a-z ])")
 _BY_ROW = ("role", "hint")
 _OF_THE_WHOLE = ("q", "ring", "polynomial", "primitive", "letters", "transposed")
@@ -46,7 +51,11 @@ def of_line(words: str, line: int) -> list[Claim]:
     if len(words) > phrases.MAX_LETTERS:
         # A paragraph on one line is too long to be read at once, so the rest goes by sentences.
         first = max(words.rfind(". ", 0, phrases.MAX_LETTERS), 0)
-        parts += _SENTENCE_END.split(words[first:_LONGEST_PARAGRAPH])[1:]
+        for place, sentence in enumerate(_SENTENCE_END.split(words[first:_LONGEST_PARAGRAPH])):
+            if len(sentence) > phrases.MAX_LETTERS:
+                parts += [clause for clause in _CLAUSE.findall(sentence) if _WORD.search(clause)]
+            elif place:
+                parts.append(sentence)
     said = (phrases.read(part, f"line {line} ({quote(part.strip())})", line) for part in parts)
     return [claim for claims in said for claim in claims]
 
