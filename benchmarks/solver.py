@@ -7,7 +7,6 @@ from statistics import median
 
 import numpy as np
 from harness import Known, print_header, print_row, read_corpus, run_parts, shuffled, timed
-from narrow import convolutional
 
 import distverify as dv
 from distverify._algebra.linear import row_reduce
@@ -92,17 +91,8 @@ def choice(options):
     print(f"\n{count - misses} of {count} inputs are within the margin.")
 
 
-def convolution(options):
-    print_header("Method", "Distance", "Seconds")
-    for method in ("trellis", "auto"):
-        result, seconds = timed(
-            dv.distance, convolutional(32, 100), method, 60, options.threads, memory="300MB"
-        )
-        print_row(method, result.distance, seconds)
-
-
 def estimates(options):
-    """For each input, its first bound that `estimate` puts above a second, by `verify`."""
+    """The first and the last bound of each input that `estimate` puts at 1 to 12 s, by `verify`."""
     print_header("Input", "Bound", "estimate, s", "verify, s", "Ratio")
     ratios = []
     for known, code in inputs(options):
@@ -110,7 +100,8 @@ def estimates(options):
         if dv.distance(fresh(code), timeout=1, **settings).exact:
             continue
         costs = dv.estimate(fresh(code), **settings).costs
-        for cost in [cost for cost in costs if 1 < cost.seconds < 20][:1]:
+        costs = [cost for cost in costs if 1 < cost.seconds < 12]
+        for cost in costs[:1] + costs[1:][-1:]:
             verdict, seconds = timed(
                 dv.verify, fresh(code), cost.lower, timeout=4 * cost.seconds, **settings
             )
@@ -170,4 +161,4 @@ def hopeless(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [choice, convolution, estimates, rows, hopeless])
+    run_parts(__doc__, [choice, estimates, rows, hopeless])
