@@ -81,7 +81,8 @@ class Hunt:
         run, method = self.run, method or self.method.name
         started, hunted_before = perf_counter(), run.proof.seconds_hunting
         entries = sum(len(part.sector.problem.checks.indices) for part in run.open_parts())
-        self.try_restrictions(_SECONDS_TO_START * entries)
+        if _SECONDS_TO_START * entries > tuning.NEGLIGIBLE:
+            self.try_restrictions(_SECONDS_TO_START * entries)
         grounds = self._grounds(seconds)
         if not grounds:
             return False

@@ -31,7 +31,9 @@ class Prover:
 
     def close_bracket(self) -> None:
         run = self.run
-        if "divisor" not in run.options.without:
+        for part in run.open_parts()[:1]:
+            self._hunt_before(part, None)
+        if "divisor" not in run.options.without and run.open_parts():
             for part in run.proof.parts:
                 part.weights = possible_weights(part.sector.problem, run.control)
         while parts := run.open_parts():
@@ -45,26 +47,30 @@ class Prover:
             return
         if not self._is_settling and self._hunt_before(part, None):
             return
-        started = perf_counter()
+        started = perf_counter() - run.proof.seconds_hunting
         try:
             choice = self._resumed(part) or self._choose(part)
         except UnsupportedError:
             if self._bound_by_restriction(part):
                 return
             raise
-        self._seconds_planning += perf_counter() - started
-        limit = run.limit(part)
+        self._seconds_planning += perf_counter() - run.proof.seconds_hunting - started
+        if choice is not None and not self._is_overtaken(part, choice):
+            search_level(run, part, choice)
+
+    def _is_overtaken(self, part: SectorProof, choice: Choice) -> bool:
+        """Does what is cheap beside that level; true if the plan must then be made anew."""
+        run, limit = self.run, self.run.limit(part)
         run.take_words_met(part)
         if run.limit(part) < limit:
-            return
+            return True
         run.foresee(part, choice.weight, choice.cost)
         self._is_settling = choice.candidate.settles_all_weights
-        if choice.cost > 0 and not self._is_settling:
-            if self.twins.look(choice.cost) or self._is_empty(part):
-                return
-            if self._hunt_before(part, choice):
-                return
-        search_level(run, part, choice)
+        if choice.cost == 0 or self._is_settling:
+            return False
+        return (
+            self.twins.look(choice.cost) or self._is_empty(part) or self._hunt_before(part, choice)
+        )
 
     def _resumed(self, part: SectorProof) -> Choice | None:
         """The level that a checkpoint left unfinished, if it is still of use."""
@@ -83,13 +89,16 @@ class Prover:
         part.pending = None
         return None
 
-    def _choose(self, part: SectorProof) -> Choice:
-        """The next level, or a heavier one where that is the better buy."""
+    def _choose(self, part: SectorProof) -> Choice | None:
+        """The next level, or a heavier one that is the better buy; None if it is overtaken."""
         run, planner = self.run, self.run.solvers[part].planner()
         weight, limit = int(part.lower), run.limit(part)
         last = part.sector.problem.n if limit == math.inf else part.weights.below(int(limit))
         last = min(last, part.sector.problem.n)
         choice = planner.cheapest(weight, run.control, last)
+        # An offer for a heavier level can take as long as this one, so the hunt does not await it.
+        if choice.cost > tuning.WAIT and self._is_overtaken(part, choice):
+            return None
         near = choice.candidate.longest_jump
         if choice.cost > tuning.NEGLIGIBLE and weight < last <= weight + near:
             jump = planner.offer_of(choice, last, run.control)

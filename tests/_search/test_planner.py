@@ -125,6 +125,13 @@ def test_planning_counts_towards_the_share_of_the_hunt(world):
     assert world.solve().methods == ("eager", "hunt")
 
 
+def test_a_witness_does_not_wait_for_offers_of_heavier_levels(world):
+    world.hunt_needed = 0.1
+    world.add(plain=Fake(lambda weight: 100.0 * (weight > 2)))
+    assert world.solve(claim=DISTANCE + 1).status == "refuted"
+    assert max(weight for _, weight in world.asked) == 3
+
+
 def test_a_reduction_is_looked_for_once_it_is_worth_its_price(world, monkeypatch):
     class Nothing(Reduction):
         price = classmethod(lambda cls, source: 100.0)
