@@ -11,6 +11,7 @@ from distverify._search.run import Run
 from distverify._search.twins import TwinFinder
 
 _SHARE_FOR_A_WITNESS = 0.15
+_OVERHEAD = 1.2  # times a level: the hunt beside it, and threads that end unevenly
 _LONGEST_OF_INTEREST = 1e9  # s
 
 
@@ -51,7 +52,6 @@ class Forecast:
     def levels(self, heaviest: float) -> Iterator[Foreseen]:
         """Each with the seconds of a whole proof that ends there."""
         run, parts, seconds = self.run, self.run.open_parts(), 0.0
-        set_up = run.budget.elapsed - run.proof.seconds_hunting
         proved = dict.fromkeys(parts, 0)
         spent = {part: [0.0] for part in parts}
         while parts:
@@ -70,9 +70,11 @@ class Forecast:
             if self._twins.look(math.inf):
                 parts = [part for part in parts if part.twin is None]
             # The prover skips the levels just below the last, so those before it add little.
-            work = sum(1.05 * spent[part][-1] + sum(spent[part][:-3]) for part in parts)
+            work = sum(_OVERHEAD * spent[part][-1] + sum(spent[part][:-3]) for part in parts)
             if weight >= max(map(run.limit, parts)) or work > _LONGEST_OF_INTEREST:
                 return
+            # A proof would look for structure and sample each level just as this has.
+            set_up = run.budget.elapsed - run.proof.seconds_hunting
             seconds = max(set_up + work / run.options.thread_count(), seconds)
             lower = min(part.weights.above(weight) for part in parts)
             yield Foreseen(weight, lower, seconds, choice.candidate.method.name)

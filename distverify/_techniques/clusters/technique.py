@@ -94,8 +94,17 @@ class Clusters(Technique):
             per_class = min(plans.SAMPLED_SHARE * best.steps // cost_per_class, most)
             if best.outcome is None and per_class >= 2:
                 best = self.sample(goal, per_class, control, best.classes)
+            if best.seconds > tuning.MOMENT and not (self.factory.has_bitsets or goal.listing):
+                best = self._at_walking_pace(best, goal, control)
             self._estimates[goal] = best
         return self._estimates[goal]
+
+    def _at_walking_pace(self, sampled: TreeEstimate, goal: Goal, control: Control) -> TreeEstimate:
+        """Most nodes of a walk are cheap ones near the leaves, and few of a sample's are."""
+        tree, started = self._tree_for(goal), thread_time()
+        ending = tree.deepen(goal.weight, 1, goal.weight, sampled.sampled_steps, 1, control)
+        is_timed = ending == (0, None)
+        return sampled._replace(sampled_seconds=thread_time() - started) if is_timed else sampled
 
     def sample(
         self,
