@@ -104,6 +104,14 @@ class Candidate:
             cost += self._lifting_cost(weight, at_stake / tuning.WORTH, control)
         return self.correction * cost
 
+    def growth(self, weight: int, heavier: int) -> float:
+        """Of the cost between these weights, by that since the last lighter estimate; or 1."""
+        lighter = max((known for known in self._costs if known < weight), default=weight)
+        if not 0 < self._costs.get(lighter, 0) < self._costs.get(weight, 0) < math.inf:
+            return 1.0
+        ratio = self._costs[weight] / self._costs[lighter]
+        return math.exp(min(math.log(ratio) * (heavier - weight) / (weight - lighter), 100))
+
     def learn(self, weight: int, estimate: float, seconds: float, seconds_left: float) -> None:
         """From a level that ran for so long. Short ones say little, as noise outweighs them."""
         if estimate < math.inf:

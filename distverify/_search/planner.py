@@ -117,7 +117,8 @@ class Planner:
         # The winner is asked first next time, as its offer may spare the others the question.
         self.candidates.sort(key=lambda candidate: candidate is not best.candidate)
         # Asking grows with the weight too, and structure would spare that as well.
-        if self._explore(best.cost + self.budget.elapsed - elapsed, control):
+        asking = max(self.budget.elapsed - elapsed - tuning.MOMENT, 0)
+        if self._explore(best.cost + asking, control):
             return self.cheapest(weight, control, last)
         return best
 

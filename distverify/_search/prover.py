@@ -16,6 +16,7 @@ from distverify._techniques.contract import Serves
 from distverify._techniques.registry import METHODS
 
 _BACKING_OFF = 6  # times less for the hunt, once the bracket is narrow and again at its last level
+_DEAREST_JUMP = 32  # times the next level
 _FEW_ENTRIES = 4096  # a hunt then starts in a negligible time
 _LONGEST_REMOTE_LEVEL = 600  # s: a guess, as the size of a cluster is not known
 
@@ -99,19 +100,25 @@ class Prover:
         # An offer for a heavier level can take as long as this one, so the hunt does not await it.
         if choice.cost > tuning.WAIT and self._is_overtaken(part, choice):
             return None
-        near = choice.candidate.longest_jump
-        if choice.cost > tuning.NEGLIGIBLE and weight < last <= weight + near:
-            jump = planner.offer_of(choice, last, run.control)
-            if jump.cost <= tuning.TOLERANCE * tuning.WORTH**2 * choice.cost and self._fits(
-                tuning.TOLERANCE * jump.cost
-            ):
-                return jump
+        if (jump := self._jump(part, choice, last)) is not None:
+            return jump
         if (stride := self._stride(part, choice, last)) is not None:
             return stride
         technique, route = choice.candidate.technique, choice.candidate.route
         assert technique is not None
         reach = min(technique.reach(weight, run.control), last, planner.ceiling(route))
         return choice._replace(weight=max(weight, reach))
+
+    def _jump(self, part: SectorProof, choice: Choice, last: int) -> Choice | None:
+        """The last level, if it is near and not far dearer. A hopeless offer is not asked for."""
+        candidate, weight = choice.candidate, choice.weight
+        if choice.cost <= tuning.NEGLIGIBLE or not weight < last <= weight + candidate.longest_jump:
+            return None
+        if candidate.growth(weight, last) > tuning.WORTH * _DEAREST_JUMP:
+            return None
+        offer = self.run.solvers[part].planner().offer_of(choice, last, self.run.control)
+        is_near = offer.cost <= _DEAREST_JUMP * choice.cost
+        return offer if is_near and self._fits(tuning.TOLERANCE * offer.cost) else None
 
     def _stride(self, part: SectorProof, choice: Choice, last: int) -> Choice | None:
         """Where levels grow slowly, every second one is skipped, so as to end on the last."""
@@ -141,8 +148,13 @@ class Prover:
         """Before a level, or before planning one. True if the plan must be made anew."""
         if self.hunt is None or (part.pending and not part.pending.has_overrun):
             return False
-        seconds = self._hunt_time(part, choice)
-        return seconds > 0 and self.hunt.for_seconds(seconds)
+        has_improved = False
+        while (seconds := self._hunt_time(part, choice)) > 0 and self.hunt.for_seconds(seconds):
+            has_improved = True
+            # Before a short level, planning again for each lighter word costs more than the hunt.
+            if choice is None or choice.cost > tuning.MOMENT or not self.run.open_parts():
+                break
+        return has_improved
 
     def _hunt_time(self, part: SectorProof, choice: Choice | None) -> float:
         """Upper bounds get a share of the proof's time, which falls as the bracket narrows."""
