@@ -8,6 +8,7 @@ cells as that has columns. Each load runs in a new process. The last line is for
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -146,6 +147,11 @@ FORMATS = (
 )  # fmt: skip
 
 
+# glibc keeps freed blocks of up to 32 MB, so repeated loads of a small file would get pages
+# that are mapped already, unlike those of a large one. A single load gets fresh pages either way.
+FRESH_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(1 << 20)}
+
+
 def measure(path):
     """The best of three loads. Tracing slows Python down, so memory is taken in a fourth."""
     options, times = {"lift": 4} if Path(path).name == "base_graph" else {}, []
@@ -165,7 +171,8 @@ def measured(columns, formats):
         inputs = Inputs(Path(name), columns)
         for format in formats:
             inputs.write(path := Path(name) / format, format)
-            output = subprocess.check_output([sys.executable, __file__, "--measure", path])
+            command = [sys.executable, __file__, "--measure", path]
+            output = subprocess.check_output(command, env=os.environ | FRESH_MEMORY)
             yield format, path.stat().st_size, *map(float, output.split())
             path.unlink()
 

@@ -74,8 +74,10 @@ def solve(
     if checkpoint is None and certificate is None:
         result = _search_code(code, options, [], False)
     else:
-        from distverify._storage.store import open_stores
+        from distverify._storage.store import open_stores, time_left_by_writing
 
+        if certificate is not None and options.timeout:
+            options = options._replace(timeout=time_left_by_writing(code, options.timeout))
         with ExitStack() as locks:
             stores = open_stores(code, options, checkpoint, certificate, locks)
             result = _search_code(code, options, [*stores], certificate is not None)

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from time import perf_counter
 from typing import Any
 
-from distverify._base import InputError, Word, printable
+from distverify._base import InputError, Word, printable, tuning
 from distverify._base.control import Control
 from distverify._base.paths import check_distinct, check_path, check_writable
 from distverify._codes import Code
@@ -25,7 +25,14 @@ from distverify._storage.stored_codes import describe_code
 from distverify._storage.stored_proofs import dump_sectors, has_known_plan, restore_proof
 from distverify._techniques.contract import PLANNING_VERSION
 
+_SECONDS_PER_ENTRY = 4e-7
 _SAVE_INTERVAL, _SAVING_SHARE = 1.0, 0.05  # s, or that share of the time if a checkpoint is large
+
+
+def time_left_by_writing(code: Code, timeout: float) -> float:
+    """For the search. A certificate holds the matrices, and writing those cannot be stopped."""
+    entries = sum(int(matrix.row_weights.sum(dtype=int)) for matrix in code._matrices().values())
+    return timeout - min(max(_SECONDS_PER_ENTRY * entries - tuning.PAUSE, 0), timeout / 2)
 
 
 def open_stores(

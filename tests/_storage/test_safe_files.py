@@ -7,11 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import distverify as dv
 from distverify import families
 from distverify._cli import main
+from distverify._storage.store import time_left_by_writing
 
 H = "1 1 0\n0 1 1\n"
 
@@ -139,3 +141,9 @@ def test_a_batch_resumes_whatever_its_cells_hold():
     written = Path("rows.csv").read_text()
     assert len(written) > 2**17 and dv.batch(inputs, output="rows.csv") == rows
     assert Path("rows.csv").read_text() == written
+
+
+def test_a_large_certificate_takes_its_writing_out_of_the_time_limit():
+    assert time_left_by_writing(dv.families.steane(), 2) == 2
+    large = dv.ClassicalCode(np.ones((1000, 2000), np.uint8))
+    assert 1 < time_left_by_writing(large, 2) < 1.8 and time_left_by_writing(large, 0.1) == 0.05
