@@ -1,49 +1,9 @@
-"""`auto` beside each single method, and the searches that are not binary CSS distances."""
+"""The searches that are not binary CSS distances."""
 
 import numpy as np
 from harness import print_header, print_row, run_parts, timed
 
 import distverify as dv
-from distverify._io.load import load_all
-
-METHODS = ("ic", "bz", "mb", "pb", "sw")
-LEAST_LIMIT = 0.5
-
-
-def benchmark_set(corpus):
-    for name in ("144-12-12", "288-12-18", "180-20-14", "108-8-12", "128-20-14", "228-82-12"):
-        yield name, dv.load(corpus / "leaderboard" / f"{name}.json")
-    for name in ("tanner_155.txt", "ccsds_128.alist", "wimax_576_0_66B.alist"):
-        yield name, dv.load(corpus / "classical" / name)
-    for table, lengths in (("GF2_sample.txt", (96, 112)), ("QECC_sample.txt", (44, 52))):
-        for _, code in load_all(corpus / "codetables" / table):
-            if code.n in lengths:
-                yield f"{table[:-11]} {code.n}", code
-    yield "BCH [127,99]", dv.families.bch(127, 9)
-    yield "random [48,24] over GF(4)", dv.theory.random_linear_code(48, 24, 4)
-    yield "(3,6) LDPC 60 over GF(3)", dv.theory.regular_code(60, 3, 6, 3)
-
-
-def choice(options):
-    """The best of 3 runs; a method is stopped at 1.5 times the time of auto, or after 0.5 s."""
-    print_header("Code", "d", "auto", *METHODS, "auto / best")
-    for name, code in benchmark_set(options.corpus):
-        runs = [timed(dv.distance, code, threads=options.threads) for _ in range(3)]
-        ours, times = min(seconds for _, seconds in runs), {}
-        for method in METHODS:
-            for _ in range(3):
-                limit = max(1.5 * ours, LEAST_LIMIT)
-                try:
-                    result, seconds = timed(dv.distance, code, method, limit, options.threads)
-                except dv.UnsupportedError:
-                    break
-                if not result.exact:
-                    break
-                assert result.distance == runs[0][0].distance
-                times[method] = min(seconds, times.get(method, seconds))
-        cells = [times.get(method, "-") for method in METHODS]
-        ratio = ours / min(times.values()) if times else "-"
-        print_row(name, runs[0][0].distance, ours, *cells, ratio)
 
 
 def scrambled(code, seed):
@@ -65,4 +25,4 @@ def others(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [choice, others])
+    run_parts(__doc__, [others])
