@@ -179,7 +179,7 @@ class User:
             with suppress(KeyboardInterrupt):
                 found = self.answer(dv.logicals)
                 assert {bytes(as_vector(self.code, word)) for word in found.words} <= self.known
-                assert min(found.weights) == self.distance or not found.proved
+                assert found.stopped or min(found.weights) == self.distance
 
 
 @pytest.mark.parametrize("seeds", np.arange(48).reshape(4, -1).tolist(), ids=str)
