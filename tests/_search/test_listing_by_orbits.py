@@ -10,10 +10,13 @@ from problems import all_words, list_words, random_problem, symmetric_sectors, w
 
 import distverify as dv
 from distverify._base import tuning
+from distverify._base.control import Control
 from distverify._search.effort import Effort
 from distverify._search.listing import Listing
 from distverify._search.options import Options
 from distverify._search.orbits import Climb
+from distverify._sectors.find import find_sectors
+from distverify._sectors.sector import Question
 from distverify._techniques.contract import Goal
 
 
@@ -97,3 +100,13 @@ def test_every_question_gets_the_light_checks_back(monkeypatch, caplog):
     impossible = mixed.hz @ error % 2
     impossible[np.flatnonzero(dv.ClassicalCode(mixed.hz.T).g[0])[-1]] ^= 1
     assert dv.decode(mixed, impossible, 5, sector="X") == []
+
+
+def test_a_climb_goes_on_after_each_pause(request, monkeypatch):
+    """Most of these words lie several stabilizers above a seed."""
+    (sector,) = find_sectors(dv.families.toric(4), Question("X"), Control())
+    goal, options = Goal(12, True), Options("ic")
+    expected, climbs = listed(sector.problem, 12, "bz"), request.getfixturevalue("climbs")
+    monkeypatch.setattr("distverify._search.orbits._FIRST_VISITS", 1)
+    assert Counter(map(bytes, list_words(sector.problem, goal, options))) == expected
+    assert climbs and len(expected) > 1000
