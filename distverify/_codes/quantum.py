@@ -151,3 +151,8 @@ class SubsystemCode(Code):
 
 
 QuantumCode = CSSCode | StabilizerCode | SubsystemCode
+
+
+def pauli_rows(code: QuantumCode) -> SparseMatrix:
+    """The given generators with interleaved columns; of a CSS code, the X ones come first."""
+    return symplectic.join(code._hx, code._hz) if isinstance(code, CSSCode) else code._paulis

@@ -12,7 +12,8 @@ import numpy as np
 from distverify._algebra import SparseMatrix, symplectic
 from distverify._base import UnsupportedError
 from distverify._base.control import Control
-from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, QuantumCode
+from distverify._codes import ClassicalCode, Code, ErrorModel, QuantumCode
+from distverify._codes.quantum import pauli_rows
 from distverify._export.hints import Hints, matrix_lines, numbers, row_line, stored_permutation
 from distverify._reductions.pauli_expansion import binary_columns
 from distverify._reductions.registry import in_form
@@ -27,7 +28,7 @@ CLAIM_VERSION = 1
 
 def _letters(code: QuantumCode) -> SparseMatrix:
     """The generators, with column 3q + t for X, Z or Y on qubit q."""
-    paulis = symplectic.join(code._hx, code._hz) if isinstance(code, CSSCode) else code._paulis
+    paulis = pauli_rows(code)
     rows, qubits, pairs = symplectic.factors(paulis)
     columns, ones = binary_columns(qubits, pairs), np.ones(len(rows), np.uint8)
     return SparseMatrix.from_entries(rows, columns, ones, (paulis.rows, 3 * code.n), code._field)

@@ -8,7 +8,8 @@ import numpy as np
 from distverify._algebra import Array, SparseMatrix, symplectic
 from distverify._base import InputError, Word
 from distverify._base.control import Control
-from distverify._codes import ClassicalCode, Code, CSSCode, ErrorModel, QuantumCode, SubsystemCode
+from distverify._codes import ClassicalCode, Code, ErrorModel, QuantumCode, SubsystemCode
+from distverify._codes.quantum import pauli_rows
 from distverify._sectors.words import to_vector
 
 
@@ -59,7 +60,7 @@ class Subject:
 
     def _read_paulis(self, code: QuantumCode) -> None:
         field, n = code._field, code.n
-        paulis = symplectic.join(code._hx, code._hz) if isinstance(code, CSSCode) else code._paulis
+        paulis = pauli_rows(code)
         rows, qudits, pairs = symplectic.factors(paulis)
         self.checks = SparseMatrix.from_entries(
             rows, qudits, np.ones(len(rows), np.uint8), (paulis.rows, n), field

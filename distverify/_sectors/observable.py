@@ -11,6 +11,7 @@ from distverify._base.control import Control
 from distverify._codes import Code, CSSCode, ErrorModel, QuantumCode, SubsystemCode
 from distverify._codes.matrices import as_vector
 from distverify._codes.paulis import is_pauli_list, parse_paulis
+from distverify._codes.quantum import pauli_rows
 from distverify._problem.plain import dense_word, plain_word
 from distverify._sectors.sector import Observable
 from distverify._sectors.words import to_vector
@@ -70,7 +71,7 @@ def _as_pauli(code: QuantumCode, given: Any) -> Any:
 
 def _check_is_logical(code: QuantumCode, operator: Any) -> None:
     field, control = code._field, Control()
-    paulis = symplectic.join(code._hx, code._hz) if isinstance(code, CSSCode) else code._paulis
+    paulis = pauli_rows(code)
     noun = "gauge generator" if isinstance(code, SubsystemCode) else "stabilizer generator"
     if len(clashes := symplectic.twist(paulis, field).apply(operator, field).nonzero()[0]):
         name = f"{noun} {clashes[0]}"

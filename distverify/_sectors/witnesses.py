@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from distverify._algebra import SparseMatrix, symplectic
+from distverify._algebra import SparseMatrix
 from distverify._algebra.linear import row_reduce
 from distverify._algebra.repeated_columns import RepeatedColumns
 from distverify._codes import (
@@ -17,6 +17,7 @@ from distverify._codes import (
     QuantumCode,
     SubsystemCode,
 )
+from distverify._codes.quantum import pauli_rows
 from distverify._problem.plain import dense_word, plain_field, plain_word
 from distverify._reference import witness as reference
 from distverify._reference.algebra import Vector
@@ -104,7 +105,7 @@ class WitnessChecker:
     def _generators(self) -> SparseMatrix:
         code = self.code
         assert isinstance(code, QuantumCode)
-        return symplectic.join(code._hx, code._hz) if isinstance(code, CSSCode) else code._paulis
+        return pauli_rows(code)
 
     @cached_property
     def _centre(self) -> list[Vector]:
